@@ -1,0 +1,149 @@
+//! The binary encoding: each record is a frame of its own, so that files can
+//! be joined with `cat`.
+//!
+//! A frame is [`MAGIC`], then the version, the payload's length and its CRC-32
+//! as little-endian `u32`s, then the payload. That is a run of bincode values
+//! (standard configuration): a [`Shape`], a `(name, JSON text)` pair for each
+//! record field, and a `(name, Wire)` pair for each sample field.
+
+use crate::column::{Cells, Column};
+use crate::{Record, StreamError, limits};
+use bincode::{BorrowDecode, Encode, config};
+use std::ops::Range;
+
+pub(crate) const MAGIC: [u8; 4] = *b"\x89OCC";
+pub(crate) const PREAMBLE_BYTES: usize = 16;
+const VERSION: u32 = 1;
+
+#[derive(Encode, BorrowDecode)]
+struct Shape {
+    record_fields: usize,
+    sample_fields: usize,
+    samples: Option<usize>,
+}
+
+#[derive(Encode, BorrowDecode)]
+enum Wire<'a> {
+    /// Little-endian `f64`s from sample `first` on; NaN where there is no value.
+    Numbers { first: usize, values: &'a [u8] },
+    /// JSON values end to end, and where each ends as a little-endian `u32`.
+    Json { text: &'a str, ends: &'a [u8] },
+}
+
+fn put(value: impl Encode, out: &mut Vec<u8>) {
+    bincode::encode_into_std_write(value, out, config::standard())
+        .expect("a Vec accepts any bytes");
+}
+
+fn put_numbers(values: &[f64], scratch: &mut Vec<u8>, out: &mut Vec<u8>) {
+    let Range { start, end } = {
+        let first = values.iter().position(|value| !value.is_nan()).unwrap_or(0);
+        first..values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1)
+    };
+    scratch.clear();
+    scratch.extend(values[start..end].iter().flat_map(|value| value.to_le_bytes()));
+    put(Wire::Numbers { first: start, values: scratch }, out);
+}
+
+pub(crate) fn encode(record: &Record, out: &mut Vec<u8>) {
+    let start = out.len();
+    out.resize(start + PREAMBLE_BYTES, 0);
+    let (record_fields, sample_fields) = (record.header.len(), record.columns.len());
+    put(Shape { record_fields, sample_fields, samples: record.len }, out);
+    record.header.iter().for_each(|field| put(field, out));
+    let mut scratch = Vec::new();
+    for (name, column) in &record.columns {
+        put(name, out);
+        match column {
+            Column::Numbers(values) => put_numbers(values, &mut scratch, out),
+            Column::Json(cells) => match cells.reals() {
+                Some(values) => put_numbers(&values, &mut scratch, out),
+                None => {
+                    scratch.clear();
+                    scratch.extend(cells.ends.iter().flat_map(|end| end.to_le_bytes()));
+                    put(Wire::Json { text: &cells.text, ends: &scratch }, out);
+                }
+            },
+        }
+    }
+    let (preamble, payload) = out[start..].split_at_mut(PREAMBLE_BYTES);
+    let words = [VERSION, payload.len() as u32, crc32fast::hash(payload)].map(u32::to_le_bytes);
+    preamble.copy_from_slice([MAGIC, words[0], words[1], words[2]].as_flattened());
+}
+
+fn word(bytes: &[u8], index: usize) -> u32 {
+    u32::from_le_bytes(bytes.as_chunks().0[index])
+}
+
+/// The length of the whole frame that begins with `preamble`.
+pub(crate) fn frame_bytes(preamble: &[u8]) -> Result<usize, StreamError> {
+    if !preamble.starts_with(&MAGIC[..preamble.len().min(4)]) {
+        return Err(StreamError::NotAStream);
+    }
+    if preamble.len() < PREAMBLE_BYTES {
+        return Err(StreamError::Truncated("binary stream"));
+    }
+    if word(preamble, 1) != VERSION {
+        return Err(StreamError::Format(format!("binary version {}", word(preamble, 1))));
+    }
+    match word(preamble, 2) as usize {
+        length if length > limits::RECORD_BYTES => {
+            Err(StreamError::Corrupt("its length is past the limit"))
+        }
+        length => Ok(PREAMBLE_BYTES + length),
+    }
+}
+
+fn take<'a, T: BorrowDecode<'a, ()>>(rest: &mut &'a [u8]) -> Result<T, StreamError> {
+    let decoded = bincode::borrow_decode_from_slice(rest, config::standard());
+    let (value, used) = decoded.map_err(|_| StreamError::Corrupt("a value does not decode"))?;
+    *rest = &rest[used..];
+    Ok(value)
+}
+
+/// Decodes a frame whose length [`frame_bytes`] gave.
+pub(crate) fn decode(frame: &[u8]) -> Result<Record, StreamError> {
+    let mut rest = &frame[PREAMBLE_BYTES..];
+    if crc32fast::hash(rest) != word(frame, 3) {
+        return Err(StreamError::Corrupt("its checksum is wrong"));
+    }
+    let shape: Shape = take(&mut rest)?;
+    limits::check("record fields", shape.record_fields, limits::FIELDS)?;
+    limits::check_table(shape.samples.unwrap_or(0), shape.sample_fields)?;
+    let mut record = Record { len: shape.samples, ..Record::default() };
+    for _ in 0..shape.record_fields {
+        let (key, value): (&str, &str) = take(&mut rest)?;
+        record.header.insert(key.to_owned(), value.to_owned());
+    }
+    for _ in 0..shape.sample_fields {
+        let (name, wire): (&str, Wire) = take(&mut rest)?;
+        let column = wire
+            .column(record.len())
+            .ok_or(StreamError::Corrupt("a field has the wrong length"))?;
+        record.columns.insert(name.to_owned(), column);
+    }
+    Ok(record)
+}
+
+impl Wire<'_> {
+    fn column(&self, len: usize) -> Option<Column> {
+        match *self {
+            Self::Numbers { first, values } => {
+                let values = values.as_chunks().0;
+                (first.checked_add(values.len())? <= len).then_some(())?;
+                let mut column = Vec::with_capacity(len);
+                column.resize(first, f64::NAN);
+                column.extend(values.iter().map(|&bytes| f64::from_le_bytes(bytes)));
+                column.resize(len, f64::NAN);
+                Some(Column::Numbers(column))
+            }
+            Self::Json { text, ends } => {
+                let ends: Vec<u32> =
+                    ends.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
+                let on_boundaries = ends.iter().all(|&end| text.is_char_boundary(end as usize));
+                (ends.len() == len && ends.is_sorted() && on_boundaries)
+                    .then(|| Column::Json(Cells { text: text.to_owned(), ends }))
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Cutting a byte stream into records, which are decoded later and in parallel.
+
+use crate::json::Scanner;
+use crate::source::Source;
+use crate::{Encoding, Record, StreamError, binary, json, limits};
+use std::io::Read;
+
+/// How the lines that stages write begin.
+const OWN_LINE: &[u8] = b"{\"format\":\"occ/1\",";
+/// Beginnings that mark a line as a new record, not a sample of an open one.
+const RECORD_STARTS: [&[u8]; 5] =
+    [b"{\"format\"", b"{\"id\"", b"{\"samples\"", b"{\"path\"", &binary::MAGIC];
+
+/// One record's bytes, or the reason that there is no record here.
+pub struct Frame {
+    /// The line on which it begins. A binary record counts as one line.
+    pub line: usize,
+    content: Result<(Encoding, Vec<u8>), StreamError>,
+}
+
+impl Frame {
+    pub fn decode(self) -> Result<Record, StreamError> {
+        match self.content? {
+            (Encoding::Ndjson, bytes) => json::decode(&bytes),
+            (Encoding::Binary, bytes) => binary::decode(&bytes),
+        }?
+        .complete(self.line)
+    }
+}
+
+/// Iterates over the records of a stream: NDJSON, pretty-printed JSON, a JSON
+/// array of records or binary frames, gzipped or not.
+pub struct Reader {
+    source: Source,
+    line: usize,
+    state: State,
+    in_array: bool,
+}
+
+#[derive(PartialEq)]
+enum State {
+    Unopened,
+    Between,
+    /// Within a line that has been refused.
+    Skipping,
+    Ended,
+}
+
+impl Reader {
+    pub fn new(input: impl Read + Send + 'static) -> Self {
+        Self {
+            source: Source::new(Box::new(input)),
+            line: 1,
+            state: State::Unopened,
+            in_array: false,
+        }
+    }
+
+    fn peek(&mut self, least: usize) -> Result<&[u8], StreamError> {
+        self.source.peek(least).map_err(StreamError::Io)
+    }
+
+    /// Moves to the first byte of the next record, and returns it.
+    fn seek(&mut self) -> Result<Option<u8>, StreamError> {
+        match std::mem::replace(&mut self.state, State::Between) {
+            State::Unopened => self.source.unwrap_layers().map_err(StreamError::Io)?,
+            State::Skipping => self.source.skip_line().map_err(StreamError::Io)?,
+            State::Between | State::Ended => {}
+        }
+        loop {
+            let first = self.peek(1)?.first().copied();
+            match first {
+                None if self.in_array => return Err(StreamError::Truncated("JSON array")),
+                Some(b'\n') => self.line += 1,
+                Some(b' ' | b'\t' | b'\r' | b',' | 0x1a | 0x1e) => {}
+                Some(b'[') if !self.in_array => self.in_array = true,
+                Some(b']') if self.in_array => self.in_array = false,
+                Some(0xef) if self.peek(3)?.starts_with("\u{feff}".as_bytes()) => {
+                    self.source.consume(2)
+                }
+                other => return Ok(other),
+            }
+            self.source.consume(1);
+        }
+    }
+
+    fn read(&mut self, first: u8) -> Result<(Encoding, Vec<u8>), StreamError> {
+        if first == b'{' {
+            return Ok((Encoding::Ndjson, self.read_object()?));
+        }
+        if first == binary::MAGIC[0] {
+            return Ok((Encoding::Binary, self.read_binary()?));
+        }
+        let start = self.peek(1)?.split(|&byte| byte == b'\n').next().unwrap_or_default();
+        let start = &start[..start.len().min(40)];
+        if start.iter().any(|&byte| byte < b'\t') {
+            return Err(StreamError::NotAStream);
+        }
+        Err(StreamError::NotARecord(String::from_utf8_lossy(start).trim_end().to_owned()))
+    }
+
+    fn read_binary(&mut self) -> Result<Vec<u8>, StreamError> {
+        let length = binary::frame_bytes(self.peek(binary::PREAMBLE_BYTES)?)?;
+        let mut bytes = Vec::with_capacity(length.min(1 << 20));
+        while bytes.len() < length {
+            match self.peek(1)?.len().min(length - bytes.len()) {
+                0 => return Err(StreamError::Truncated("binary stream")),
+                count => self.take(count, &mut bytes)?,
+            }
+        }
+        self.line += 1;
+        Ok(bytes)
+    }
+
+    fn take(&mut self, count: usize, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
+        limits::check("bytes", bytes.len() + count, limits::RECORD_BYTES)?;
+        if bytes.capacity() < bytes.len() + count {
+            let room = (2 * (bytes.len() + count)).min(limits::RECORD_BYTES);
+            bytes.try_reserve_exact(room - bytes.len()).map_err(|_| StreamError::Memory)?;
+        }
+        bytes.extend_from_slice(&self.peek(count)?[..count]);
+        self.source.consume(count);
+        Ok(())
+    }
+
+    /// Reads to the brace that closes an object. A broken one ends with its line.
+    fn read_object(&mut self) -> Result<Vec<u8>, StreamError> {
+        let mut bytes = Vec::new();
+        let mut scanner = Scanner::default();
+        if !self.in_array && self.peek(1)?.starts_with(OWN_LINE) {
+            self.read_line(&mut bytes)?;
+            if bytes.trim_ascii_end().ends_with(b"]}") {
+                return Ok(bytes);
+            }
+            bytes.iter().for_each(|&byte| scanner.step(byte));
+            if scanner.depth == 0 {
+                return Ok(bytes);
+            }
+        }
+        loop {
+            let unread = self.peek(1)?;
+            let stop = unread.iter().position(|&byte| {
+                scanner.step(byte);
+                scanner.depth == 0 || byte == b'\n' || scanner.depth > limits::NESTING + 3
+            });
+            let count = stop.map_or(unread.len(), |index| index + 1);
+            if scanner.depth > limits::NESTING + 3 {
+                return Err(StreamError::Limit {
+                    what: "levels of nesting",
+                    limit: limits::NESTING,
+                });
+            }
+            self.take(count, &mut bytes)?;
+            if count == 0 || scanner.depth == 0 {
+                return Ok(bytes);
+            }
+            if stop.is_some() {
+                self.line += 1;
+                if scanner.in_string || self.at_new_record(&bytes)? {
+                    return Ok(bytes);
+                }
+            }
+        }
+    }
+
+    fn read_line(&mut self, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
+        loop {
+            let unread = self.peek(1)?;
+            match memchr::memchr(b'\n', unread).unwrap_or(unread.len()) {
+                0 => return Ok(()),
+                count => self.take(count, bytes)?,
+            }
+        }
+    }
+
+    /// Whether the next line begins a record, although `open` is unfinished.
+    fn at_new_record(&mut self, open: &[u8]) -> Result<bool, StreamError> {
+        let may_continue = matches!(open.trim_ascii_end().last(), Some(b',' | b'[' | b':'));
+        let in_array = self.in_array;
+        let next = self.peek(10)?;
+        let is_marked = RECORD_STARTS.iter().any(|start| next.starts_with(start));
+        Ok(!in_array && (is_marked || (next.starts_with(b"{") && !may_continue)))
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Frame;
+
+    fn next(&mut self) -> Option<Frame> {
+        if self.state == State::Ended {
+            return None;
+        }
+        let first = self.seek().transpose()?;
+        let line = self.line;
+        let content = first.and_then(|first| self.read(first));
+        match content {
+            Ok(_) => {}
+            Err(StreamError::NotARecord(_) | StreamError::Limit { .. } | StreamError::Memory) => {
+                (self.state, self.in_array) = (State::Skipping, false);
+            }
+            Err(_) => self.state = State::Ended,
+        }
+        Some(Frame { line, content })
+    }
+}

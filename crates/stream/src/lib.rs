@@ -1,0 +1,28 @@
+//! The `occ/1` stream: a record, its two encodings, and the loop that every
+//! filter runs. It knows field names and their owners, and no physics.
+
+mod binary;
+mod cli;
+mod column;
+mod error;
+pub mod fields;
+mod files;
+mod framing;
+mod json;
+pub mod limits;
+mod provenance;
+mod record;
+mod run;
+mod source;
+
+pub use cli::{Common, parse_args, usage_error};
+pub use error::{StreamError, UpstreamHint};
+pub use fields::Stage;
+pub use files::{write_stdout, write_whole};
+pub use framing::{Frame, Reader};
+pub use provenance::{Input, Step, Warning};
+pub use record::{Encoding, Record};
+pub use run::{Outcome, each_record, filter, finish, generate, read_file, transform};
+
+/// The value of `format` in records of this version.
+pub const FORMAT: &str = "occ/1";

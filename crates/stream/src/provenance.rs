@@ -1,0 +1,153 @@
+//! `history` and `warnings`, and the removal of what a rerun makes stale.
+
+use crate::record::to_value;
+use crate::{Record, Stage, StreamError, fields};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use sha2::{Digest, Sha256};
+use std::path::Path;
+
+/// A file that a result came from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Input {
+    pub file: String,
+    pub sha256: String,
+}
+
+impl Input {
+    /// Names a file and takes its checksum.
+    pub fn of(path: &Path) -> std::io::Result<Self> {
+        let mut hasher = Sha256::new();
+        std::io::copy(
+            &mut std::io::BufReader::with_capacity(1 << 16, std::fs::File::open(path)?),
+            &mut hasher,
+        )?;
+        Ok(Self { file: path.display().to_string(), sha256: format!("{:x}", hasher.finalize()) })
+    }
+}
+
+/// An entry in `history`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Step {
+    pub tool: String,
+    pub version: String,
+    pub settings: Value,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Input>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub kernels: Vec<Input>,
+    /// [`Record::fingerprint`] of the main fields as the stage left them.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub fingerprints: Map<String, Value>,
+}
+
+impl Step {
+    pub fn new(tool: &str, settings: &impl Serialize) -> Self {
+        let version = env!("CARGO_PKG_VERSION").to_owned();
+        Self { tool: tool.to_owned(), version, settings: to_value(settings), ..Self::default() }
+    }
+}
+
+/// An entry in `warnings`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Warning {
+    pub code: String,
+    pub tool: String,
+    pub message: String,
+}
+
+impl Record {
+    fn list(&self, key: &str) -> Result<Vec<Value>, StreamError> {
+        Ok(self.get(key)?.unwrap_or_default())
+    }
+
+    fn append(&mut self, key: &str, entry: &impl Serialize) {
+        let entry = to_value(entry).to_string();
+        let list = self.header.entry(key.to_owned()).or_default();
+        *list = match list.strip_suffix(']') {
+            Some(open) if open != "[" => format!("{open},{entry}]"),
+            _ => format!("[{entry}]"),
+        };
+    }
+
+    /// Removes the fields, history and warnings of `stage` and all later ones.
+    pub fn rewind(&mut self, stage: Stage) -> Result<(), StreamError> {
+        self.columns
+            .retain(|name, _| fields::sample_field(name).is_none_or(|field| field.stage < stage));
+        self.header
+            .retain(|name, _| fields::record_field(name).is_none_or(|field| field.stage < stage));
+        self.forget(|tool| Stage::of_tool(tool).is_some_and(|other| other >= stage))
+    }
+
+    /// Removes the history and warnings of the tools for which `is_stale` holds.
+    pub fn forget(&mut self, is_stale: impl Fn(&str) -> bool) -> Result<(), StreamError> {
+        for key in ["history", "warnings"] {
+            let mut entries = self.list(key)?;
+            entries.retain(|entry| !entry["tool"].as_str().is_some_and(&is_stale));
+            self.set(key, &entries);
+        }
+        self.unreported.retain(|warning| !is_stale(&warning.tool));
+        Ok(())
+    }
+
+    /// Adds a step to `history`, with the fingerprints of the named fields.
+    pub fn log(&mut self, mut step: Step, fingerprinted: &[&str]) {
+        for &field in fingerprinted {
+            if let Some(fingerprint) = self.fingerprint(field) {
+                step.fingerprints.insert(field.to_owned(), fingerprint.into());
+            }
+        }
+        self.append("history", &step);
+        self.header.entry("warnings".to_owned()).or_insert_with(|| "[]".to_owned());
+    }
+
+    /// The entries of `history` that are shaped like ours.
+    pub fn history(&self) -> Vec<Step> {
+        self.entries("history")
+    }
+
+    /// The entries of `warnings` that are shaped like ours.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.entries("warnings")
+    }
+
+    fn entries<T: serde::de::DeserializeOwned>(&self, key: &str) -> Vec<T> {
+        let entries = self.list(key).unwrap_or_default();
+        entries.into_iter().filter_map(|entry| serde_json::from_value(entry).ok()).collect()
+    }
+
+    /// The last step that `tool` logged.
+    pub fn step(&self, tool: &str) -> Option<Step> {
+        self.history().into_iter().rfind(|step| step.tool == tool)
+    }
+
+    /// Marks the result as doubtful. The filter loop also shows it on stderr.
+    pub fn warn(&mut self, tool: &str, code: &str, message: impl Into<String>) {
+        let warning =
+            Warning { code: code.to_owned(), tool: tool.to_owned(), message: message.into() };
+        self.append("warnings", &warning);
+        self.unreported.push(warning);
+    }
+
+    /// A short digest of a numeric field that does not depend on the samples'
+    /// order. It detects edits; it is not meant to resist forgery.
+    pub fn fingerprint(&self, field: &str) -> Option<String> {
+        let mix = |value: &f64| {
+            // Adding zero makes −0 and 0 alike, as jq does.
+            let bits = (value + 0.0).to_bits();
+            let spread = (bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            spread ^ (spread >> 29)
+        };
+        let values = self.numbers(field).ok()??;
+        let sum = values.iter().filter(|value| !value.is_nan()).map(mix).fold(0, u64::wrapping_add);
+        Some(format!("{:08x}", (sum ^ (sum >> 32)) as u32))
+    }
+
+    /// Whether `field` differs from what `step` left. `None` if it did not say.
+    pub fn is_edited(&self, step: &Step, field: &str) -> Option<bool> {
+        let logged = step.fingerprints.get(field)?.as_str()?;
+        Some(self.fingerprint(field).as_deref() != Some(logged))
+    }
+}

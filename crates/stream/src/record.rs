@@ -1,0 +1,231 @@
+//! One occultation: named values, and samples held by column.
+
+use crate::column::{Cells, Column};
+use crate::{StreamError, Warning, binary, json};
+use indexmap::IndexMap;
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+/// How records are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Ndjson,
+    Binary,
+}
+
+/// One line of the stream.
+///
+/// In the numeric columns that it gives and takes, NaN stands for a sample
+/// that lacks the field. NaN and `null` are never written.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// Record fields as compact JSON text.
+    pub(crate) header: IndexMap<String, String>,
+    pub(crate) columns: IndexMap<String, Column>,
+    /// `None` for a record with no `samples`, such as a request.
+    pub(crate) len: Option<usize>,
+    /// Warnings that this process added, which stderr has yet to show.
+    pub(crate) unreported: Vec<Warning>,
+}
+
+impl Record {
+    /// A record of `len` samples with no fields yet.
+    pub fn new(id: &str, len: usize) -> Self {
+        let mut record = Self { len: Some(len), ..Self::default() };
+        record.set("format", &crate::FORMAT);
+        record.set("id", &id);
+        record
+    }
+
+    /// The record's `id` as text.
+    pub fn id(&self) -> String {
+        let text = self.header.get("id").map_or("", String::as_str);
+        serde_json::from_str(text).unwrap_or_else(|_| text.to_owned())
+    }
+
+    /// The number of samples.
+    pub fn len(&self) -> usize {
+        self.len.unwrap_or(0)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether the record is marked as simulated data.
+    pub fn is_simulated(&self) -> bool {
+        self.header.get("simulated").is_some_and(|text| text != "false")
+    }
+
+    /// The names of the record's own fields, in order, without `samples`.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.header.keys().map(String::as_str)
+    }
+
+    /// A record field, if present.
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, StreamError> {
+        let parsed = self.header.get(key).map(|text| serde_json::from_str(text)).transpose();
+        parsed.map_err(|cause| StreamError::BadValue { field: key.to_owned(), cause })
+    }
+
+    /// Sets a record field. Members that are `None` or not finite are left out.
+    pub fn set<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) {
+        match to_value(value) {
+            Value::Null => self.remove(key),
+            value => drop(self.header.insert(key.to_owned(), value.to_string())),
+        }
+    }
+
+    /// Sets the members of an object, and keeps any others that it has.
+    pub fn merge<T: Serialize>(&mut self, key: &str, value: &T) {
+        match (self.get(key), to_value(value)) {
+            (Ok(Some(Value::Object(mut members))), Value::Object(new)) => {
+                members.extend(new);
+                self.set(key, &members);
+            }
+            (_, value) => self.set(key, &value),
+        }
+    }
+
+    pub fn remove(&mut self, key: &str) {
+        self.header.shift_remove(key);
+    }
+
+    /// The names of the sample fields, in order.
+    pub fn fields(&self) -> impl Iterator<Item = &str> {
+        self.columns.keys().map(String::as_str)
+    }
+
+    /// Whether any sample has the field.
+    pub fn has(&self, field: &str) -> bool {
+        self.columns.contains_key(field)
+    }
+
+    /// A numeric sample field, if any sample has it.
+    pub fn numbers(&self, field: &str) -> Result<Option<Vec<f64>>, StreamError> {
+        match self.columns.get(field) {
+            None => Ok(None),
+            Some(Column::Numbers(values)) => Ok(Some(values.clone())),
+            Some(Column::Json(cells)) => match cells.numbers() {
+                Ok(values) => Ok(Some(values)),
+                Err(index) => Err(wrong_type(field, index, cells.get(index), "a finite number")),
+            },
+        }
+    }
+
+    /// A numeric sample field. The error names the stage that makes it.
+    pub fn require(&self, field: &str) -> Result<Vec<f64>, StreamError> {
+        self.numbers(field)?.ok_or_else(|| StreamError::MissingField(field.to_owned()))
+    }
+
+    /// Any sample field as text: strings unquoted, other values as JSON.
+    pub fn texts(&self, field: &str) -> Option<Vec<Option<String>>> {
+        Some(match self.columns.get(field)? {
+            Column::Numbers(values) => {
+                let text = |value: f64| zmij::Buffer::new().format_finite(value).to_owned();
+                values.iter().map(|&value| value.is_finite().then(|| text(value))).collect()
+            }
+            Column::Json(cells) => {
+                let text =
+                    |cell: &str| serde_json::from_str(cell).unwrap_or_else(|_| cell.to_owned());
+                cells.iter().map(|cell| (!cell.is_empty()).then(|| text(cell))).collect()
+            }
+        })
+    }
+
+    /// Sets a numeric sample field, one value for each sample. Samples whose
+    /// value is not finite go without.
+    pub fn set_numbers(&mut self, field: &str, mut values: Vec<f64>) {
+        assert_eq!(values.len(), self.len(), "`{field}` needs one value for each sample");
+        for value in &mut values {
+            *value = if value.is_finite() { *value } else { f64::NAN };
+        }
+        let is_used = values.iter().any(|value| !value.is_nan());
+        self.set_column(field, is_used.then_some(Column::Numbers(values)));
+    }
+
+    /// Sets a numeric field on the samples at `rows`, and on no others.
+    pub fn scatter(&mut self, field: &str, rows: &[usize], values: &[f64]) {
+        let mut column = vec![f64::NAN; self.len()];
+        rows.iter().zip(values).for_each(|(&row, &value)| column[row] = value);
+        self.set_numbers(field, column);
+    }
+
+    /// Sets a sample field of any JSON type. Samples with `None` go without.
+    pub fn set_values<T: Serialize>(&mut self, field: &str, values: impl IntoIterator<Item = T>) {
+        let mut cells = Cells::default();
+        for value in values {
+            let text = serde_json::to_string(&value).unwrap_or_default();
+            cells.push(if text == "null" { "" } else { &text });
+        }
+        assert_eq!(cells.ends.len(), self.len(), "`{field}` needs one value for each sample");
+        self.set_column(field, (!cells.text.is_empty()).then_some(Column::Json(cells)));
+    }
+
+    fn set_column(&mut self, field: &str, column: Option<Column>) {
+        match column {
+            Some(column) => drop(self.columns.insert(field.to_owned(), column)),
+            None => self.remove_field(field),
+        }
+    }
+
+    pub fn remove_field(&mut self, field: &str) {
+        self.columns.shift_remove(field);
+    }
+
+    /// A copy with only the samples at `rows`, in that order.
+    pub fn select(&self, rows: &[usize]) -> Self {
+        let used =
+            self.columns.iter().filter(|(_, column)| rows.iter().any(|&row| column.has(row)));
+        Self {
+            header: self.header.clone(),
+            columns: used.map(|(name, column)| (name.clone(), column.select(rows))).collect(),
+            len: Some(rows.len()),
+            unreported: self.unreported.clone(),
+        }
+    }
+
+    /// Appends the encoded record to `out`.
+    pub fn encode(&self, encoding: Encoding, out: &mut Vec<u8>) {
+        match encoding {
+            Encoding::Ndjson => json::encode(self, out),
+            Encoding::Binary => binary::encode(self, out),
+        }
+    }
+
+    /// Checks `format`, and supplies it and `id` where they are missing.
+    pub(crate) fn complete(mut self, line: usize) -> Result<Self, StreamError> {
+        let current = format!("\"{}\"", crate::FORMAT);
+        if let Some(other) = self.header.shift_remove("format").filter(|format| *format != current)
+        {
+            return Err(StreamError::Format(other.chars().take(40).collect()));
+        }
+        self.header.shift_insert(0, "format".to_owned(), current);
+        if !self.header.contains_key("id") {
+            self.header.shift_insert(1, "id".to_owned(), format!("\"record-{line}\""));
+        }
+        Ok(self)
+    }
+}
+
+fn wrong_type(field: &str, index: usize, found: &str, wanted: &'static str) -> StreamError {
+    let found = found.chars().take(40).collect();
+    StreamError::WrongType { field: field.to_owned(), sample: index + 1, found, wanted }
+}
+
+/// A JSON tree without the members that would be `null`.
+pub(crate) fn to_value<T: Serialize + ?Sized>(value: &T) -> Value {
+    fn prune(value: &mut Value) {
+        match value {
+            Value::Object(members) => {
+                members.retain(|_, member| !member.is_null());
+                members.values_mut().for_each(prune);
+            }
+            Value::Array(items) => items.iter_mut().for_each(prune),
+            _ => {}
+        }
+    }
+    let mut value = serde_json::to_value(value).unwrap_or_default();
+    prune(&mut value);
+    value
+}

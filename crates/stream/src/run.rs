@@ -1,0 +1,269 @@
+//! The loop that every tool runs. It owns the pipes, the threads, the messages
+//! and the exit status.
+
+use crate::{Common, Encoding, Frame, Reader, Record, usage_error, write_stdout};
+use anyhow::{Context, Result, anyhow};
+use std::io::{self, IsTerminal, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// What one piece of work gives: any number of records, and of failures.
+pub type Outcome = Vec<Result<Record>>;
+
+/// Runs `stage` on each record of stdin, and writes the results in order.
+pub fn filter(
+    tool: &str,
+    common: &Common,
+    stage: impl Fn(&mut Record) -> Result<()> + Sync,
+) -> ExitCode {
+    transform(tool, common, |mut record| vec![stage(&mut record).map(|()| record)])
+}
+
+/// Like [`filter`], for a stage that may drop a record or give several.
+pub fn transform(
+    tool: &str,
+    common: &Common,
+    stage: impl Fn(Record) -> Outcome + Sync,
+) -> ExitCode {
+    generate(tool, common, stdin_frames(tool), |frame| match decode(frame) {
+        Ok((place, record)) => {
+            let outcome = guarded(|| stage(record)).unwrap_or_else(|error| vec![Err(error)]);
+            outcome.into_iter().map(|result| result.context(place.clone())).collect()
+        }
+        Err(error) => vec![Err(error)],
+    })
+}
+
+/// Hands each record of stdin to `visit`, for tools that end a stream.
+/// Failures are reported; the result says whether there were none.
+pub fn each_record(tool: &str, mut visit: impl FnMut(Record) -> Result<()>) -> bool {
+    let mut is_clean = true;
+    for frame in stdin_frames(tool) {
+        if let Err(error) = decode(frame).and_then(|(place, record)| visit(record).context(place)) {
+            say(&format!("{tool}: {error:#}"));
+            is_clean = false;
+        }
+    }
+    is_clean
+}
+
+/// The exit status of a tool whose work ended with `result`: `Ok(false)` if
+/// failures have already been reported.
+pub fn finish(tool: &str, result: Result<bool>) -> ExitCode {
+    let is_clean = result.inspect_err(|error| say(&format!("{tool}: {error:#}"))).unwrap_or(false);
+    if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// All records of a file. Any bad one is an error.
+pub fn read_file(path: &Path) -> Result<Vec<Record>> {
+    let read = || {
+        Reader::new(std::fs::File::open(path)?)
+            .map(|frame| Ok(decode(frame)?.1))
+            .collect::<Result<_>>()
+    };
+    read().with_context(|| path.display().to_string())
+}
+
+fn stdin_frames(tool: &str) -> Reader {
+    if io::stdin().is_terminal() {
+        usage_error(
+            tool,
+            format!(
+                "records are read from stdin, which is a terminal. Usage: … | {tool}, or {tool} < FILE"
+            ),
+        );
+    }
+    Reader::new(io::stdin())
+}
+
+/// A record, and the words that point a user to it.
+fn decode(frame: Frame) -> Result<(String, Record)> {
+    let line = frame.line;
+    let record = frame.decode().with_context(|| format!("line {line}"))?;
+    let id: String = record.id().chars().take(200).collect();
+    Ok((format!("line {line} (id {id})"), record))
+}
+
+/// Turns a panic into an error, so that a fault of ours costs one record.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no detail");
+        anyhow!("internal error ({text}); please report it, with this input")
+    })
+}
+
+/// Writes a line to stderr, with users' control characters made visible.
+pub(crate) fn say(message: &str) {
+    let visible =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let line: String = message.chars().map(visible).chain(["\n".to_owned()]).collect();
+    // With stderr closed there is nowhere left to report to.
+    let _ = io::stderr().write_all(line.as_bytes());
+}
+
+/// Does `work` for each item on all cores, and writes the records in the
+/// items' order. Each thread holds one item at a time, which bounds memory.
+pub fn generate<T>(
+    tool: &str,
+    common: &Common,
+    items: impl Iterator<Item = T> + Send,
+    work: impl Fn(T) -> Outcome + Sync,
+) -> ExitCode {
+    if common.binary && io::stdout().is_terminal() {
+        usage_error(
+            tool,
+            "--binary output is not for a terminal; pipe it on or redirect it to a file",
+        );
+    }
+    // Libraries that panic on corrupt files are caught and reported as errors.
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        panic::set_hook(Box::new(|_| {}));
+    }
+    // A pipe that holds a whole record lets neighbouring stages run unblocked.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(io::stdout(), 1 << 20);
+
+    let queue = Mutex::new(items.enumerate().fuse());
+    let (sink, turn) = (Mutex::new(Sink::new(tool)), Condvar::new());
+    let worker = || {
+        let mut batch = Batch::default();
+        loop {
+            let Some((ticket, item)) = lock(&queue).next() else { return };
+            batch.fill(
+                tool,
+                common,
+                guarded(|| work(item)).unwrap_or_else(|error| vec![Err(error)]),
+            );
+            let waited = turn.wait_while(lock(&sink), |sink| sink.next_ticket != ticket);
+            waited.unwrap_or_else(PoisonError::into_inner).accept(&batch);
+            turn.notify_all();
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..common.threads() {
+            // If no thread can be had, the others do its share.
+            let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, worker);
+        }
+        worker();
+    });
+    let mut sink = lock(&sink);
+    sink.clear_progress();
+    finish(tool, Ok(sink.failures == 0))
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// An [`Outcome`] ready to be written.
+#[derive(Default)]
+struct Batch {
+    bytes: Vec<u8>,
+    messages: Vec<String>,
+    records: usize,
+    failures: usize,
+}
+
+impl Batch {
+    fn fill(&mut self, tool: &str, common: &Common, outcome: Outcome) {
+        self.bytes.clear();
+        self.messages.clear();
+        (self.records, self.failures) = (0, 0);
+        for result in outcome {
+            match result.and_then(|record| self.add(record, common.encoding())) {
+                Ok(record) if !common.quiet => {
+                    self.messages.extend(record.unreported.iter().map(|warning| {
+                        format!(
+                            "{tool}: {}: warning [{}]: {}",
+                            record.id(),
+                            warning.code,
+                            warning.message
+                        )
+                    }))
+                }
+                Ok(_) => {}
+                Err(error) => {
+                    self.messages.push(format!("{tool}: {error:#}"));
+                    self.failures += 1;
+                }
+            }
+        }
+    }
+
+    /// Encodes a record, unless no stage could read it back.
+    fn add(&mut self, record: Record, encoding: Encoding) -> Result<Record> {
+        let start = self.bytes.len();
+        record.encode(encoding, &mut self.bytes);
+        if let Err(error) =
+            crate::limits::check("bytes", self.bytes.len() - start, crate::limits::RECORD_BYTES)
+        {
+            self.bytes.truncate(start);
+            return Err(anyhow!("{}: {error}, or use --binary", record.id()));
+        }
+        self.records += 1;
+        Ok(record)
+    }
+}
+
+/// The ordered end of the loop.
+struct Sink<'a> {
+    tool: &'a str,
+    next_ticket: usize,
+    records: usize,
+    failures: usize,
+    /// When progress is next due; `None` if it is not wanted.
+    progress_due: Option<Instant>,
+    is_showing_progress: bool,
+}
+
+impl<'a> Sink<'a> {
+    fn new(tool: &'a str) -> Self {
+        // Only the stage that writes to a file shows progress: six would clash.
+        let is_last = std::fs::metadata("/dev/stdout").is_ok_and(|stdout| stdout.is_file());
+        let progress_due = (is_last && io::stderr().is_terminal())
+            .then(|| Instant::now() + Duration::from_secs(1));
+        Self {
+            tool,
+            next_ticket: 0,
+            records: 0,
+            failures: 0,
+            progress_due,
+            is_showing_progress: false,
+        }
+    }
+
+    fn accept(&mut self, batch: &Batch) {
+        for message in &batch.messages {
+            self.clear_progress();
+            say(message);
+        }
+        if let Err(error) = write_stdout(&batch.bytes) {
+            say(&format!("{}: cannot write the output: {error}", self.tool));
+            std::process::exit(1);
+        }
+        self.next_ticket += 1;
+        self.records += batch.records;
+        self.failures += batch.failures;
+        if self.progress_due.is_some_and(|due| Instant::now() >= due) {
+            let _ = write!(
+                io::stderr(),
+                "\r{}: {} records written, {} failed",
+                self.tool,
+                self.records,
+                self.failures
+            );
+            (self.progress_due, self.is_showing_progress) =
+                (Some(Instant::now() + Duration::from_millis(200)), true);
+        }
+    }
+
+    fn clear_progress(&mut self) {
+        if std::mem::take(&mut self.is_showing_progress) {
+            let _ = write!(io::stderr(), "\r\x1b[K");
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The Gregorian calendar.
+
+use std::fmt;
+
+/// An instant of UTC. Parse one with [`str::parse`].
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Utc {
+    /// Days past 2000-01-01.
+    pub day: i64,
+    /// Seconds past midnight; 86,400 or more only within a leap second.
+    pub second: f64,
+}
+
+/// The days before each month of a common year, and the year's length.
+const DAYS_BEFORE: [i64; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+
+fn new_year(year: i32) -> i64 {
+    let past = i64::from(year) - 1;
+    365 * past + past / 4 - past / 100 + past / 400 - 730_119
+}
+
+/// Days past 2000-01-01. `month` runs from 1 to 13, the next January.
+pub(crate) fn day_number(year: i32, month: u32, day: u32) -> i64 {
+    let leap = month > 2 && new_year(year + 1) - new_year(year) == 366;
+    new_year(year) + DAYS_BEFORE[month as usize - 1] + i64::from(leap) + i64::from(day) - 1
+}
+
+impl Utc {
+    /// The instant `second` seconds into a calendar day, if both exist.
+    pub fn from_date(year: i32, month: u32, day: u32, second: f64) -> Option<Self> {
+        if !(1..=9999).contains(&year) || !(1..=12).contains(&month) || day == 0 {
+            return None;
+        }
+        let number = day_number(year, month, day);
+        (number < day_number(year, month + 1, 1) && (0.0..86_401.0).contains(&second))
+            .then_some(Self { day: number, second })
+    }
+
+    /// The instant `second` seconds into a day of the year, counted from 1.
+    pub fn from_ordinal(year: i32, day: u32, second: f64) -> Option<Self> {
+        let number = Self::from_date(year, 1, 1, second)?.day + i64::from(day) - 1;
+        (day > 0 && number < new_year(year + 1)).then_some(Self { day: number, second })
+    }
+
+    /// Year, month and day.
+    pub fn date(self) -> (i32, u32, u32) {
+        let mut year = 2001 + (self.day as f64 / 365.2425).floor().clamp(-1e6, 1e6) as i32;
+        while new_year(year) > self.day {
+            year -= 1;
+        }
+        let month = (1..=12).rfind(|&month| day_number(year, month, 1) <= self.day).unwrap_or(1);
+        (year, month, (self.day - day_number(year, month, 1) + 1) as u32)
+    }
+
+    /// The day of the year, counted from 1.
+    pub fn ordinal(self) -> u32 {
+        (self.day - new_year(self.date().0) + 1) as u32
+    }
+}
+
+impl fmt::Display for Utc {
+    /// ISO 8601, to the millisecond, or the microsecond where that says more.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (year, month, day) = self.date();
+        let micros = (self.second * 1e6).round() as u64;
+        let minutes = (micros / 60_000_000).min(1439);
+        let rest = micros - minutes * 60_000_000;
+        let (hour, minute, second) = (minutes / 60, minutes % 60, rest / 1_000_000);
+        write!(f, "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.")?;
+        match rest % 1_000_000 {
+            fraction if fraction % 1000 == 0 => write!(f, "{:03}", fraction / 1000),
+            fraction => write!(f, "{fraction:06}"),
+        }
+    }
+}

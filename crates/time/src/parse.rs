@@ -1,0 +1,177 @@
+//! The spellings of a date and time that turn up in people's files.
+
+use crate::Utc;
+use std::str::FromStr;
+
+/// Why text is not a time.
+#[derive(Debug, thiserror::Error, PartialEq, Eq)]
+pub enum TimeError {
+    #[error(
+        "{0:?} is not a date and time; write it like 2011-06-11T05:05:49.5 or 2011-162T05:05:49.5"
+    )]
+    Unreadable(String),
+    #[error(
+        "{0:?} could have the day or the month first; write the year first, like 2011-06-11T05:05:49.5"
+    )]
+    Ambiguous(String),
+}
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+impl FromStr for Utc {
+    type Err = TimeError;
+
+    /// Reads a date (year first, day of year, a named month, or day and month
+    /// in an order that only fits one way), then an optional time of day with
+    /// AM or PM and a zone.
+    fn from_str(text: &str) -> Result<Self, TimeError> {
+        let quoted = || text.chars().take(48).collect::<String>();
+        let (date, time) = split(text.trim());
+        let Some((second, zone_s)) = time_of_day(time) else {
+            return Err(TimeError::Unreadable(quoted()));
+        };
+        let mut utc = match day(date, second) {
+            [Some(one), Some(other)] if one != other => return Err(TimeError::Ambiguous(quoted())),
+            [Some(utc), _] | [_, Some(utc)] => utc,
+            [None, None] => return Err(TimeError::Unreadable(quoted())),
+        };
+        if zone_s != 0.0 {
+            let second = utc.second - zone_s;
+            utc.day += second.div_euclid(crate::DAY_S) as i64;
+            utc.second = second.rem_euclid(crate::DAY_S);
+        }
+        Ok(utc)
+    }
+}
+
+/// The date, and the time from its hour on.
+fn split(text: &str) -> (&str, &str) {
+    let Some(colon) = text.find(':') else {
+        return (text, "");
+    };
+    let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let time = &text[date.len()..];
+    (date.strip_suffix(['T', 't']).unwrap_or(date), time)
+}
+
+/// Seconds past midnight, and the zone's offset from UTC.
+fn time_of_day(text: &str) -> Option<(f64, f64)> {
+    if text.is_empty() {
+        return Some((0.0, 0.0));
+    }
+    let end = text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.' | ',')).unwrap_or(text.len());
+    let mut parts = text[..end].splitn(3, ':');
+    let mut hour: u32 = parts.next()?.parse().ok()?;
+    let minute: u32 = parts.next()?.parse().ok()?;
+    let second: f64 = match parts.next() {
+        Some(part) if part.contains(',') => part.replace(',', ".").parse().ok()?,
+        Some(part) => part.parse().ok()?,
+        None => 0.0,
+    };
+    let suffix = text[end..].trim().to_ascii_lowercase();
+    let mut zone = suffix.as_str();
+    for (word, hours) in [("am", 0), ("pm", 12)] {
+        if let Some(rest) = zone.strip_prefix(word) {
+            hour = (1..=12).contains(&hour).then_some(hour % 12 + hours)?;
+            zone = rest.trim_start();
+        }
+    }
+    let longest = if (hour, minute) == (23, 59) { 61.0 } else { 60.0 };
+    (hour < 24 && minute < 60 && second < longest).then_some(())?;
+    Some((f64::from(hour * 3600 + minute * 60) + second, zone_offset(zone)?))
+}
+
+fn zone_offset(zone: &str) -> Option<f64> {
+    if matches!(zone, "" | "z" | "utc" | "ut" | "gmt") {
+        return Some(0.0);
+    }
+    let sign = if zone.starts_with('-') { -1.0 } else { 1.0 };
+    let digits = zone.strip_prefix(['+', '-'])?.replace(':', "");
+    let value: u32 = digits.parse().ok()?;
+    let (hours, minutes) = if digits.len() <= 2 { (value, 0) } else { (value / 100, value % 100) };
+    (hours <= 14 && minutes < 60).then(|| sign * f64::from(hours * 3600 + minutes * 60))
+}
+
+/// The one or two readings of a date.
+fn day(text: &str, second: f64) -> [Option<Utc>; 2] {
+    let mut words = text.split(['-', '/', '.', ',', ' ', '_']).filter(|word| !word.is_empty());
+    let words = [(); 4].map(|()| words.next());
+    let number = |word: &str| word.parse::<u32>().ok();
+    let year = |word: &str| word.parse::<i32>().ok().filter(|_| word.len() == 4);
+    let month = |word: &str| {
+        number(word).or_else(|| {
+            let name = word.to_ascii_lowercase();
+            let index = MONTHS.iter().position(|month| name.len() >= 3 && month.starts_with(&name));
+            Some(index? as u32 + 1)
+        })
+    };
+    let date = |y: &str, m: &str, d: &str| Utc::from_date(year(y)?, month(m)?, number(d)?, second);
+    let ordinal = |y: &str, d: &str| Utc::from_ordinal(year(y)?, number(d)?, second);
+    match words {
+        [Some(y), Some(m), Some(d), None] if y.len() == 4 && year(y).is_some() => {
+            [date(y, m, d), None]
+        }
+        [Some(a), Some(b), Some(y), None] => [date(y, a, b), date(y, b, a)],
+        [Some(y), Some(d), None, _] if d.len() == 3 => [ordinal(y, d), None],
+        [Some(all), None, ..] if all.len() == 8 && all.is_ascii() => {
+            [date(&all[..4], &all[4..6], &all[6..]), None]
+        }
+        _ => [None, None],
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_instant_agree() {
+        for text in [
+            "2011-06-13T17:05:49.5",
+            "2011-06-13 17:05:49,500",
+            "2011-164T17:05:49.5Z",
+            "2011/6/13 5:05:49.5 PM",
+            "13.06.2011 17:05:49.5",
+            "6/13/2011 17:05:49.5 UTC",
+            "13-Jun-2011 17:05:49.5",
+            "June 13, 2011 17:05:49.5",
+            "2011 JUN 13 17:05:49.5",
+            "2011-06-14T02:05:49.5+09:00",
+        ] {
+            assert_eq!(
+                text.parse::<Utc>().unwrap().to_string(),
+                "2011-06-13T17:05:49.500",
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn doubtful_dates_are_refused() {
+        assert!(matches!("01/02/2011 10:00".parse::<Utc>(), Err(TimeError::Ambiguous(_))));
+        for text in [
+            "2011-02-29",
+            "2011-366T00:00",
+            "2011-06-11T24:30",
+            "2011-06-11T10:00:60",
+            "",
+            "é:é",
+            "11-06-11",
+        ] {
+            assert!(matches!(text.parse::<Utc>(), Err(TimeError::Unreadable(_))), "{text}");
+        }
+    }
+}
