@@ -1,1 +1,26 @@
+//! The physics of a radio occultation: slices in, slices out.
+//!
+//! Nothing here knows of JSON, files, flags or SPICE. Lengths are in km,
+//! angles in radians, and everything else in SI, as the names say. Profiles
+//! run upwards.
 
+pub mod abel;
+pub mod bands;
+pub mod doppler;
+mod error;
+pub mod errors;
+pub mod estimation;
+pub mod gravity;
+pub mod hydrostatic;
+pub mod ionosphere;
+pub mod numerics;
+pub mod rays;
+
+pub use error::PhysicsError;
+
+/// The speed of light.
+pub const LIGHT_KM_S: f64 = 299_792.458;
+/// Boltzmann's constant.
+pub const BOLTZMANN_J_K: f64 = 1.380_649e-23;
+/// A plasma's refractivity is minus this, times Ne / f².
+pub const PLASMA_M3_HZ2: f64 = 40.308;

@@ -1,0 +1,6 @@
+//! Cleaning a series of frequency residuals, and measuring its noise.
+
+pub mod baseline;
+pub mod noise;
+pub mod spikes;
+pub mod tracking;

@@ -1,0 +1,33 @@
+//! Inputs that the physics cannot use.
+
+/// Why a calculation was refused.
+#[derive(Debug, thiserror::Error, PartialEq)]
+pub enum PhysicsError {
+    #[error("only {found} {what}, and at least {needed} are needed")]
+    TooFew { what: &'static str, found: usize, needed: usize },
+    #[error("{what} has {found} values where {expected} were expected")]
+    Length { what: &'static str, found: usize, expected: usize },
+    #[error("{what} is not finite or is out of order at index {index}")]
+    Disordered { what: &'static str, index: usize },
+    #[error("the equations of {0} have no solution for these values")]
+    Singular(&'static str),
+}
+
+pub(crate) fn at_least(
+    what: &'static str,
+    found: usize,
+    needed: usize,
+) -> Result<(), PhysicsError> {
+    if found < needed { Err(PhysicsError::TooFew { what, found, needed }) } else { Ok(()) }
+}
+
+/// Checks that `x` never falls, and that `y` has a finite value for each.
+pub(crate) fn check_profile(what: &'static str, x: &[f64], y: &[f64]) -> Result<(), PhysicsError> {
+    if x.len() != y.len() {
+        return Err(PhysicsError::Length { what, found: y.len(), expected: x.len() });
+    }
+    let is_bad = |i: usize| !x[i].is_finite() || !y[i].is_finite() || x[i] < x[i.saturating_sub(1)];
+    (0..x.len())
+        .find(|&i| is_bad(i))
+        .map_or(Ok(()), |index| Err(PhysicsError::Disordered { what, index }))
+}

@@ -1,0 +1,145 @@
+//! The ray that explains a Doppler shift.
+//!
+//! Everything is in the planet's rest frame at the time of transponding, in
+//! the plane of the planet's centre and a leg's two ends. By Bouguer's rule
+//! both asymptotes of a ray have one impact parameter. By Fermat's principle
+//! the optical path then changes at a rate that depends only on that
+//! parameter and on the motion of the ends.
+//!
+//! # References
+//! Verkercke (2022), eqs. 2.23-2.27, solved here for the angle alone.
+
+/// A length and its rate of change.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Moving {
+    pub km: f64,
+    pub km_s: f64,
+}
+
+/// One leg of a link, whose closest approach lies between its ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    /// The straight line's impact parameter.
+    pub straight: Moving,
+    /// Each end's distance from the planet's centre; the spacecraft first.
+    pub ends: [Moving; 2],
+    /// Each end's distance along the straight line from its closest approach.
+    pub reach_km: [f64; 2],
+}
+
+impl Leg {
+    /// `None` unless both ends are further from the centre than the line is.
+    pub fn new(straight: Moving, craft: Moving, other: Moving) -> Option<Self> {
+        let ends = [craft, other];
+        let reach_km = ends.map(|end| ((end.km - straight.km) * (end.km + straight.km)).sqrt());
+        let is_sound = reach_km.iter().all(|&reach| reach > 0.0)
+            && (straight.km_s + craft.km_s + other.km_s).is_finite();
+        is_sound.then_some(Self { straight, ends, reach_km })
+    }
+
+    /// How far the impact parameter rises for each radian of slight bending.
+    pub fn lever_km(&self) -> f64 {
+        1.0 / (1.0 / self.reach_km[0] + 1.0 / self.reach_km[1])
+    }
+
+    /// The impact parameter of the ray that joins the ends with this bending.
+    /// It is that of a straight line between ends closer by the same angle.
+    pub fn impact_km(&self, bending_rad: f64) -> f64 {
+        let (a, [near, far]) = (self.straight.km, self.reach_km);
+        let (sin, cos) = sin_cos(bending_rad);
+        // r₁ r₂ times the sine and cosine of the angle between the ends.
+        let (cross, inner) = (a * (near + far), a * a - near * far);
+        let radii = self.ends[0].km.powi(2) + self.ends[1].km.powi(2);
+        (cross * cos - inner * sin) / (radii - 2.0 * (inner * cos + cross * sin)).sqrt()
+    }
+
+    /// The bending of the ray that joins the ends with this impact parameter.
+    pub fn bending_rad(&self, impact_km: f64) -> f64 {
+        self.deflections_rad(impact_km).iter().sum()
+    }
+
+    /// The angle between the ray and the straight line, at each end.
+    pub fn deflections_rad(&self, impact_km: f64) -> [f64; 2] {
+        let (a, a0) = (impact_km, self.straight.km);
+        [0, 1].map(|end| {
+            ((a - a0) * (a + a0) / (a * self.reach_km[end] + a0 * self.bent_reach_km(end, a)))
+                .asin()
+        })
+    }
+
+    fn bent_reach_km(&self, end: usize, impact_km: f64) -> f64 {
+        ((self.ends[end].km - impact_km) * (self.ends[end].km + impact_km)).sqrt()
+    }
+
+    /// How fast the optical path gains on the straight one, in km/s.
+    pub fn excess_rate(&self, bending_rad: f64) -> f64 {
+        let (a, a0) = (self.impact_km(bending_rad), self.straight.km);
+        let share = |end: usize| {
+            let (reach, Moving { km, km_s }) = (self.reach_km[end], self.ends[end]);
+            (km_s / km * a0 - self.straight.km_s) / reach
+                - km_s / km * (a + a0) / (self.bent_reach_km(end, a) + reach)
+        };
+        (a - a0) * (share(0) + share(1))
+    }
+
+    /// The derivative of [`Self::excess_rate`] with bending.
+    pub fn rate_per_rad(&self, bending_rad: f64) -> f64 {
+        const STEP_RAD: f64 = 1e-5;
+        (self.excess_rate(bending_rad + STEP_RAD) - self.excess_rate(bending_rad - STEP_RAD))
+            / (2.0 * STEP_RAD)
+    }
+}
+
+/// The sine and cosine, by their series where that is exact to rounding.
+fn sin_cos(angle: f64) -> (f64, f64) {
+    let square = angle * angle;
+    if square < 1e-6 {
+        (angle * (1.0 - square / 6.0), 1.0 - square / 2.0 * (1.0 - square / 12.0))
+    } else {
+        angle.sin_cos()
+    }
+}
+
+/// The legs that cross the atmosphere for one sample.
+#[derive(Clone, Copy, Debug)]
+pub struct Path {
+    pub down: Leg,
+    /// Absent from one-way links.
+    pub up: Option<Leg>,
+}
+
+impl Path {
+    pub fn legs(&self) -> impl Iterator<Item = &Leg> {
+        std::iter::once(&self.down).chain(&self.up)
+    }
+
+    /// The mean of something over the legs.
+    pub fn mean(&self, of: impl Fn(&Leg) -> f64) -> f64 {
+        self.up.as_ref().map_or_else(|| of(&self.down), |up| (of(up) + of(&self.down)) / 2.0)
+    }
+
+    /// The same path with the downlink's geometry on both legs.
+    pub fn along_downlink(&self) -> Self {
+        Self { down: self.down, up: self.up.map(|_| self.down) }
+    }
+
+    /// The one bending angle, on every leg, at which the optical path gains
+    /// `rate_km_s` on the straight one. `None` if no ray does.
+    pub fn bending_rad(&self, rate_km_s: f64) -> Option<f64> {
+        let target = rate_km_s / self.legs().count() as f64;
+        let (mut last, mut last_miss) = (0.0, -target);
+        let mut bending = -target / self.mean(|leg| leg.straight.km_s);
+        for _ in 0..40 {
+            let miss = self.mean(|leg| leg.excess_rate(bending)) - target;
+            let change = miss * (bending - last) / (miss - last_miss);
+            if (bending - last).abs() < 1e-14 || miss == last_miss {
+                return (bending.abs() < 1.0).then_some(bending);
+            }
+            (last, last_miss, bending) = (bending, miss, bending - change);
+            if change.abs() < 1e-14 + 1e-10 * bending.abs() {
+                return (bending.abs() < 1.0).then_some(bending);
+            }
+        }
+        None
+    }
+}
