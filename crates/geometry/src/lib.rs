@@ -1,1 +1,30 @@
+//! Where the ends of a radio link are, and what frequency arrives.
+//!
+//! An [`Ephemeris`] gives states: SPICE [`Kernels`], or the [`builtin`] model
+//! that needs no files. A [`Track`] solves the light time of a link over a
+//! pass, and [`predict`] turns that into sky frequencies. Vectors are in km and
+//! km/s in the J2000 frame, and times are ephemeris seconds.
 
+pub mod builtin;
+mod chebyshev;
+mod earth;
+mod ephemeris;
+mod error;
+mod location;
+pub mod media;
+pub mod predict;
+mod sight;
+mod spice;
+mod track;
+
+pub use earth::Site;
+pub use ephemeris::{EARTH, Ephemeris, Orientation, Role, SUN, State, Vector};
+pub use error::GeometryError;
+pub use location::{Location, locate, longitude_latitude_deg};
+pub use sight::{Ends, Line, Sight};
+pub use spice::{Kernels, find_kernels, write_kernels};
+pub use track::{Precision, Track};
+
+/// The speed of light.
+pub(crate) const LIGHT_KM_S: f64 = 299_792.458;
+pub(crate) const SUN_GM_KM3_S2: f64 = 1.327_124_400_41e11;

@@ -1,0 +1,106 @@
+//! Sources of positions and orientations.
+
+use crate::GeometryError;
+use nalgebra::{Matrix3, Rotation3};
+use std::f64::consts::FRAC_PI_2;
+use std::ops::{Add, Sub};
+
+pub type Vector = nalgebra::Vector3<f64>;
+
+/// NAIF codes.
+pub const SUN: i32 = 10;
+pub const EARTH: i32 = 399;
+
+/// Position and velocity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct State {
+    pub km: Vector,
+    pub km_s: Vector,
+}
+
+impl State {
+    /// The distance from the origin, and its rate of change.
+    pub fn range(&self) -> (f64, f64) {
+        let range = self.km.norm();
+        (range, self.km.dot(&self.km_s) / range)
+    }
+
+    /// The state after coasting in a straight line.
+    pub(crate) fn coast(self, seconds: f64) -> Self {
+        Self { km: self.km + self.km_s * seconds, ..self }
+    }
+}
+
+impl Add for State {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { km: self.km + other.km, km_s: self.km_s + other.km_s }
+    }
+}
+
+impl Sub for State {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { km: self.km - other.km, km_s: self.km_s - other.km_s }
+    }
+}
+
+/// What an object is, so that an error can name the kind of kernel it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Planet,
+    Spacecraft,
+    Station,
+}
+
+impl Role {
+    /// NAIF gives spacecraft negative codes, and stations those of 398000-399999.
+    pub fn of(id: i32) -> Self {
+        match id {
+            ..0 => Self::Spacecraft,
+            1000.. => Self::Station,
+            _ => Self::Planet,
+        }
+    }
+}
+
+pub trait Ephemeris {
+    /// An object's state about the solar system's barycentre.
+    fn state(&self, id: i32, et: f64) -> Result<State, GeometryError>;
+    /// The rotation from J2000 to a body's own frame.
+    fn rotation(&self, id: i32, et: f64) -> Result<Matrix3<f64>, GeometryError>;
+}
+
+/// The IAU's model of a body's rotation, in degrees.
+#[derive(Clone, Copy, Debug)]
+pub struct Orientation {
+    /// At J2000, and the change in a century.
+    pub pole_ra_deg: [f64; 2],
+    pub pole_dec_deg: [f64; 2],
+    /// At J2000, and the change in a day.
+    pub meridian_deg: [f64; 2],
+}
+
+impl Orientation {
+    /// The rotation from J2000 to the body's frame.
+    pub fn rotation(&self, et: f64) -> Matrix3<f64> {
+        let days = et / occ_time::DAY_S;
+        let angle = |[start, rate]: [f64; 2], time: f64| {
+            ((start + (rate * time) % 360.0) % 360.0).to_radians()
+        };
+        let turn = |axis, angle: f64| Rotation3::from_axis_angle(&axis, -angle);
+        let (ra, dec) =
+            (angle(self.pole_ra_deg, days / 36_525.0), angle(self.pole_dec_deg, days / 36_525.0));
+        let meridian = turn(Vector::z_axis(), angle(self.meridian_deg, days));
+        (meridian
+            * turn(Vector::x_axis(), FRAC_PI_2 - dec)
+            * turn(Vector::z_axis(), FRAC_PI_2 + ra))
+        .into_inner()
+    }
+
+    pub(crate) fn spin_rad_s(&self) -> f64 {
+        self.meridian_deg[1].to_radians() / occ_time::DAY_S
+    }
+}

@@ -1,0 +1,106 @@
+//! Earth's troposphere and ionosphere, along a station's line of sight.
+
+use crate::{LIGHT_KM_S, Site};
+use std::f64::consts::PI;
+
+/// The weather at a station.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Weather {
+    pub pressure_hpa: f64,
+    pub temperature_k: f64,
+    /// Relative, from 0 to 1.
+    pub humidity: f64,
+}
+
+impl Weather {
+    /// The standard atmosphere, half saturated.
+    pub fn standard(height_km: f64) -> Self {
+        let temperature_k = 288.15 - 6.5 * height_km.clamp(-1.0, 9.0);
+        Self {
+            pressure_hpa: 1013.25 * (temperature_k / 288.15).powf(5.2559),
+            temperature_k,
+            humidity: 0.5,
+        }
+    }
+
+    /// The troposphere's extra path: Saastamoinen's zenith delays, dry and wet,
+    /// each with Chao's mapping function. Below the horizon, that at the horizon.
+    pub fn delay_m(&self, elevation_rad: f64) -> f64 {
+        let celsius = self.temperature_k - 273.15;
+        let vapour_hpa = self.humidity * 6.112 * (17.62 * celsius / (243.12 + celsius)).exp();
+        let (dry, wet) = (
+            2.2768e-3 * self.pressure_hpa,
+            2.277e-3 * (1255.0 / self.temperature_k + 0.05) * vapour_hpa,
+        );
+        let (sin, cos) = elevation_rad.max(0.0).sin_cos();
+        let mapping = |a: f64, b: f64| 1.0 / (sin + a * cos / (sin + b * cos));
+        dry * mapping(1.43e-3, 0.0445) + wet * mapping(3.5e-4, 0.017)
+    }
+}
+
+/// A model of Earth's ionosphere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ionosphere {
+    /// A vertical electron content in units of 1e16 m⁻², in a thin shell at 350 km.
+    Tecu(f64),
+    /// The GPS broadcast model: α₀ to α₃, then β₀ to β₃.
+    Klobuchar([f64; 8]),
+}
+
+/// A plasma shortens the phase path by this many metres, times its electron
+/// content in m⁻², over f².
+pub(crate) const PLASMA_M3_HZ2: f64 = 40.308;
+const GPS_L1_HZ: f64 = 1.575_42e9;
+
+impl Ionosphere {
+    /// The electrons per m² along the line of sight.
+    pub fn content_m2(
+        &self,
+        site: &Site,
+        (elevation_rad, azimuth_rad): (f64, f64),
+        et: f64,
+    ) -> f64 {
+        let elevation_rad = elevation_rad.max(0.0);
+        match self {
+            Self::Tecu(vertical) => {
+                vertical * 1e16 / (1.0 - (6371.0 / 6721.0 * elevation_rad.cos()).powi(2)).sqrt()
+            }
+            Self::Klobuchar(coefficients) => {
+                // GPS time is 51.184 s behind ephemeris time, whose days begin at noon.
+                let delay_s = klobuchar_delay_s(
+                    coefficients,
+                    site,
+                    elevation_rad,
+                    azimuth_rad,
+                    et - 51.184 + 43_200.0,
+                );
+                delay_s * LIGHT_KM_S * 1e3 * GPS_L1_HZ.powi(2) / PLASMA_M3_HZ2
+            }
+        }
+    }
+}
+
+/// The delay at L1. The model's angles are in half turns.
+fn klobuchar_delay_s(
+    coefficients: &[f64; 8],
+    site: &Site,
+    elevation_rad: f64,
+    azimuth_rad: f64,
+    gps_s: f64,
+) -> f64 {
+    let elevation = elevation_rad / PI;
+    let offset = 0.0137 / (elevation + 0.11) - 0.022;
+    let latitude = (site.lat_deg / 180.0 + offset * azimuth_rad.cos()).clamp(-0.416, 0.416);
+    let longitude = site.lon_deg / 180.0 + offset * azimuth_rad.sin() / (latitude * PI).cos();
+    let magnetic = latitude + 0.064 * ((longitude - 1.617) * PI).cos();
+    let cubic = |terms: &[f64]| terms.iter().rev().fold(0.0, |sum, term| sum * magnetic + term);
+    let local_s = (43_200.0 * longitude + gps_s).rem_euclid(occ_time::DAY_S);
+    let phase = 2.0 * PI * (local_s - 50_400.0) / cubic(&coefficients[4..]).max(72_000.0);
+    // The model's cosine stops at 0.02. Lowering it to reach zero there keeps
+    // the delay continuous: a step would be a spike in Doppler.
+    let by_day = (1.0 - phase.powi(2) / 2.0 + phase.powi(4) / 24.0
+        - 0.02 * (phase / 1.57).powi(16))
+    .max(0.0);
+    let daytime = if phase.abs() < 1.6 { cubic(&coefficients[..4]).max(0.0) * by_day } else { 0.0 };
+    (1.0 + 16.0 * (0.53 - elevation).powi(3)) * (5e-9 + daytime)
+}
