@@ -1,1 +1,5 @@
+//! The tools: each turns its flags and a record into calls on the physics, and
+//! the results back into the record. The files in `bin` only start them.
 
+pub mod catalog;
+pub mod pass;

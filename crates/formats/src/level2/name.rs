@@ -1,0 +1,64 @@
+//! Archive file names, such as `M32ICL1L02_D2X_133621819_00`.
+
+use std::path::{Path, PathBuf};
+
+/// The parts of a name that can be trusted. Its time cannot.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Name {
+    pub mission: char,
+    pub station: u32,
+    /// `ICL1`, `ODFX` and the like.
+    pub receiver: String,
+    /// `L02` or `L04`.
+    pub level: String,
+    /// `D1X`, `DPS`, `AIX` and the like.
+    pub product: String,
+}
+
+/// A file's name without `.gz` and one other ending.
+pub(crate) fn stem(path: &Path) -> String {
+    let unzipped =
+        if has_ending(path, "gz") { Path::new(path.file_stem().unwrap_or_default()) } else { path };
+    unzipped.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}
+
+impl Name {
+    /// Reads a name in any letter case.
+    pub fn of(path: &Path) -> Option<Self> {
+        let name = stem(path).to_ascii_uppercase();
+        let is_shaped =
+            name.is_ascii() && name.len() >= 14 && &name[7..9] == "L0" && &name[10..11] == "_";
+        is_shaped.then_some(())?;
+        Some(Self {
+            mission: name.chars().next()?,
+            station: name[1..3].parse().ok()?,
+            receiver: name[3..7].to_owned(),
+            level: name[7..10].to_owned(),
+            product: name[11..14].to_owned(),
+        })
+    }
+
+    /// Whether it names a level-2 Doppler table, rather than ranging or calibration.
+    pub fn is_doppler(&self) -> bool {
+        self.level == "L02" && self.product.starts_with('D')
+    }
+}
+
+/// The level-2 Doppler tables below a folder, in order of their paths.
+pub fn find_tables(folder: &Path) -> Vec<PathBuf> {
+    let is_table = |path: &PathBuf| {
+        let unzipped = if has_ending(path, "gz") { path.with_extension("") } else { path.clone() };
+        has_ending(&unzipped, "tab") && Name::of(path).is_some_and(|name| name.is_doppler())
+    };
+    let entries =
+        walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();
+    entries
+        .filter(|entry| entry.file_type().is_file())
+        .map(walkdir::DirEntry::into_path)
+        .filter(is_table)
+        .collect()
+}

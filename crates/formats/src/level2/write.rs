@@ -1,0 +1,97 @@
+//! Writing a simulated level-2 table and its label.
+
+use super::Row;
+use occ_time::{Clock, DAY_S};
+use std::fmt::Write;
+
+/// Each column's name, width and unit. Two spaces part the columns.
+const COLUMNS: [(&str, usize, &str); 17] = [
+    ("SAMPLE NUMBER", 7, "N/A"),
+    ("UTC TIME", 23, "N/A"),
+    ("DAY OF YEAR", 14, "DAY"),
+    ("EPHEMERIS SECONDS", 17, "SECOND"),
+    ("DISTANCE", 15, "KILOMETER"),
+    ("TRANSMIT FREQUENCY RAMP REFERENCE TIME", 23, "N/A"),
+    ("TRANSMIT FREQUENCY - CONSTANT TERM", 18, "HERTZ"),
+    ("TRANSMIT FREQUENCY - LINEAR TERM", 13, "HERTZ/SECOND"),
+    ("OBSERVED ANTENNA FREQUENCY", 18, "HERTZ"),
+    ("PREDICTED ANTENNA FREQUENCY", 18, "HERTZ"),
+    ("CORRECTION OF EARTH ATMOSPHERE PROPAGATION", 10, "HERTZ"),
+    ("RESIDUAL CALIBRATED FREQUENCY SHIFT", 15, "HERTZ"),
+    ("SIGNAL LEVEL", 6, "DECIBEL"),
+    ("DIFFERENTIAL DOPPLER", 17, "HERTZ"),
+    ("SIGMA OBSERVED ANTENNA FREQUENCY", 13, "HERTZ"),
+    ("SIGNAL QUALITY", 6, "DECIBEL"),
+    ("SIGMA SIGNAL LEVEL", 6, "DECIBEL"),
+];
+
+/// What a label says about its table.
+pub struct Product<'a> {
+    /// The table's file name.
+    pub file: &'a str,
+    pub mission: &'a str,
+    pub target: &'a str,
+    pub station: u32,
+    pub rows: usize,
+}
+
+/// The table, with fills for the values that are NaN.
+pub fn table_text(rows: &[Row]) -> String {
+    let (clock, mut text) = (Clock::default(), String::new());
+    let or = |value: f64, fill: f64| format!("{:.6}", if value.is_nan() { fill } else { value });
+    for (number, row) in (1..).zip(rows) {
+        let cells = [
+            format!("{number:07}"),
+            clock.format(row.et_s),
+            format!("{:.10}", f64::from(row.utc.ordinal()) + row.utc.second / DAY_S),
+            or(row.et_s, 0.0),
+            or(row.distance_km, -99_999.999_999),
+            clock.format(if row.ramp_et_s.is_nan() { row.et_s } else { row.ramp_et_s }),
+            or(row.uplink_hz, -999_999_999.999_999),
+            or(row.uplink_hz_s, -99_999.999_999),
+            or(row.observed_hz, -999_999_999.999_999),
+            or(row.predicted_hz, -999_999_999.999_999),
+            or(row.earth_atmosphere_hz, -9.999_999),
+            or(row.observed_hz - row.predicted_hz, 0.0),
+            format!("{:.1}", if row.signal_db.is_nan() { -999.9 } else { row.signal_db }),
+            or(row.differential_hz, -999_999_999.999_999),
+            "-99999.999999".to_owned(),
+            "-999.9".to_owned(),
+            "-999.9".to_owned(),
+        ];
+        let padded: Vec<String> = cells
+            .iter()
+            .zip(COLUMNS)
+            .map(|(cell, (_, width, _))| format!("{cell:>width$}"))
+            .collect();
+        text += &(padded.join("  ") + "\r\n");
+    }
+    text
+}
+
+/// The PDS3 label of a simulated table.
+pub fn label_text(product: &Product) -> String {
+    let Product { file, mission, target, station, rows } = product;
+    let bytes: usize = COLUMNS.iter().map(|(_, width, _)| width + 2).sum();
+    let mut text = format!(
+        "PDS_VERSION_ID = PDS3\nRECORD_TYPE = FIXED_LENGTH\nRECORD_BYTES = {bytes}\nFILE_RECORDS = {rows}\n\
+         ^DOPPLER_TABLE = \"{file}\"\nTARGET_NAME = \"{target}\"\nINSTRUMENT_HOST_ID = \"{mission}\"\n\
+         DSN_STATION_NUMBER = {station}\nDESCRIPTION = \"SIMULATED by occ-simulate. These are not measurements.\"\n\
+         OBJECT = DOPPLER_TABLE\n  INTERCHANGE_FORMAT = ASCII\n  ROWS = {rows}\n  COLUMNS = 17\n  ROW_BYTES = {bytes}\n"
+    );
+    let mut start = 1;
+    for (number, (name, width, unit)) in (1..).zip(COLUMNS) {
+        let kind = match number {
+            1 => "ASCII_INTEGER",
+            2 | 6 => "TIME",
+            _ => "ASCII_REAL",
+        };
+        let _ = write!(
+            text,
+            "  OBJECT = COLUMN\n    NAME = \"{name}\"\n    COLUMN_NUMBER = {number}\n    START_BYTE = {start}\n    \
+             BYTES = {width}\n    UNIT = \"{unit}\"\n    DATA_TYPE = {kind}\n  END_OBJECT = COLUMN\n"
+        );
+        start += width + 2;
+    }
+    (text + "END_OBJECT = DOPPLER_TABLE\nEND\n").replace('\n', "\r\n")
+}

@@ -1,0 +1,114 @@
+//! The facts of one planet. `builtin.toml` explains them.
+
+use anyhow::{Result, ensure};
+use occ_physics::gravity::Gravity;
+use occ_physics::numerics::interpolate;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Body {
+    pub naif_id: i32,
+    pub radius_km: f64,
+    pub gm_m3_s2: f64,
+    #[serde(default)]
+    pub j2: f64,
+    pub j2_radius_km: Option<f64>,
+    #[serde(default)]
+    pub rotation_rad_s: f64,
+    pub kappa_m3: f64,
+    pub molecule_kg: f64,
+    pub top_temperatures_k: [f64; 3],
+    pub ionosphere_base_km: f64,
+    pub neutral_top_km: f64,
+    pub ionosphere_top_km: f64,
+    pub topside_scale_km: f64,
+    /// Without it, the prior is the middle top temperature at every height.
+    #[serde(default)]
+    pub climate: Vec<[f64; 2]>,
+    /// The rest is only for simulations.
+    pub bottom_pressure_pa: Option<f64>,
+    #[serde(default)]
+    pub surface_km: f64,
+    #[serde(default)]
+    pub chapman_layers: Vec<[f64; 3]>,
+    pub orbit: Option<BodyOrbit>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BodyOrbit {
+    pub semi_major_au: [f64; 2],
+    pub eccentricity: [f64; 2],
+    pub inclination_deg: [f64; 2],
+    pub mean_longitude_deg: [f64; 2],
+    pub perihelion_longitude_deg: [f64; 2],
+    pub node_longitude_deg: [f64; 2],
+    pub pole_ra_deg: [f64; 2],
+    pub pole_dec_deg: [f64; 2],
+    pub meridian_deg: [f64; 2],
+}
+
+impl Body {
+    pub(super) fn check(&self) -> Result<()> {
+        let temperatures =
+            self.climate.iter().map(|[_, kelvin]| *kelvin).chain(self.top_temperatures_k);
+        let mut sizes = temperatures.chain([
+            self.radius_km,
+            self.gm_m3_s2,
+            self.kappa_m3,
+            self.molecule_kg,
+            self.topside_scale_km,
+        ]);
+        ensure!(
+            sizes.all(|size| size > 0.0 && size.is_finite()),
+            "radius, GM, κ, mass, scale and temperatures must be positive"
+        );
+        ensure!(
+            self.climate.is_sorted_by(|low, high| low[0] < high[0]),
+            "the altitudes of `climate` must rise"
+        );
+        ensure!(
+            self.ionosphere_base_km < self.neutral_top_km,
+            "ionosphere_base_km must be below neutral_top_km"
+        );
+        Ok(())
+    }
+
+    /// With flattening and rotation.
+    pub fn gravity(&self) -> Gravity {
+        let j2_radius_km = self.j2_radius_km.unwrap_or(self.radius_km);
+        Gravity {
+            gm_m3_s2: self.gm_m3_s2,
+            j2: self.j2,
+            j2_radius_km,
+            rotation_rad_s: self.rotation_rad_s,
+        }
+    }
+
+    /// The usual temperature at each radius, with the table's corners rounded
+    /// over a few kilometres.
+    pub fn climate_k(&self, radius_km: &[f64]) -> Vec<f64> {
+        if self.climate.is_empty() {
+            return vec![self.top_temperatures_k[1]; radius_km.len()];
+        }
+        let (altitudes, temperatures): (Vec<f64>, Vec<f64>) =
+            self.climate.iter().map(|&[km, kelvin]| (km, kelvin)).unzip();
+        let slope =
+            |i: usize| (temperatures[i + 1] - temperatures[i]) / (altitudes[i + 1] - altitudes[i]);
+        let rounded = |radius: &f64| {
+            const REACH_KM: f64 = 4.0;
+            let altitude = radius - self.radius_km;
+            // A corner's excess when it is averaged with a triangular weight.
+            let excess = |i: usize| {
+                (slope(i) - slope(i - 1))
+                    * (REACH_KM - (altitude - altitudes[i]).abs()).max(0.0).powi(3)
+            };
+            let near =
+                (1..altitudes.len() - 1).filter(|&i| (altitude - altitudes[i]).abs() < REACH_KM);
+            interpolate(&altitudes, &temperatures, altitude)
+                + near.map(excess).sum::<f64>() / (6.0 * REACH_KM * REACH_KM)
+        };
+        radius_km.iter().map(rounded).collect()
+    }
+}
