@@ -3,3 +3,6 @@
 
 pub mod catalog;
 pub mod pass;
+pub mod stages;
+
+mod flags;

@@ -14,6 +14,7 @@ pub mod gravity;
 pub mod hydrostatic;
 pub mod ionosphere;
 pub mod numerics;
+pub mod random;
 pub mod rays;
 
 pub use error::PhysicsError;

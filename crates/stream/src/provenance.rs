@@ -131,6 +131,11 @@ impl Record {
         self.unreported.push(warning);
     }
 
+    /// Takes back the warnings that stderr has yet to show.
+    pub fn take_unreported(&mut self) -> Vec<Warning> {
+        std::mem::take(&mut self.unreported)
+    }
+
     /// A short digest of a numeric field that does not depend on the samples'
     /// order. It detects edits; it is not meant to resist forgery.
     pub fn fingerprint(&self, field: &str) -> Option<String> {

@@ -87,6 +87,13 @@ impl Record {
         }
     }
 
+    /// Takes over a record field of another record, as it is.
+    pub fn copy_from(&mut self, other: &Self, key: &str) {
+        self.header.extend(
+            other.header.get_key_value(key).map(|(key, value)| (key.clone(), value.clone())),
+        );
+    }
+
     pub fn remove(&mut self, key: &str) {
         self.header.shift_remove(key);
     }

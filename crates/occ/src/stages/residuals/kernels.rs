@@ -1,0 +1,63 @@
+//! Loading kernels once for many passes.
+
+use anyhow::{Context, Result};
+use occ_geometry::{Kernels, find_kernels};
+use occ_stream::Input;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+pub struct Loaded {
+    pub kernels: Kernels,
+    /// Every file, with its checksum.
+    pub inputs: Vec<Input>,
+    paths: Vec<PathBuf>,
+}
+
+thread_local! {
+    /// The set that this thread used last. SPICE cannot be shared between threads.
+    static LAST: RefCell<Option<Rc<Loaded>>> = const { RefCell::new(None) };
+}
+
+impl Loaded {
+    pub fn get(paths: &[PathBuf]) -> Result<Rc<Self>> {
+        let last = LAST.take();
+        let loaded = match last {
+            Some(last) if last.paths == paths => last,
+            _ => {
+                let kernels = Kernels::load(paths)?;
+                // Volumes share their largest kernels, whose checksums are slow.
+                let known = |file: &Path| {
+                    last.as_ref()?
+                        .inputs
+                        .iter()
+                        .find(|input| Path::new(&input.file) == file)
+                        .cloned()
+                };
+                let input = |file: &PathBuf| {
+                    known(file).map_or_else(
+                        || Input::of(file).with_context(|| file.display().to_string()),
+                        Ok,
+                    )
+                };
+                let inputs = kernels.files().iter().map(input).collect::<Result<_>>()?;
+                Rc::new(Self { kernels, inputs, paths: paths.to_vec() })
+            }
+        };
+        LAST.set(Some(loaded.clone()));
+        Ok(loaded)
+    }
+}
+
+/// A volume's own kernels: its one meta-kernel, or else the volume itself if
+/// it holds any.
+pub fn inside(volume: &Path) -> Option<PathBuf> {
+    let files = std::fs::read_dir(volume).ok()?.flatten().map(|entry| entry.path());
+    let metas: Vec<PathBuf> = files
+        .filter(|path| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tm")))
+        .collect();
+    match &metas[..] {
+        [only] => Some(only.clone()),
+        _ => (!find_kernels(volume).is_empty()).then(|| volume.to_owned()),
+    }
+}
