@@ -12,4 +12,32 @@ pub enum FormatError {
     Line { line: usize, cause: String },
     #[error("it holds no rows of data")]
     Empty,
+    #[error("its label is faulty: {0}; correct the label, or fetch it again")]
+    Label(String),
+    #[error("its label names {0:.200}, which is not beside it; put the two in one folder")]
+    Missing(String),
+    #[error("it holds {found}; {remedy}")]
+    Unsupported { found: String, remedy: &'static str },
+    #[error("it is a corrupt or truncated netCDF file ({0:.200}); fetch or write it again")]
+    Netcdf(String),
+    #[error("it has no variable {0}; write the file again with it")]
+    NoVariable(String),
+    /// A fault in a file that belongs with the one that was asked for.
+    #[error("{}: {cause}", file.display())]
+    Companion { file: std::path::PathBuf, cause: Box<FormatError> },
+}
+
+impl FormatError {
+    pub(crate) fn line(line: usize, cause: impl ToString) -> Self {
+        Self::Line { line, cause: cause.to_string() }
+    }
+
+    /// Names `file`, unless it is the one that the caller will name.
+    pub(crate) fn within(self, file: &std::path::Path, asked: &std::path::Path) -> Self {
+        if file == asked {
+            self
+        } else {
+            Self::Companion { file: file.to_owned(), cause: Box::new(self) }
+        }
+    }
 }

@@ -1,8 +1,20 @@
 //! Other people's files: archive tables, labels, model output and event lists.
 //! It knows layouts, units and fills, and no physics.
 
+pub mod delimited;
 mod error;
+pub mod events;
+pub mod files;
 pub mod level2;
+pub mod level4;
+pub mod limits;
+pub mod mcd;
+pub mod netcdf;
+pub mod number;
+pub mod pds;
+pub mod table;
 pub mod text;
+pub mod tps;
+pub mod units;
 
 pub use error::FormatError;

@@ -1,11 +1,9 @@
 //! Reading a file whole, however it was saved.
 
 use crate::FormatError;
+use crate::limits::FILE_BYTES;
 use std::io::Read;
 use std::path::Path;
-
-/// The largest file that is read whole, after unzipping.
-pub const FILE_BYTES: usize = 512 << 20;
 
 const TOO_LARGE: FormatError = FormatError::Limit { what: "bytes", limit: FILE_BYTES };
 
@@ -30,6 +28,24 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, FormatError> {
     }
 }
 
+/// A file's text, unzipped and decoded.
+pub fn read(path: &Path) -> Result<String, FormatError> {
+    read_bytes(path).map(decode)
+}
+
+/// Enough of a file's beginning, unzipped, to tell what kind of file it is.
+pub fn read_head(path: &Path) -> Result<Vec<u8>, FormatError> {
+    const HEAD_BYTES: usize = 8 << 10;
+    let head = |input: &mut dyn Read| read_limited(input.take(HEAD_BYTES as u64), HEAD_BYTES);
+    let mut file = std::fs::File::open(path).map_err(FormatError::Io)?;
+    let bytes = head(&mut file)?;
+    if bytes.starts_with(b"\x1f\x8b") {
+        head(&mut flate2::read::MultiGzDecoder::new(bytes.as_slice().chain(file)))
+    } else {
+        Ok(bytes)
+    }
+}
+
 /// Text from UTF-8, from UTF-16 with a byte-order mark, or else from Windows-1252.
 pub fn decode(bytes: Vec<u8>) -> String {
     if let Some((encoding, mark)) = encoding_rs::Encoding::for_bom(&bytes) {
@@ -39,11 +55,19 @@ pub fn decode(bytes: Vec<u8>) -> String {
         .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned())
 }
 
-/// The lines that are not blank, trimmed, each with its number. They may end
-/// in LF, CRLF or CR.
-pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+/// Every line without its end, which may be LF, CRLF or CR.
+pub(crate) fn raw_lines(text: &str) -> impl Iterator<Item = &str> {
     let end = if text.contains('\n') { '\n' } else { '\r' };
-    let trimmed =
-        text.split(end).map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\x1a'));
-    (1..).zip(trimmed).filter(|(_, line)| !line.is_empty())
+    text.split(end).map(|line| line.trim_end_matches(['\r', '\x1a']))
+}
+
+/// The lines that are not blank, trimmed, each with its number.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(raw_lines(text).map(str::trim)).filter(|(_, line)| !line.is_empty())
+}
+
+/// A name in lower case, with one underscore between its words.
+pub fn snake_case(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").to_lowercase()
 }

@@ -1,11 +1,12 @@
 //! Level-2 Doppler tables of Mars Express, Venus Express and Rosetta.
 
+mod columns;
 mod name;
 mod read;
 mod write;
 
 pub use name::{Name, find_tables};
-pub use read::{parse_rows, read};
+pub use read::{is_table, parse_rows, read};
 pub use write::{Product, label_text, table_text};
 
 use std::path::PathBuf;

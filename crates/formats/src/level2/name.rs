@@ -1,5 +1,6 @@
 //! Archive file names, such as `M32ICL1L02_D2X_133621819_00`.
 
+use crate::files::{has_ending, stem, unzipped};
 use std::path::{Path, PathBuf};
 
 /// The parts of a name that can be trusted. Its time cannot.
@@ -13,17 +14,6 @@ pub struct Name {
     pub level: String,
     /// `D1X`, `DPS`, `AIX` and the like.
     pub product: String,
-}
-
-/// A file's name without `.gz` and one other ending.
-pub(crate) fn stem(path: &Path) -> String {
-    let unzipped =
-        if has_ending(path, "gz") { Path::new(path.file_stem().unwrap_or_default()) } else { path };
-    unzipped.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
 }
 
 impl Name {
@@ -51,8 +41,7 @@ impl Name {
 /// The level-2 Doppler tables below a folder, in order of their paths.
 pub fn find_tables(folder: &Path) -> Vec<PathBuf> {
     let is_table = |path: &PathBuf| {
-        let unzipped = if has_ending(path, "gz") { path.with_extension("") } else { path.clone() };
-        has_ending(&unzipped, "tab") && Name::of(path).is_some_and(|name| name.is_doppler())
+        has_ending(&unzipped(path), "tab") && Name::of(path).is_some_and(|name| name.is_doppler())
     };
     let entries =
         walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();

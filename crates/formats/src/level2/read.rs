@@ -1,79 +1,190 @@
 //! Reading a level-2 table.
 
-use super::name::{Name, stem};
+use super::columns::{self, Columns};
+use super::name::Name;
 use super::{Row, Table};
-use crate::{FormatError, text};
-use occ_time::{Clock, Utc};
+use crate::delimited::{self, ShortRows};
+use crate::number::{self, Decimal};
+use crate::pds::{self, Label, Layout, Start};
+use crate::{FormatError, files, limits, text};
 use std::path::Path;
 
-const COLUMNS: usize = 17;
+/// Lines of titles and column names that may stand above the rows.
+const TITLE_LINES: usize = 30;
 
-/// Reads a table.
+/// The table of a label that is a Doppler table, with its columns.
+fn doppler_table(label: &Label) -> Option<(&Layout, Columns)> {
+    label.tables.iter().find_map(|layout| {
+        let unnamed = || (layout.fields.len() == columns::COUNT).then(Columns::standard);
+        Some((
+            layout,
+            Columns::named(layout).or_else(|| {
+                unnamed().filter(|_| layout.file.as_deref().is_some_and(is_named_so))
+            })?,
+        ))
+    })
+}
+
+fn is_named_so(path: &Path) -> bool {
+    Name::of(path).is_some_and(|name| name.is_doppler())
+}
+
+/// Whether a file is a level-2 Doppler table, or the label of one. A file with
+/// such a table's name counts unless its content says otherwise, so that
+/// [`read`] can say what is wrong with it.
+pub fn is_table(path: &Path) -> bool {
+    // Looking into a pipe would use it up.
+    if !path.is_file() {
+        return is_named_so(path);
+    }
+    if let Ok(Some(label)) = Label::find(path) {
+        return doppler_table(&label).is_some();
+    }
+    let head = text::read_head(path).map(text::decode).unwrap_or_default();
+    let is_row = |line: &str| {
+        let cells = delimited::split_line(line);
+        let is_time = |index: usize| cells[index].contains(':');
+        cells.len() >= columns::COUNT
+            && cells[columns::COUNT..].iter().all(String::is_empty)
+            && is_time(1)
+            && cells[6..columns::COUNT]
+                .iter()
+                .chain(&cells[2..5])
+                .all(|cell| number::is_number(cell))
+            && !number::is_number(&cells[5])
+    };
+    let has_own_names = head.to_lowercase().contains("observed_hz");
+    !has_own_names
+        && (is_named_so(path)
+            || text::lines(&head).take(TITLE_LINES + 1).any(|(_, line)| is_row(line)))
+}
+
+/// Reads a table, given it or its label.
 pub fn read(path: &Path) -> Result<Table, FormatError> {
-    let rows = parse_rows(&text::decode(text::read_bytes(path)?))?;
-    let name = Name::of(path);
+    let label = Label::find(path)?;
+    let (file, rows) = match &label {
+        None => (path, parse_rows(&text::read(path)?)?),
+        Some(label) => {
+            let (layout, columns) = doppler_table(label).ok_or_else(|| {
+                FormatError::Label("it has no columns of UTC and observed frequency".to_owned())
+            })?;
+            let file = layout.path()?;
+            let read = || labelled_rows(&text::read(file)?, layout, &columns);
+            (file, read().map_err(|error| error.within(file, path))?)
+        }
+    };
+    let name = Name::of(file);
+    let label = label.as_ref();
     Ok(Table {
-        files: vec![path.to_owned()],
-        id: if name.is_some() { stem(path).to_ascii_uppercase() } else { stem(path) },
-        station: name.as_ref().map(|name| name.station),
-        mission: name.as_ref().map(|name| name.mission.to_string()),
+        files: label.map_or_else(|| vec![path.to_owned()], Label::files),
+        id: if name.is_some() { files::stem(file).to_ascii_uppercase() } else { files::stem(file) },
+        station: label.and_then(|label| label.station).or(name.as_ref().map(|name| name.station)),
+        mission: label
+            .and_then(|label| label.host.clone())
+            .or(name.as_ref().map(|name| name.mission.to_string())),
         name,
-        is_simulated: false,
+        is_simulated: label.is_some_and(|label| label.is_simulated),
         rows,
     })
 }
 
 /// The rows of a table in the archive's layout of 17 columns.
 pub fn parse_rows(table: &str) -> Result<Vec<Row>, FormatError> {
-    let clock = Clock::default();
-    let (mut rows, mut cells) = (Vec::new(), Vec::new());
-    let mut lines = text::lines(table).peekable();
-    while let Some((line, text)) = lines.next() {
-        cells.clear();
-        cells.extend(text.split_ascii_whitespace().take(COLUMNS + 1));
-        if cells.len() < COLUMNS && lines.peek().is_none() && !rows.is_empty() {
-            return Err(FormatError::Truncated(format!(
-                "line {line} ends after {} of {COLUMNS} columns",
-                cells.len()
-            )));
-        }
-        rows.push(parse_row(&cells, &clock).map_err(|cause| FormatError::Line { line, cause })?);
-    }
-    if rows.is_empty() { Err(FormatError::Empty) } else { Ok(rows) }
+    rows(table, &[], &Columns::standard())
 }
 
-fn parse_row(cells: &[&str], clock: &Clock) -> Result<Row, String> {
-    if cells.len() != COLUMNS {
-        return Err(format!(
-            "a level-2 row has {COLUMNS} columns, and this one does not; is it a Doppler table, and whole?"
-        ));
+fn labelled_rows(text: &str, layout: &Layout, columns: &Columns) -> Result<Vec<Row>, FormatError> {
+    if layout.start != Start::default() || !layout.is_last || layout.separator.is_some() {
+        return table_rows(&layout.table(text)?, columns);
     }
-    let number = |column: usize, fill: f64| match fast_float2::parse::<f64, _>(cells[column - 1]) {
-        Ok(value) if value.is_finite() && (value - fill).abs() > 1e-5 => Ok(value),
-        Ok(_) => Ok(f64::NAN),
-        Err(_) => Err(format!(
-            "column {column} is {:.40?}, not a number; correct or delete the row",
-            cells[column - 1]
-        )),
+    let rows = rows(text, &layout.fields, columns)?;
+    if rows.len() < layout.rows {
+        return Err(FormatError::Truncated(format!(
+            "its label promises {} rows, and it has {} (if rows were deleted on purpose, correct ROWS in the label)",
+            layout.rows,
+            rows.len()
+        )));
+    }
+    Ok(rows)
+}
+
+/// Whether a line has enough numbers not to be a title or a header.
+fn is_data(line: &str) -> bool {
+    let words = line.split([' ', '\t', ',', ';', '|', '"']).filter(|word| !word.is_empty());
+    let (numbers, others): (Vec<&str>, Vec<&str>) =
+        words.take(100).partition(|word| number::is_number(word));
+    line.contains(':') && numbers.len() >= others.len()
+}
+
+fn rows(text: &str, fields: &[pds::Field], columns: &Columns) -> Result<Vec<Row>, FormatError> {
+    let all = (1..)
+        .zip(text::raw_lines(text))
+        .filter(|(_, line)| !matches!(line.trim_start().chars().next(), None | Some('#')));
+    let mut lines = all.peekable();
+    for _ in 0..TITLE_LINES {
+        // A first row that is damaged is reported, not skipped.
+        lines.next_if(|(_, line)| {
+            !is_data(line) && line.bytes().filter(u8::is_ascii_digit).count() < 40
+        });
+    }
+    let (_, first) = lines.peek().ok_or(FormatError::Empty)?;
+    let (mut rows, mut cells) = (Vec::new(), Vec::new());
+    let split = |line, cells: &mut Vec<_>| {
+        cells.clear();
+        cells.extend(str::split_ascii_whitespace(line).take(columns.count + 1));
+        cells.len() == columns.count || (!fields.is_empty() && pds::cut(line, fields, cells))
     };
-    let frequency =
-        |column: usize| number(column, 0.0).map(|hz| if hz > 0.0 { hz } else { f64::NAN });
-    let utc: Utc = cells[1].parse().map_err(|error| format!("column 2: {error}"))?;
-    // The table's own ephemeris time has more digits than its UTC.
-    let et_s = Some(number(4, 0.0)?)
-        .filter(|et| (et - clock.et(utc)).abs() < 2e-3)
-        .unwrap_or_else(|| clock.et(utc));
-    Ok(Row {
-        utc,
-        et_s,
-        distance_km: number(5, -99_999.999_999)?,
-        ramp_et_s: clock.parse(cells[5]).unwrap_or(f64::NAN),
-        uplink_hz: frequency(7)?,
-        uplink_hz_s: number(8, -99_999.999_999)?,
-        observed_hz: frequency(9)?,
-        predicted_hz: frequency(10)?,
-        earth_atmosphere_hz: number(11, -9.999_999)?,
-        signal_db: number(13, -999.9)?,
-        differential_hz: number(14, -999_999_999.999_999)?,
-    })
+    let is_plain = !first.contains([',', ';', '|', '"']) && split(first, &mut cells);
+    if !is_plain && delimited::split_line(first).len() >= columns.count {
+        return table_rows(&delimited::parse(text, ShortRows::Refuse)?.table, columns);
+    }
+    while let Some((line, text)) = lines.next() {
+        if !split(text, &mut cells) {
+            let (found, count) = (text.split_ascii_whitespace().count(), columns.count);
+            return Err(if found < count && lines.peek().is_none() && !rows.is_empty() {
+                FormatError::Truncated(format!("line {line} ends after {found} of {count} columns"))
+            } else {
+                FormatError::line(
+                    line,
+                    format!(
+                        "a level-2 row has {count} columns, and this one has {found}; is it a Doppler table, and whole?"
+                    ),
+                )
+            });
+        }
+        limits::check("rows", rows.len() + 1, limits::ROWS)?;
+        rows.push(columns.row(line, &cells, |cell| number::parse(cell, Decimal::Point))?);
+    }
+    Ok(rows)
+}
+
+/// The slower way, for a table that a spreadsheet saved or that shares its file.
+fn table_rows(table: &crate::table::Table, columns: &Columns) -> Result<Vec<Row>, FormatError> {
+    if table.headings.len() != columns.count {
+        return Err(FormatError::Unsupported {
+            found: format!("{} columns where {} are expected", table.headings.len(), columns.count),
+            remedy: "is it a level-2 Doppler table?",
+        });
+    }
+    let row = |row: usize| {
+        let cells: Vec<&str> = (0..columns.count).map(|column| table.cell(row, column)).collect();
+        let mark = |cell: &str| {
+            table
+                .decimal
+                .or(Decimal::shown_by(cell))
+                .or((!cell.contains(',')).then_some(Decimal::Point))
+        };
+        columns.row(table.line(row), &cells, |cell| number::parse(cell, mark(cell)?))
+    };
+    let rows: Vec<Row> = (0..table.rows()).map(row).collect::<Result<_, _>>()?;
+    let observed: Vec<f64> =
+        rows.iter().map(|row| row.observed_hz).filter(|hz| !hz.is_nan()).collect();
+    if observed.len() > 10 && observed.iter().all(|hz| (hz * 100.0).round() / 100.0 == *hz) {
+        return Err(FormatError::Unsupported {
+            found: "frequencies that have lost their millihertz, as happens in a spreadsheet"
+                .to_owned(),
+            remedy: "use the archive's own file, or save them with six decimals",
+        });
+    }
+    if rows.is_empty() { Err(FormatError::Empty) } else { Ok(rows) }
 }

@@ -1,0 +1,103 @@
+//! Tables as people save them: any separator, with titles, comments and gaps.
+
+mod header;
+mod split;
+mod write;
+
+pub use write::{Writer, unguard};
+
+use crate::table::Table;
+use crate::{FormatError, limits};
+use split::Row;
+
+/// Rows among which the header must lie.
+const HEAD_ROWS: usize = 200;
+
+/// A table, and what stood above it.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    /// The titles and comments above the data.
+    pub preamble: String,
+    /// Without a header, the columns are named `1`, `2` and so on.
+    pub has_header: bool,
+    pub table: Table,
+}
+
+/// What to do with a row that has fewer cells than the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ShortRows {
+    Refuse,
+    Pad,
+}
+
+/// Reads cells parted by commas, semicolons, tabs, bars or spaces.
+pub fn parse(text: &str, short_rows: ShortRows) -> Result<Sheet, FormatError> {
+    let text = split::normalise(text)?;
+    let separator = split::separator(&text);
+    let mut rows = split::rows(&text, separator);
+    let head: Vec<Row> = rows.by_ref().take(HEAD_ROWS).collect::<Result<_, _>>()?;
+    let found = header::find(&head, &text, separator).ok_or(FormatError::Empty)?;
+    let width = found.headings.len();
+    let above = found.header.as_ref().unwrap_or(&head[found.first_row]).line;
+    let mut table = Table::new(found.headings);
+    for row in head.into_iter().skip(found.first_row).map(Ok).chain(rows) {
+        let Row { line, cells } = row?;
+        if found.header.as_ref().is_some_and(|header| header.cells == cells) {
+            continue;
+        }
+        let is_long = cells.iter().skip(width).any(|cell| !cell.is_empty());
+        if is_long || (cells.len() < width && short_rows == ShortRows::Refuse) {
+            let cause = format!(
+                "it has {} cells, and the table has {width} columns; if the file is whole, correct the row or put # before it",
+                cells.len()
+            );
+            return Err(FormatError::line(line, cause));
+        }
+        table.push(line, &cells)?;
+    }
+    table.detect_decimal();
+    let preamble = text.lines().take(above.saturating_sub(1).min(limits::COLUMNS));
+    let preamble = preamble.collect::<Vec<_>>().join("\n");
+    Ok(Sheet { preamble, has_header: found.header.is_some(), table })
+}
+
+/// The cells of one line: parted by its separator, or else by spaces.
+pub(crate) fn split_line(line: &str) -> Vec<String> {
+    split::cells(line, split::separator(line))
+}
+
+/// The cells of one line whose separator is known.
+pub(crate) fn split_at(line: &str, separator: u8) -> Vec<String> {
+    split::cells(line, Some(separator))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ways_of_saving_one_table_agree() {
+        for text in [
+            "r,t\n3392.5,198.25\n3393,202\n",
+            "sep=;\r\nr;t\r\n3392,5;198,25\r\n;\r\n3393;202",
+            "A profile of Mars\n\nr  t\nkm K\n3392.5 198.25\n# note\n3393 202\n",
+            "Title,,\nSaved,2024-01-31,\n,,\nr,t,\n\"3,392.5\",198.25,\nr,t,\n3393,202,\n",
+            "# r t\n3392,5 198,25\n3393,0 202,0\n",
+            "r\tt\r3392.5\t198.25\r3393\t202\r\x1a",
+        ] {
+            let table = parse(text, ShortRows::Refuse).unwrap().table;
+            assert_eq!((table.find(&["r"]), table.find(&["t"])), (Some(0), Some(1)), "{text}");
+            assert_eq!(table.numbers(0).unwrap(), [3392.5, 3393.0], "{text}");
+            assert_eq!(table.numbers(1).unwrap(), [198.25, 202.0], "{text}");
+        }
+    }
+
+    #[test]
+    fn doubts_name_their_line() {
+        let error = parse("a,b,c\r\n\r\n1,2,3\r\n# x\r\n4,5", ShortRows::Refuse).unwrap_err();
+        assert!(error.to_string().starts_with("line 5: it has 2 cells"), "{error}");
+        let table = parse("a;b\n1;2\n3;198,138\n", ShortRows::Refuse).unwrap().table;
+        let error = table.numbers(1).unwrap_err().to_string();
+        assert!(error.starts_with("line 3") && error.contains("decimal comma"), "{error}");
+    }
+}

@@ -1,0 +1,153 @@
+//! Finding the separator, and cutting text into rows of cells.
+
+use crate::{FormatError, limits, number, text};
+use csv::StringRecord;
+
+/// A row that is neither empty nor a comment. Its cells are trimmed.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub line: usize,
+    pub cells: StringRecord,
+}
+
+/// Text in which every line ends in LF, and comments begin their lines.
+pub(super) fn normalise(text: &str) -> Result<String, FormatError> {
+    let mut lines = String::with_capacity(text.len() + 1);
+    for (count, line) in text::raw_lines(text).enumerate() {
+        limits::check("bytes in a line", line.len(), limits::LINE_BYTES)?;
+        limits::check("lines", count, 2 * limits::ROWS)?;
+        lines += Some(line.trim_start()).filter(|line| line.starts_with('#')).unwrap_or(line);
+        lines.push('\n');
+    }
+    Ok(lines)
+}
+
+/// The separator that most lines have; `None` for runs of spaces.
+pub(super) fn separator(text: &str) -> Option<u8> {
+    let lines = text::lines(text).map(|(_, line)| line).filter(|line| !line.starts_with('#'));
+    let lines: Vec<&str> = lines.take(super::HEAD_ROWS).collect();
+    let has =
+        |line: &str, mark: u8| line.split('"').step_by(2).any(|part| part.contains(mark as char));
+    // The later lines are the likeliest to be data.
+    let later = &lines[lines.len() / 2..];
+    let is_common =
+        |&mark: &u8| 2 * later.iter().filter(|line| has(line, mark)).count() >= later.len().max(1);
+    let is_spaced = |line: &&str| {
+        line.contains([' ', '\t']) && line.split_whitespace().all(super::header::is_spaced_value)
+    };
+    let mark = [b';', b'|', b'\t', b','].into_iter().find(is_common)?;
+    let is_padding = |line: &&str| line.contains("\t\t") || line.contains("  ");
+    match mark {
+        b',' if later.iter().all(is_spaced) => None,
+        // Tabs that only line columns up give rows of differing lengths.
+        b'\t' if later.iter().all(is_spaced) && later.iter().any(is_padding) => {
+            let tabs = |line: &str| line.matches('\t').count();
+            let mut raw = text.lines().filter(|line| tabs(line) > 0).take(super::HEAD_ROWS);
+            let first = raw.next().map(tabs);
+            raw.all(|line| Some(tabs(line)) == first).then_some(mark)
+        }
+        _ => Some(mark),
+    }
+}
+
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .comment(Some(b'#'))
+        .buffer_capacity(text.len().clamp(1, 1 << 16))
+        .from_reader(text.as_bytes())
+}
+
+/// A cell without its padding, or the quotes that padding hid from the parser.
+fn bare(cell: &str) -> &str {
+    let trimmed = cell.trim();
+    let unquoted = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    unquoted.filter(|_| cell.starts_with(' ')).map_or(trimmed, str::trim)
+}
+
+/// Cells parted by spaces. Quotes keep a cell whole, a time of day stays with
+/// its date, and a unit in brackets with its name.
+fn spaced(line: &str) -> StringRecord {
+    let mut cells: Vec<String> = Vec::new();
+    for (index, part) in line.split('"').enumerate() {
+        if index % 2 == 1 {
+            cells.push(part.trim().to_owned());
+            continue;
+        }
+        for word in part.split_whitespace() {
+            let is_clock = word.find(':').is_some_and(|colon| (1..=2).contains(&colon));
+            let is_date = |cell: &str| {
+                !cell.contains(':') && cell.contains(['-', '/', '.']) && !number::is_number(cell)
+            };
+            let is_name = |cell: &str| !cell.ends_with([')', ']']);
+            match cells.last_mut() {
+                Some(last)
+                    if (is_clock && is_date(last))
+                        || (word.starts_with(['(', '[']) && is_name(last)) =>
+                {
+                    *last += " ";
+                    *last += word;
+                }
+                _ => cells.push(word.to_owned()),
+            }
+        }
+    }
+    cells.into()
+}
+
+/// The cells of a single line.
+pub(super) fn cells(line: &str, separator: Option<u8>) -> Vec<String> {
+    let record = match separator {
+        Some(separator) => reader(line, separator).records().flatten().next().unwrap_or_default(),
+        None => return spaced(line).iter().map(str::to_owned).collect(),
+    };
+    record.iter().map(|cell| bare(cell).to_owned()).collect()
+}
+
+/// The rows of text that [`normalise`] gave.
+pub(super) fn rows(
+    text: &str,
+    separator: Option<u8>,
+) -> impl Iterator<Item = Result<Row, FormatError>> {
+    let all: Box<dyn Iterator<Item = Result<Row, FormatError>>> = match separator {
+        None => Box::new(
+            text::lines(text)
+                .filter(|(_, line)| !line.starts_with('#'))
+                .map(|(line, text)| Ok(Row { line, cells: spaced(text) })),
+        ),
+        Some(separator) => {
+            let (mut reader, mut record) = (reader(text, separator), StringRecord::new());
+            Box::new(std::iter::from_fn(move || {
+                let read = reader.read_record(&mut record);
+                let line = reader.position().line() as usize - 1;
+                // An open quote swallows the rest, with the last line's end.
+                let is_open = reader.is_done() && record.as_slice().ends_with('\n');
+                match read {
+                    Ok(false) => None,
+                    Ok(true) if is_open => {
+                        let line = line + 1 - record.as_slice().matches('\n').count();
+                        Some(Err(FormatError::line(
+                            line,
+                            "a quote is never closed; close or delete it",
+                        )))
+                    }
+                    Ok(true) => Some(Ok(Row { line, cells: record.iter().map(bare).collect() })),
+                    Err(error) => Some(Err(FormatError::line(line, error))),
+                }
+            }))
+        }
+    };
+    let is_rule = |cell: &str| {
+        cell.is_empty() || (cell.len() > 2 && cell.bytes().all(|c| matches!(c, b'-' | b'=')))
+    };
+    let is_comment = |row: &Row| row.cells.get(0).is_some_and(|cell| cell.starts_with("# "));
+    let kept = all.filter(move |row| {
+        !row.as_ref().is_ok_and(|row| row.cells.iter().all(is_rule) || is_comment(row))
+    });
+    kept.map(|row| {
+        let row = row?;
+        limits::check("columns", row.cells.len(), limits::COLUMNS).map(|()| row)
+    })
+}

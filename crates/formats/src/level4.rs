@@ -1,0 +1,89 @@
+//! Level-4 profiles of Mars Express and Venus Express, where there is no label,
+//! and the notes that come with them.
+
+use crate::delimited::Sheet;
+use crate::table::{Heading, Table};
+use crate::{text, units};
+
+/// The name and unit of each column of an AIX table.
+pub const ATMOSPHERE: [(&str, &str); 26] = [
+    ("SAMPLE NUMBER", ""),
+    ("UTC TIME", ""),
+    ("EPHEMERIS SECONDS", "s"),
+    ("RADIUS", "km"),
+    ("LATITUDE", "deg"),
+    ("LONGITUDE", "deg"),
+    ("GEOPOTENTIAL", "m**2/s**2"),
+    ("GEOPOTENTIAL HEIGHT", "km"),
+    ("PRESSURE (LOWER BOUNDARY CONDITION)", "Pa"),
+    ("SIGMA PRESSURE (LOWER BOUNDARY CONDITION)", "Pa"),
+    ("PRESSURE (MEDIUM BOUNDARY CONDITION)", "Pa"),
+    ("SIGMA PRESSURE (MEDIUM BOUNDARY CONDITION)", "Pa"),
+    ("PRESSURE (UPPER BOUNDARY CONDITION)", "Pa"),
+    ("SIGMA PRESSURE (UPPER BOUNDARY CONDITION)", "Pa"),
+    ("TEMPERATURE (LOWER BOUNDARY CONDITION)", "K"),
+    ("SIGMA TEMPERATURE (LOWER BOUNDARY CONDITION)", "K"),
+    ("TEMPERATURE (MEDIUM BOUNDARY CONDITION)", "K"),
+    ("SIGMA TEMPERATURE (MEDIUM BOUNDARY CONDITION)", "K"),
+    ("TEMPERATURE (UPPER BOUNDARY CONDITION)", "K"),
+    ("SIGMA TEMPERATURE (UPPER BOUNDARY CONDITION)", "K"),
+    ("NUMBER DENSITY", "m**-3"),
+    ("SIGMA NUMBER DENSITY", "m**-3"),
+    ("RAYPARAMETER", "km"),
+    ("BENDING ANGLE", "microrad"),
+    ("SIGNAL LEVEL", "dB"),
+    ("FRESNEL RADIUS", "km"),
+];
+
+/// The same for an IIX table.
+const IONOSPHERE: [(&str, &str); 13] = [
+    ("SAMPLE NUMBER", ""),
+    ("UTC TIME", ""),
+    ("EPHEMERIS SECONDS", "s"),
+    ("RADIUS", "km"),
+    ("GEOPOTENTIAL HEIGHT", "km"),
+    ("LATITUDE", "deg"),
+    ("LONGITUDE", "deg"),
+    ("REFRACTIVITY", "ppm"),
+    ("SIGNAL LEVEL", "dB"),
+    ("ELECTRON NUMBER DENSITY", "10^6/m^3"),
+    ("NOISE LEVEL ELECTRON NUMBER DENSITY", "10^6/m^3"),
+    ("SOLAR ZENITH ANGLE", "deg"),
+    ("FRESNEL RADIUS", "km"),
+];
+
+/// The sheet's table with its columns named, if it has no header and is shaped
+/// as AIX or IIX is: a count, a UTC, and the same time in ephemeris seconds.
+pub fn recognise(sheet: &Sheet) -> Option<Table> {
+    let table = &sheet.table;
+    let layouts: [&[(&str, &str)]; 2] = [&ATMOSPHERE, &IONOSPHERE];
+    let columns = layouts.into_iter().find(|columns| columns.len() == table.headings.len())?;
+    let et_s = occ_time::Clock::default().et(table.time(0, 1).ok()??);
+    (!sheet.has_header && (table.number(0, 2).ok()? - et_s).abs() < 100.0).then(|| {
+        let mut table = table.clone();
+        table.headings = columns.iter().map(|(name, unit)| Heading::new(name, unit)).collect();
+        table
+    })
+}
+
+/// The `.TXT` beside a profile, as a table of one row. Its lines read
+/// `name (where) [unit] : value`; the columns' names lack the `(where)`.
+pub fn notes(text: &str) -> Option<Table> {
+    let (mut headings, mut values) = (Vec::new(), Vec::new());
+    for (left, value) in text::lines(text).take(200).filter_map(|(_, line)| line.split_once(" :")) {
+        let (name, unit) = units::split_header(left);
+        let (name, place) = units::split_header(name);
+        let is_at_planet = unit.contains("OWLT");
+        if place != "max" {
+            headings.push(if is_at_planet {
+                Heading::new(&format!("{name} at planet"), "")
+            } else {
+                Heading::new(name, unit)
+            });
+            values.push(value.trim().trim_matches('"'));
+        }
+    }
+    let mut table = Table::new(headings);
+    table.push(1, values).ok()?;
+    table.find(&["profile_file_name"]).map(|_| table)
+}

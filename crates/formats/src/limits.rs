@@ -1,0 +1,22 @@
+//! The sizes past which a file is refused.
+
+use crate::FormatError;
+
+/// Bytes in a file that is read whole, after unzipping.
+pub const FILE_BYTES: usize = 512 << 20;
+/// Bytes in a label, with the files that it includes.
+pub const LABEL_BYTES: usize = 16 << 20;
+/// Bytes in one line of a table.
+pub const LINE_BYTES: usize = 1 << 20;
+/// Columns in a table.
+pub const COLUMNS: usize = 1000;
+/// Rows in a table.
+pub const ROWS: usize = 5_000_000;
+/// Cells in a table, or values taken from a netCDF file.
+pub const CELLS: usize = 50_000_000;
+/// Levels of objects in a label.
+pub const NESTING: usize = 32;
+
+pub fn check(what: &'static str, count: usize, limit: usize) -> Result<(), FormatError> {
+    if count > limit { Err(FormatError::Limit { what, limit }) } else { Ok(()) }
+}

@@ -1,0 +1,176 @@
+//! netCDF files, classic or netCDF-4, read so that a corrupt one is only an error.
+
+use crate::{FormatError, limits, text};
+use netcdf_reader::{
+    NcAttrValue, NcFile, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable,
+};
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+/// What the format itself stores where nothing was written.
+const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
+
+pub fn is_netcdf(head: &[u8]) -> bool {
+    matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..])
+}
+
+/// Runs the library, which could panic on a corrupt file.
+fn guarded<T>(work: impl FnOnce() -> netcdf_reader::Result<T>) -> Result<T, FormatError> {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => result.map_err(|error| FormatError::Netcdf(error.to_string())),
+        Err(_) => Err(FormatError::Netcdf("its structure is impossible".to_owned())),
+    }
+}
+
+fn options() -> NcOpenOptions {
+    NcOpenOptions {
+        max_chunk_bytes: 256 << 20,
+        max_read_bytes: 8 * limits::CELLS,
+        ..NcOpenOptions::default()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub dimensions: Vec<String>,
+    pub shape: Vec<usize>,
+    /// Empty if none is given.
+    pub unit: String,
+    pub is_text: bool,
+}
+
+pub struct Dataset {
+    file: NcFile,
+    /// Values read so far, which the limit is on.
+    taken: Cell<usize>,
+}
+
+impl Dataset {
+    /// Opens a file of any size, or a gzipped one that fits in memory.
+    pub fn open(path: &Path) -> Result<Self, FormatError> {
+        let mut magic = [0; 2];
+        let opened = std::fs::File::open(path);
+        opened
+            .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut magic))
+            .map_err(FormatError::Io)?;
+        if magic == *b"\x1f\x8b" {
+            return Self::from_bytes(&text::read_bytes(path)?);
+        }
+        Self::checked(guarded(|| NcFile::open_with_options(path, options()))?)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
+        Self::checked(guarded(|| NcFile::from_bytes_with_options(bytes, options()))?)
+    }
+
+    fn checked(file: NcFile) -> Result<Self, FormatError> {
+        guarded(|| file.root_group().map(drop))?;
+        Ok(Self { file, taken: Cell::new(0) })
+    }
+
+    fn attribute(&self, name: &str) -> Option<&NcAttrValue> {
+        let all = self.file.global_attributes().ok()?;
+        all.iter().find(|attribute| attribute.name == name).map(|attribute| &attribute.value)
+    }
+
+    /// A global attribute.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.attribute(name)?.as_f64().filter(|value| value.is_finite())
+    }
+
+    pub fn text(&self, name: &str) -> Option<String> {
+        self.attribute(name)?.as_string().map(|text| text.trim().to_owned())
+    }
+
+    fn all(&self) -> &[NcVariable] {
+        self.file.variables().unwrap_or_default()
+    }
+
+    fn find(&self, name: &str) -> Result<&NcVariable, FormatError> {
+        let found = self.all().iter().find(|variable| variable.name == name);
+        found.ok_or_else(|| FormatError::NoVariable(name.to_owned()))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.find(name).is_ok()
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Variable> + '_ {
+        self.all().iter().map(describe)
+    }
+
+    pub fn variable(&self, name: &str) -> Result<Variable, FormatError> {
+        self.find(name).map(describe)
+    }
+
+    /// An attribute of a variable.
+    pub fn variable_text(&self, variable: &str, attribute: &str) -> Option<String> {
+        self.find(variable).ok()?.attribute(attribute)?.value.as_string()
+    }
+
+    /// Counts values against the limit before any memory is taken for them.
+    fn reserve(&self, sizes: impl Iterator<Item = u64>) -> Result<(), FormatError> {
+        let count = sizes.fold(1, |count: u64, size| count.saturating_mul(size.max(1)));
+        self.taken.set(self.taken.get().saturating_add(count.try_into().unwrap_or(usize::MAX)));
+        limits::check("values", self.taken.get(), limits::CELLS)
+    }
+
+    /// All of a variable, unpacked, with NaN for its fills.
+    pub fn values(&self, name: &str) -> Result<Vec<f64>, FormatError> {
+        self.slice(name, &vec![None; self.find(name)?.ndim()])
+    }
+
+    /// Part of a variable: for each dimension, one index or (`None`) all.
+    pub fn slice(&self, name: &str, indices: &[Option<usize>]) -> Result<Vec<f64>, FormatError> {
+        let variable = self.find(name)?;
+        let shape = variable.shape();
+        if shape.len() != indices.len() {
+            return Err(FormatError::NoVariable(format!("{name} of {} dimensions", indices.len())));
+        }
+        self.reserve(shape.iter().zip(indices).map(|(&size, index)| index.map_or(size, |_| 1)))?;
+        let selection = |(&end, index): (&u64, &Option<usize>)| match index {
+            Some(index) => NcSliceInfoElem::Index(*index as u64),
+            None => NcSliceInfoElem::Slice { start: 0, end, step: 1 },
+        };
+        let slice = NcSliceInfo { selections: shape.iter().zip(indices).map(selection).collect() };
+        let stored = guarded(|| match indices.iter().any(Option::is_some) {
+            true => self.file.read_variable_slice_as_f64(name, &slice),
+            false => self.file.read_variable_as_f64(name),
+        })?;
+        // `valid_range` is ignored: COSMIC's would drop every negative bending angle.
+        let number = |name| variable.attribute(name).and_then(|attribute| attribute.value.as_f64());
+        let fills = [number("_FillValue"), number("missing_value"), Some(DEFAULT_FILL)];
+        let scaling = (number("scale_factor").unwrap_or(1.0), number("add_offset").unwrap_or(0.0));
+        let heading = crate::table::Heading {
+            fills: fills.into_iter().flatten().collect(),
+            scaling: Some(scaling).filter(|&scaling| scaling != (1.0, 0.0)),
+            ..Default::default()
+        };
+        Ok(stored.iter().map(|&value| heading.value(value)).collect())
+    }
+
+    /// All of a variable of text.
+    pub fn strings(&self, name: &str) -> Result<Vec<String>, FormatError> {
+        let variable = self.find(name)?;
+        let mut shape = variable.shape();
+        if let (NcType::Char, Some(length)) = (&variable.dtype, shape.last_mut()) {
+            // Counted as values of eight bytes, with three more for each string.
+            *length = *length / 8 + 3;
+        }
+        self.reserve(shape.into_iter())?;
+        guarded(|| self.file.read_variable_as_strings(name))
+    }
+}
+
+fn describe(variable: &NcVariable) -> Variable {
+    let unit = variable.attribute("units").and_then(|attribute| attribute.value.as_string());
+    Variable {
+        name: variable.name.clone(),
+        dimensions: variable.dimensions.iter().map(|dimension| dimension.name.clone()).collect(),
+        shape: variable.dimensions.iter().map(|dimension| dimension.size as usize).collect(),
+        unit: unit.unwrap_or_default(),
+        is_text: matches!(variable.dtype, NcType::Char | NcType::String),
+    }
+}

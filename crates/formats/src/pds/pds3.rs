@@ -1,0 +1,228 @@
+//! The tables of a PDS3 label.
+
+use super::odl::{self, Object};
+use super::{Field, Label, Layout, Start, count};
+use crate::{FormatError, files, limits, text};
+use std::path::{Path, PathBuf};
+
+const FILLS: [&str; 6] = [
+    "INVALID_CONSTANT",
+    "MISSING_CONSTANT",
+    "NULL_CONSTANT",
+    "NOT_APPLICABLE_CONSTANT",
+    "UNKNOWN_CONSTANT",
+    "MISSING",
+];
+/// Files that `^STRUCTURE` may bring into one label.
+const INCLUDES: usize = 100;
+
+pub(super) fn is_label(head: &str) -> bool {
+    let is_version = |line: &str| {
+        let keyword = line.split(['=', ' ', '\t']).next().unwrap_or_default();
+        ["PDS_VERSION_ID", "ODL_VERSION_ID", "RECORD_TYPE"]
+            .iter()
+            .any(|own| own.eq_ignore_ascii_case(keyword))
+            && line.contains('=')
+    };
+    text::lines(head).take(20).any(|(_, line)| is_version(line))
+}
+
+pub(super) fn parse(text: &str, path: &Path) -> Result<Label, FormatError> {
+    let mut root = odl::parse(text)?;
+    let mut includes = Includes { label: path, files: Vec::new(), bytes: 0 };
+    includes.expand(&mut root, 0)?;
+    let stated = |keyword| root.search(keyword).filter(|value| !crate::number::is_blank(value));
+    let mut label = Label {
+        includes: includes.files,
+        target: stated("TARGET_NAME").map(str::to_owned),
+        host: ["INSTRUMENT_HOST_ID", "INSTRUMENT_HOST_NAME", "SPACECRAFT_NAME"]
+            .into_iter()
+            .find_map(stated)
+            .map(str::to_owned),
+        // With several stations, the label does not say which one received.
+        station: stated("DSN_STATION_NUMBER")
+            .filter(|_| {
+                !root.raw("DSN_STATION_NUMBER").is_some_and(|stations| stations.contains(','))
+            })
+            .and_then(|station| station.parse().ok()),
+        volume: stated("DATA_SET_ID").map(str::to_owned),
+        is_simulated: is_simulated(&root),
+        ..Label::default()
+    };
+    collect(&mut vec![&root], &mut label.tables)?;
+    Ok(label)
+}
+
+fn is_simulated(object: &Object) -> bool {
+    let mut inner = object.children.iter().filter(|child| child.name != "COLUMN");
+    object.values.iter().any(|(_, value)| super::says_simulated(value)) || inner.any(is_simulated)
+}
+
+struct Includes<'a> {
+    label: &'a Path,
+    files: Vec<PathBuf>,
+    bytes: usize,
+}
+
+impl Includes<'_> {
+    /// Puts the contents of each `^STRUCTURE` file in its pointer's place.
+    fn expand(&mut self, object: &mut Object, depth: usize) -> Result<(), FormatError> {
+        limits::check("levels of objects in a label", depth, limits::NESTING)?;
+        object.children.iter_mut().try_for_each(|child| self.expand(child, depth + 1))?;
+        for index in (0..object.values.len()).rev() {
+            let (keyword, name) = &object.values[index];
+            if keyword.starts_with('^') && keyword.ends_with("STRUCTURE") {
+                let file = self.locate(name).ok_or_else(|| FormatError::Missing(name.clone()))?;
+                let within = |error: FormatError| error.within(&file, self.label);
+                let text = text::read(&file).map_err(within)?;
+                self.bytes += text.len();
+                limits::check("bytes in a label", self.bytes, limits::LABEL_BYTES)?;
+                let mut included = odl::parse(&text).map_err(within)?;
+                self.files.push(file);
+                limits::check("^STRUCTURE files", self.files.len(), INCLUDES)?;
+                self.expand(&mut included, depth + 1)?;
+                let place = object.places[index];
+                object.children.splice(place..place, included.children);
+                object.values.extend(included.values);
+            }
+        }
+        Ok(())
+    }
+
+    /// Beside the label, or in the volume's `LABEL` folder.
+    fn locate(&self, name: &str) -> Option<PathBuf> {
+        let name = [name.rsplit(['/', '\\', ']']).next()?.to_owned()];
+        let in_volume = || {
+            let label = self.label.canonicalize().ok()?;
+            let mut folders = label
+                .ancestors()
+                .skip(1)
+                .filter_map(|folder| files::find_in(folder, &["label".to_owned()]));
+            folders.find_map(|folder| files::find_in(&folder, &name))
+        };
+        files::find_in(self.label.parent()?, &name).or_else(in_volume).filter(|file| file.is_file())
+    }
+}
+
+/// Finds the tables inside the last object of `chain`, which runs from the label inwards.
+fn collect<'a>(chain: &mut Vec<&'a Object>, tables: &mut Vec<Layout>) -> Result<(), FormatError> {
+    for object in &chain[chain.len() - 1].children {
+        if object
+            .children
+            .iter()
+            .any(|child| matches!(child.name.as_str(), "COLUMN" | "FIELD" | "CONTAINER"))
+        {
+            limits::check("tables in a PDS3 label", tables.len() + 1, limits::COLUMNS)?;
+            tables.push(layout(object, chain)?);
+        } else {
+            chain.push(object);
+            collect(chain, tables)?;
+            chain.pop();
+        }
+    }
+    Ok(())
+}
+
+fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
+    if table.get("INTERCHANGE_FORMAT").is_some_and(|format| format.eq_ignore_ascii_case("BINARY")) {
+        return Err(super::binary_table());
+    }
+    let pointers = || {
+        chain
+            .iter()
+            .rev()
+            .flat_map(|object| &object.values)
+            .filter(|(keyword, _)| keyword.starts_with('^'))
+    };
+    // A pointer should have its object's name, but may be just `^TABLE`.
+    let pointer = pointers()
+        .find(|(keyword, _)| keyword[1..] == table.name)
+        .or_else(|| pointers().find(|(keyword, _)| keyword.ends_with("TABLE")));
+    let (file_name, start) = match (pointer, inherited(chain, "FILE_NAME")) {
+        (Some((_, pointer)), _) => place(pointer, chain),
+        (None, Some(name)) => (Some(name.to_owned()), Start::default()),
+        (None, None) => {
+            return Err(FormatError::Label(format!("it has no pointer ^{:.60}", table.name)));
+        }
+    };
+    let mut others = pointers().map(|(_, pointer)| place(pointer, chain));
+    let is_delimited = table.children.iter().any(|child| child.name == "FIELD");
+    Ok(Layout {
+        name: table.name.clone(),
+        description: table.raw("DESCRIPTION").unwrap_or_default().to_owned(),
+        is_last: !others.any(|(file, other)| file == file_name && other > start),
+        file_name,
+        file: None,
+        start,
+        rows: count("ROWS", table.get("ROWS"), &table.name)?,
+        separator: is_delimited.then(|| super::separator_named(table.get("FIELD_DELIMITER"))),
+        fields: fields(
+            table,
+            table.get("ROW_PREFIX_BYTES").and_then(|bytes| bytes.parse().ok()).unwrap_or(0),
+        )?,
+    })
+}
+
+fn inherited<'a>(chain: &[&'a Object], keyword: &str) -> Option<&'a str> {
+    chain.iter().rev().find_map(|object| object.get(keyword))
+}
+
+/// Reads `"FILE"`, `("FILE", 3)`, `3` or `301 <BYTES>`.
+fn place(pointer: &str, chain: &[&Object]) -> (Option<String>, Start) {
+    let is_fixed = inherited(chain, "RECORD_TYPE")
+        .is_none_or(|kind| kind.eq_ignore_ascii_case("FIXED_LENGTH"));
+    let record_bytes =
+        inherited(chain, "RECORD_BYTES").and_then(|bytes| bytes.parse().ok()).filter(|_| is_fixed);
+    let (mut file, mut start) = (None, Start::default());
+    for part in pointer.trim_matches(['(', ')', '{', '}']).split(',') {
+        let (value, unit) = part.split_once('<').unwrap_or((part, ""));
+        let value = value.trim().trim_matches(['"', '\'']);
+        match (value.parse::<usize>().map(|number| number.saturating_sub(1)), record_bytes) {
+            (Err(_), _) => file = Some(value.to_owned()),
+            (Ok(0), _) => {}
+            (Ok(byte), _) if unit.trim_start().starts_with(['B', 'b']) => start = Start::Byte(byte),
+            (Ok(record), Some(bytes)) => start = Start::Byte(record.saturating_mul(bytes)),
+            (Ok(record), None) => start = Start::Line(record),
+        }
+    }
+    (file, start)
+}
+
+fn fields(table: &Object, prefix: usize) -> Result<Vec<Field>, FormatError> {
+    let mut all = Vec::new();
+    for column in &table.children {
+        let name = column.get("NAME").unwrap_or(&column.name);
+        let number = |keyword| count(keyword, column.get(keyword), name);
+        let start =
+            || number("START_BYTE").map(|byte| byte.saturating_sub(1).saturating_add(prefix));
+        let items = number("ITEMS").unwrap_or(1).max(1);
+        match column.name.as_str() {
+            "CONTAINER" => super::repeat(
+                &mut all,
+                &fields(column, 0)?,
+                number("REPETITIONS")?,
+                start()?,
+                number("BYTES")?,
+            )?,
+            "COLUMN" => {
+                let width =
+                    number("ITEM_BYTES").or_else(|_| number("BYTES").map(|bytes| bytes / items))?;
+                let step = number("ITEM_OFFSET").unwrap_or(width);
+                super::repeat(&mut all, &[field(column, width)], items, start()?, step)?;
+            }
+            "FIELD" => super::repeat(&mut all, &[field(column, 0)], items, 0, 0)?,
+            _ => {}
+        }
+    }
+    Ok(all)
+}
+
+fn field(column: &Object, width: usize) -> Field {
+    let unit = column.raw("UNIT").or(column.raw("UNITS")).map(|unit| unit.trim_matches(['<', '>']));
+    let values = [column.raw("NAME"), unit, column.get("SCALING_FACTOR"), column.get("OFFSET")];
+    Field {
+        heading: super::heading(values, FILLS.iter().filter_map(|keyword| column.get(keyword))),
+        bytes: 0..width,
+        is_text: column.get("DATA_TYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("CHARACTER")),
+    }
+}

@@ -1,0 +1,143 @@
+//! A table of text cells, whichever kind of file it came from.
+
+use crate::number::{self, Decimal};
+use crate::{FormatError, limits, text};
+use occ_time::Utc;
+
+/// What a header or a label says about a column.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Heading {
+    pub name: String,
+    /// Empty if none is given.
+    pub unit: String,
+    /// Stored values that stand for no value.
+    pub fills: Vec<f64>,
+    /// The factor and offset that turn a stored value into one in `unit`.
+    pub scaling: Option<(f64, f64)>,
+}
+
+impl Heading {
+    pub fn new(name: &str, unit: &str) -> Self {
+        let unit = if number::is_blank(unit) { "" } else { unit };
+        Self { name: name.to_owned(), unit: unit.to_owned(), ..Self::default() }
+    }
+
+    /// The name in lower case, with underscores between its words.
+    pub fn key(&self) -> String {
+        text::snake_case(&self.name)
+    }
+
+    /// The value that a stored one stands for.
+    pub(crate) fn value(&self, stored: f64) -> f64 {
+        if self.fills.contains(&stored) || !stored.is_finite() {
+            return f64::NAN;
+        }
+        self.scaling.map_or(stored, |(factor, offset)| stored * factor + offset)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub headings: Vec<Heading>,
+    /// `None` if the file does not show which mark it uses.
+    pub decimal: Option<Decimal>,
+    /// All cells end to end, row after row.
+    cells: String,
+    ends: Vec<u32>,
+    /// Each row's line in its file.
+    lines: Vec<usize>,
+}
+
+impl Table {
+    pub fn new(headings: Vec<Heading>) -> Self {
+        Self { headings, decimal: Some(Decimal::Point), ..Self::default() }
+    }
+
+    /// A table whose columns are given as pairs of a name and a unit.
+    pub(crate) fn with_columns(columns: &[(&str, &str)]) -> Self {
+        Self::new(columns.iter().map(|(name, unit)| Heading::new(name, unit)).collect())
+    }
+
+    /// Adds a row. Cells that it lacks are empty.
+    pub fn push<'a>(
+        &mut self,
+        line: usize,
+        cells: impl IntoIterator<Item = &'a str>,
+    ) -> Result<(), FormatError> {
+        limits::check("columns", self.headings.len(), limits::COLUMNS)?;
+        limits::check("rows", self.lines.len() + 1, limits::ROWS)?;
+        limits::check("cells", self.ends.len() + self.headings.len(), limits::CELLS)?;
+        for cell in cells.into_iter().chain(std::iter::repeat("")).take(self.headings.len()) {
+            self.cells.push_str(cell);
+            limits::check("bytes", self.cells.len(), limits::FILE_BYTES)?;
+            self.ends.push(self.cells.len() as u32);
+        }
+        self.lines.push(line);
+        Ok(())
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn line(&self, row: usize) -> usize {
+        self.lines[row]
+    }
+
+    /// The first column whose [`Heading::key`] is one of `keys`.
+    pub fn find(&self, keys: &[&str]) -> Option<usize> {
+        self.headings.iter().position(|heading| keys.contains(&heading.key().as_str()))
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        let index = row * self.headings.len() + column;
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.cells[start as usize..self.ends[index] as usize]
+    }
+
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.rows()).map(move |row| self.cell(row, column))
+    }
+
+    /// An error that points to a cell.
+    pub fn fault(&self, row: usize, column: usize, cause: impl std::fmt::Display) -> FormatError {
+        let name = &self.headings[column].name;
+        FormatError::line(self.lines[row], format!("column {name:.60}: {cause}"))
+    }
+
+    /// A cell as a number; NaN for a blank or a fill.
+    pub fn number(&self, row: usize, column: usize) -> Result<f64, FormatError> {
+        let cell = self.cell(row, column);
+        let shown =
+            || if cell.contains(',') { Decimal::shown_by(cell) } else { Some(Decimal::Point) };
+        let cause = match self.decimal.or_else(shown).and_then(|mark| number::parse(cell, mark)) {
+            Some(stored) => return Ok(self.headings[column].value(stored)),
+            None if self.decimal.is_none() && number::is_number(cell) => {
+                "could have a decimal comma or a thousands comma; write it without a comma"
+            }
+            None => "is not a number; correct it, or leave the cell empty",
+        };
+        Err(self.fault(row, column, format!("\"{cell:.40}\" {cause}")))
+    }
+
+    pub fn numbers(&self, column: usize) -> Result<Vec<f64>, FormatError> {
+        (0..self.rows()).map(|row| self.number(row, column)).collect()
+    }
+
+    /// A cell as a date and time; `None` for a blank.
+    pub fn time(&self, row: usize, column: usize) -> Result<Option<Utc>, FormatError> {
+        let cell = Some(self.cell(row, column)).filter(|cell| !number::is_blank(cell));
+        cell.map(str::parse).transpose().map_err(|error| self.fault(row, column, error))
+    }
+
+    /// Finds the decimal mark from the cells that can be read only one way.
+    pub(crate) fn detect_decimal(&mut self) {
+        self.decimal = if self.cells.contains(',') {
+            let cells = (0..self.headings.len()).flat_map(|column| self.cells(column));
+            let mut shown = cells.filter_map(Decimal::shown_by);
+            shown.next().filter(|&first| shown.all(|other| other == first))
+        } else {
+            Some(Decimal::Point)
+        };
+    }
+}

@@ -1,0 +1,138 @@
+//! occ-import: other people's files into the stream.
+
+mod archive;
+mod cli;
+mod columns;
+mod complete;
+mod cosmic;
+mod exported;
+mod mcd;
+mod names;
+mod options;
+mod sheet;
+mod sky;
+mod wrf;
+
+pub use cli::main;
+pub use options::{Mapping, Options};
+
+use crate::catalog::Catalog;
+use crate::pass::Location;
+use anyhow::{Context, Result, bail, ensure};
+use occ_formats::netcdf::{self, Dataset};
+use occ_formats::{files, level2, pds, text, tps};
+use occ_stream::{Input, Record, Step};
+use std::path::{Path, PathBuf};
+
+const TOOL: &str = "occ-import";
+
+/// The column or variable in which occ-export keeps a record's own fields.
+pub(crate) const HEADER_COLUMN: &str = "record_json";
+/// What comes before those fields in the description of a PDS4 table.
+pub(crate) const HEADER_MARK: &str = "occ record:";
+
+/// What every reader is given.
+struct Job<'a> {
+    path: &'a Path,
+    /// The id of a record that has none of its own.
+    id: String,
+    options: &'a Options,
+    place: &'a Location,
+    catalog: Catalog,
+}
+
+/// The records of a file, whose kind is told from its content.
+pub fn read(path: &Path, options: &Options) -> Result<Vec<Record>> {
+    read_at(path, options, &Location::default())
+}
+
+/// As [`read`], but a gridded model gives its profile nearest to `place`.
+pub fn read_at(path: &Path, options: &Options, place: &Location) -> Result<Vec<Record>> {
+    import(path, options, place).with_context(|| path.display().to_string())
+}
+
+/// Whether a file is a model's grid, which needs [`read_at`].
+pub fn is_gridded(path: &Path) -> bool {
+    path.is_file() && Dataset::open(path).is_ok_and(|dataset| wrf::is_wrf(&dataset))
+}
+
+fn import(given: &Path, options: &Options, place: &Location) -> Result<Vec<Record>> {
+    ensure!(
+        !given.is_dir(),
+        "it is a folder; name the files in it, or give a level-2 volume to occ-residuals"
+    );
+    // A pipe can be read only once, and a file is read several times.
+    let copy = (!given.is_file()).then(|| copy_of(given)).transpose()?;
+    let path = copy.as_ref().map_or(given, tempfile::NamedTempFile::path);
+    let head = text::read_head(path)?;
+    if is_stream(&head) {
+        return Ok(occ_stream::Reader::new(std::fs::File::open(path)?)
+            .map(|frame| {
+                let line = frame.line;
+                frame.decode().with_context(|| format!("line {line}"))
+            })
+            .collect::<Result<_>>()?);
+    }
+    let job =
+        Job { path, id: files::stem(given), options, place, catalog: options.catalog.load()? };
+    let (mut records, files) = recognise(&job, head)?;
+    let mut step = Step::new(TOOL, options);
+    for file in &files {
+        let shown = if file == path { given } else { file };
+        step.inputs.push(Input { file: shown.display().to_string(), ..Input::of(file)? });
+    }
+    for record in &mut records {
+        complete::complete(record, &job).with_context(|| format!("id {:.200}", record.id()))?;
+        record.log(step.clone(), &[]);
+    }
+    Ok(records)
+}
+
+fn copy_of(pipe: &Path) -> Result<tempfile::NamedTempFile> {
+    let bytes = text::read_bytes(pipe)?;
+    let copy =
+        tempfile::NamedTempFile::new().context("cannot make a temporary copy; set TMPDIR")?;
+    std::fs::write(&copy, bytes).context("cannot make a temporary copy; set TMPDIR")?;
+    Ok(copy)
+}
+
+fn is_stream(head: &[u8]) -> bool {
+    let text = text::decode(head.to_vec());
+    let json = text.trim_start().trim_start_matches('[').trim_start();
+    head.starts_with(b"\x89OCC") || json.starts_with('{')
+}
+
+/// A file's records, and all the files that they came from.
+fn recognise(job: &Job, head: Vec<u8>) -> Result<(Vec<Record>, Vec<PathBuf>)> {
+    let alone = |records| Ok((records, vec![job.path.to_owned()]));
+    if netcdf::is_netcdf(&head) {
+        return alone(match Dataset::open(job.path)? {
+            dataset if cosmic::is_cosmic(&dataset) => vec![cosmic::read(&dataset, job)?],
+            dataset if wrf::is_wrf(&dataset) => vec![wrf::read(&dataset, job)?],
+            dataset => exported::read(&dataset, job)?,
+        });
+    }
+    ensure!(
+        !level2::is_table(job.path),
+        "it is a level-2 Doppler table; give it, or its volume, to occ-residuals"
+    );
+    if let Some(label) = pds::Label::find(job.path)? {
+        return archive::labelled(&label, job);
+    }
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
+        bail!("it is a workbook or a zip archive; save the sheet as CSV, or unpack the archive");
+    }
+    let head = text::decode(head);
+    ensure!(
+        !head.contains('\0'),
+        "it is a binary file of no kind that occ-import knows; see occ-import --help"
+    );
+    let text = text::read(job.path)?;
+    if occ_formats::mcd::is_mcd(&head) {
+        return alone(vec![mcd::read(&text, job)?]);
+    }
+    match tps::parse(&text)? {
+        Some(profile) => alone(vec![archive::tps(&profile, job)?]),
+        None => sheet::read(&text, job),
+    }
+}

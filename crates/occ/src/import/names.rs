@@ -1,0 +1,162 @@
+//! Which field a column's name means. The stream's own names come from its
+//! table of fields; `names.tsv` adds the archives' names, the fields that only
+//! files have, and the unit to assume where a file gives none.
+
+use occ_formats::table::Heading;
+use occ_formats::text::snake_case;
+use occ_formats::units::{self, Conversion};
+use occ_stream::fields;
+use std::sync::LazyLock;
+
+/// The endings of field names, each before any that ends it.
+const ENDINGS: [&str; 12] =
+    ["_km_s", "_kg_m3", "_m2_s2", "_km", "_hz", "_rad", "_deg", "_pa", "_m3", "_db", "_k", "_s"];
+
+struct Entry {
+    field: &'static str,
+    /// Empty for a field that is not a quantity.
+    unit: &'static str,
+    assumed: &'static str,
+    /// Its names without a unit.
+    stems: Vec<&'static str>,
+}
+
+static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    let own = fields::sample_fields().iter().map(|field| {
+        let stem = ENDINGS.iter().find_map(|ending| field.name.strip_suffix(ending));
+        Entry {
+            field: field.name,
+            unit: field.unit,
+            assumed: "",
+            stems: vec![stem.unwrap_or(field.name)],
+        }
+    });
+    let listed = include_str!("names.tsv").lines().skip(1).map(|line| {
+        let cells: Vec<&str> =
+            line.split('\t').map(|cell| if cell == "-" { "" } else { cell }).collect();
+        Entry {
+            field: cells[0],
+            unit: cells[1],
+            assumed: cells[2],
+            stems: cells[3].split_whitespace().collect(),
+        }
+    });
+    listed.chain(own).collect()
+});
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Meaning {
+    Field {
+        name: &'static str,
+        conversion: Conversion,
+        /// Whether the column has the field's very name.
+        is_exact: bool,
+    },
+    /// The name of this field, with no unit or one that does not fit.
+    WithoutUnit(&'static str),
+    Unknown,
+}
+
+pub(super) fn is_field(name: &str) -> bool {
+    matches!(meaning(&Heading::new(name, "")), Meaning::Field { .. })
+}
+
+/// Whether a field holds numbers.
+pub(super) fn is_numeric(field: &str) -> bool {
+    fields::sample_field(field).map_or(!field.ends_with("utc"), |field| field.kind == "number")
+}
+
+impl Entry {
+    fn from(&self, unit: &str, is_exact: bool) -> Option<Meaning> {
+        let unit = match unit {
+            // In lower case, only the quantity tells milli from mega.
+            "mhz" | "MHZ" if self.field.contains("residual") || self.field.contains("doppler") => {
+                "mHz"
+            }
+            "mhz" | "MHZ" => "MHz",
+            "" if is_exact => self.unit,
+            "" => self.assumed,
+            unit => unit,
+        };
+        let conversion = match Conversion::between(unit, self.unit) {
+            _ if self.unit.is_empty() || (is_exact && unit == self.unit) => Conversion::NONE,
+            Some(conversion)
+                if self.field.contains("sigma") || self.field.contains("difference") =>
+            {
+                conversion.of_differences()
+            }
+            conversion => conversion?,
+        };
+        Some(Meaning::Field { name: self.field, conversion, is_exact })
+    }
+}
+
+pub(super) fn meaning(heading: &Heading) -> Meaning {
+    let whole = heading.key();
+    let (name, bracketed) = units::split_header(&heading.name);
+    let name = snake_case(name);
+    // Each way to part the header into a name and a unit.
+    let mut readings = vec![(whole.as_str(), heading.unit.as_str())];
+    if !bracketed.is_empty() {
+        readings.push((&name, bracketed));
+    } else {
+        let parts =
+            whole.match_indices('_').map(|(index, _)| (&whole[..index], &whole[index + 1..]));
+        let endings = parts.filter(|(_, unit)| units::is_known(unit) || *unit == "mhz");
+        let stated = Some(heading.unit.as_str()).filter(|unit| !unit.is_empty());
+        readings.extend(
+            endings
+                .filter(|(_, unit)| *unit != "1")
+                .map(|(name, unit)| (name, stated.unwrap_or(unit))),
+        );
+    }
+    let mut nearest = Meaning::Unknown;
+    for (index, (name, unit)) in readings.into_iter().enumerate() {
+        for entry in
+            ENTRIES.iter().filter(|entry| entry.field == name || entry.stems.contains(&name))
+        {
+            match entry.from(unit, entry.field == name) {
+                Some(meaning) => return meaning,
+                None if nearest == Meaning::Unknown
+                    && name.len() > 2
+                    && (index == 0 || !bracketed.is_empty()) =>
+                {
+                    nearest = Meaning::WithoutUnit(entry.field);
+                }
+                None => {}
+            }
+        }
+    }
+    nearest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(header: &str, value: f64) -> Option<(&'static str, f64)> {
+        match meaning(&Heading::new(header, "")) {
+            Meaning::Field { name, conversion, .. } => Some((name, conversion.apply(value))),
+            _ => None,
+        }
+    }
+
+    #[test]
+    fn every_field_means_itself() {
+        for field in fields::sample_fields() {
+            assert_eq!(read(field.name, 1.5), Some((field.name, 1.5)));
+        }
+    }
+
+    #[test]
+    fn units_come_from_endings_and_brackets() {
+        assert_eq!(read("bending_urad", 2.0), Some(("bending_rad", 2e-6)));
+        assert_eq!(read("Radius (m)", 3.39e6), Some(("radius_km", 3390.0)));
+        assert_eq!(read("T [°C]", 0.0), Some(("temperature_k", 273.15)));
+        assert_eq!(read("temperature_sigma_c", 2.0), Some(("temperature_sigma_k", 2.0)));
+        assert_eq!(read("residual_mhz", 4.0), Some(("residual_hz", 0.004)));
+        assert_eq!(read("observed_mhz", 8420.0), Some(("observed_hz", 8.42e9)));
+        assert_eq!(read("Density (kg/m3)", 0.5), Some(("mass_density_kg_m3", 0.5)));
+        assert_eq!(meaning(&Heading::new("pressure", "")), Meaning::WithoutUnit("pressure_pa"));
+    }
+}
