@@ -4,6 +4,7 @@
 pub mod catalog;
 pub mod import;
 pub mod pass;
+pub mod simulate;
 pub mod stages;
 
 mod flags;

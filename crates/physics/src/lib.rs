@@ -10,6 +10,7 @@ pub mod doppler;
 mod error;
 pub mod errors;
 pub mod estimation;
+pub mod forward;
 pub mod gravity;
 pub mod hydrostatic;
 pub mod ionosphere;

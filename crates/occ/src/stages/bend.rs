@@ -53,6 +53,8 @@ pub struct BendingInfo {
     pub bands: usize,
     /// How much more electrons weigh in `bending_rad` than on the downlink alone.
     pub plasma_factor: Option<f64>,
+    /// How far above its impact parameter a ray senses electrons, with one band.
+    pub plasma_offset_km: f64,
     /// Half the variance of the smoothing that was undone at the lowest ray.
     pub sharpened_km2: f64,
 }
@@ -126,7 +128,7 @@ impl Filter for Args {
         } else {
             bands::Method::Classic
         };
-        let mut rays = radio.rays(&paths, &rows, (&first_hz, second_hz.as_deref()), method)?;
+        let rays = radio.rays(&paths, &rows, (&first_hz, second_hz.as_deref()), method)?;
         if rays.rows.len() < rows.len() {
             let message = format!(
                 "no ray explains the residual of {} samples, which were skipped",
@@ -142,19 +144,32 @@ impl Filter for Args {
         let sigma_rad: [Vec<f64>; 2] = [sigma(noise_hz[0]), sigma(noise_hz[1] * radio.link.legs())];
         warn_of_multipath(record, &body, &rays, &paths, &sigma_rad[0]);
         let is_split = rays.plasma_rad.is_some();
-        if !is_split && self.method == Method::Exact {
-            place_plasma(&body, &radio, &mut rays, &paths);
-        }
+
         let Path { down, up } = paths[0];
         let spread = up.map_or(0.0, |up| (up.straight.km - down.straight.km).powi(2) / 8.0)
             + (down.straight.km_s * radio.link.count_s).powi(2) / 24.0;
         let info = BendingInfo {
             bands: 1 + usize::from(is_split),
             plasma_factor: Some(if is_split { 1.0 } else { radio.link.plasma_factor() }),
+            plasma_offset_km: match paths
+                .iter()
+                .find(|path| path.down.straight.km > body.radius_km + body.neutral_top_km)
+            {
+                Some(path) if !is_split && self.method == Method::Exact => {
+                    bands::plasma_offset_km(path, radio.link)
+                }
+                _ => 0.0,
+            },
             sharpened_km2: if self.method == Method::Exact { spread } else { 0.0 },
         };
         record.set("bending", &info);
-        write(record, &body, rays, sigma_rad);
+        // The classic method leaves some ionosphere in the neutral part, which cancels only if all of it is kept.
+        let cut_km = if self.method == Method::Exact {
+            body.neutral_top_km
+        } else {
+            body.ionosphere_top_km + 3.0 * body.topside_scale_km
+        };
+        write(record, body.radius_km + cut_km, rays, sigma_rad);
         record.log(Step::new(Self::TOOL, self), &["impact_km", BENDING[0], BENDING[1], BENDING[2]]);
         Ok(())
     }
@@ -187,15 +202,6 @@ fn noise_hz(
     })
 }
 
-/// Moves one band's rays in the ionosphere towards the uplink, which feels it more.
-fn place_plasma(body: &Body, radio: &Radio, rays: &mut Rays, paths: &[Path]) {
-    for (impact, path) in rays.impact_km.iter_mut().zip(paths) {
-        let plasma_share =
-            ((*impact - body.radius_km - body.ionosphere_base_km) / 15.0).clamp(0.0, 1.0);
-        *impact += plasma_share * bands::plasma_offset_km(path, radio.link);
-    }
-}
-
 fn warn_of_multipath(
     record: &mut Record,
     body: &Body,
@@ -215,7 +221,7 @@ fn warn_of_multipath(
 
 fn write(
     record: &mut Record,
-    body: &Body,
+    neutral_top_km: f64,
     rays: Rays,
     [mut sigma_rad, plasma_sigma_rad]: [Vec<f64>; 2],
 ) {
@@ -223,9 +229,7 @@ fn write(
     record.scatter("impact_km", &rows, &impact_km);
     if let Some(plasma) = plasma_rad {
         // Above the neutral air, the neutral part is only noise.
-        for ray in
-            (0..rows.len()).filter(|&ray| impact_km[ray] > body.radius_km + body.neutral_top_km)
-        {
+        for ray in (0..rows.len()).filter(|&ray| impact_km[ray] > neutral_top_km) {
             (main[ray], sigma_rad[ray]) = (0.0, 0.0);
         }
         record.scatter(

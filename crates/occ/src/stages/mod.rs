@@ -46,7 +46,7 @@ fn recorded<F: Filter + serde::de::DeserializeOwned>(record: &Record) -> Option<
 }
 
 /// The rows at which all of `columns` have values, in order of the first.
-fn sorted_rows(columns: &[&[f64]]) -> Vec<usize> {
+pub(crate) fn sorted_rows(columns: &[&[f64]]) -> Vec<usize> {
     let mut rows = occ_physics::numerics::ascending(columns[0]);
     rows.retain(|&row| columns.iter().all(|column| !column[row].is_nan()));
     rows

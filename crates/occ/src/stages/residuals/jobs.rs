@@ -27,7 +27,7 @@ pub fn plan(paths: &[PathBuf]) -> impl Iterator<Item = Result<Job>> + Send + '_ 
         }
         files => {
             let files = files.iter().map(|file| table_of_label(file));
-            let is_table = |file: &PathBuf| level2::Name::of(file).is_some_and(|name| name.is_doppler());
+            let is_table = |file: &PathBuf| level2::Name::of(file).is_some_and(|name| name.is_doppler()) || level2::is_table(file);
             let (tables, others): (Vec<_>, Vec<_>) = files.partition(is_table);
             let others = others.into_iter().map(|file| Ok(Job { volume: None, files: vec![file], is_level2: false }));
             by_volume(tables, None).into_iter().chain(others).collect()
@@ -90,7 +90,11 @@ impl Job {
     /// The passes in the files, and an error for each that cannot be read.
     pub(super) fn read(&self) -> Vec<Result<Raw>> {
         if !self.is_level2 {
-            return vec![Err(anyhow!("{}: not a level-2 table", self.files[0].display()))];
+            let raw = |record| Ok(Raw { record, inputs: Vec::new(), distance_km: None });
+            return match crate::import::read(&self.files[0], &Default::default()) {
+                Ok(records) => records.into_iter().map(raw).collect(),
+                Err(error) => vec![Err(error)],
+            };
         }
         let (mut read, mut outcome) = (Vec::new(), Vec::new());
         for file in &self.files {

@@ -10,8 +10,8 @@ mod tables;
 
 pub(crate) use geometry::Scene;
 pub(crate) use kernels::Loaded;
-pub(crate) use link::LinkArgs;
-pub(crate) use prediction::ModelArgs;
+pub(crate) use link::{LinkArgs, ends};
+pub(crate) use prediction::{ModelArgs, Signal, uplink};
 
 use super::{Shared, doppler, sorted_rows};
 use crate::catalog::Catalog;
@@ -27,7 +27,7 @@ use std::path::PathBuf;
 pub const TOOL: &str = "occ-residuals";
 
 /// The observed, predicted and residual frequency and the level, in each band.
-const BANDS: [[&str; 4]; 2] = [
+pub(crate) const BANDS: [[&str; 4]; 2] = [
     ["observed_hz", "predicted_hz", "residual_hz", "signal_db"],
     ["second_observed_hz", "second_predicted_hz", "second_residual_hz", "second_signal_db"],
 ];
@@ -172,7 +172,7 @@ fn spread(result: Result<Vec<Record>>) -> Outcome {
 }
 
 /// Turns observed frequencies into passes.
-pub(crate) struct Work<'a> {
+struct Work<'a> {
     pub catalog: &'a Catalog,
     pub link: &'a LinkArgs,
     pub model: &'a ModelArgs,

@@ -9,6 +9,7 @@ use crate::stages::bend::BendingInfo;
 use crate::stages::doppler::Radio;
 use anyhow::Result;
 use occ_physics::ionosphere::{self, Column};
+use occ_physics::numerics::Curve;
 use occ_stream::Record;
 use serde::{Deserialize, Serialize};
 
@@ -59,13 +60,26 @@ pub fn retrieve(
             if !levels.density_m3[above.clone()].iter().any(|&density| density < 0.0) {
                 return Ok(());
             }
+            let radius_km = &levels.radius_km[above.clone()];
+            let sensed: Vec<f64> = above
+                .map(|level| {
+                    (levels.density_m3[level] - air_m3(levels.radius_km[level])) * body.kappa_m3
+                })
+                .collect();
+            let offset_km = record
+                .get::<BendingInfo>("bending")
+                .ok()
+                .flatten()
+                .map_or(0.0, |info| info.plasma_offset_km);
+            let mut curve = Curve::new(radius_km, &sensed);
+            let is_offset = offset_km != 0.0 && sensed.len() > 1;
             (
                 first,
-                above
-                    .map(|level| {
-                        (levels.density_m3[level] - air_m3(levels.radius_km[level])) * body.kappa_m3
-                    })
-                    .collect(),
+                if is_offset {
+                    radius_km.iter().map(|radius| curve.at(radius - offset_km)).collect()
+                } else {
+                    sensed
+                },
             )
         }
     };

@@ -1,0 +1,109 @@
+//! Spherical atmospheres to simulate.
+
+use crate::gravity::Gravity;
+use crate::random::Random;
+use crate::{BOLTZMANN_J_K, PLASMA_M3_HZ2};
+use std::f64::consts::TAU;
+
+/// Profiles at rising radii.
+#[derive(Clone, Debug, Default)]
+pub struct Atmosphere {
+    pub radius_km: Vec<f64>,
+    pub temperature_k: Vec<f64>,
+    pub density_m3: Vec<f64>,
+    pub electrons_m3: Vec<f64>,
+}
+
+/// Radii from `bottom_km` to `top_km`: 250 m apart up to `fine_km`, and ever wider above.
+pub fn grid_km(bottom_km: f64, fine_km: f64, top_km: f64) -> Vec<f64> {
+    let next = |&radius: &f64| Some(radius + 0.25 + 0.02 * (radius - fine_km).max(0.0));
+    std::iter::successors(Some(bottom_km), next).take_while(|&radius| radius < top_km).collect()
+}
+
+/// A Chapman layer's density at a height above its peak.
+pub fn chapman_m3(peak_m3: f64, height_km: f64, scale_km: f64) -> f64 {
+    let x = height_km / scale_km;
+    peak_m3 * ((1.0 - x - (-x).exp()) / 2.0).exp()
+}
+
+/// A Gaussian layer. Its width is the standard deviation.
+#[derive(Clone, Copy, Debug)]
+pub struct Bump {
+    pub size: f64,
+    pub centre_km: f64,
+    pub width_km: f64,
+}
+
+impl Bump {
+    pub fn at(&self, km: f64) -> f64 {
+        self.size * (-((km - self.centre_km) / self.width_km).powi(2) / 2.0).exp()
+    }
+}
+
+/// A random profile of unit variance: a sum of waves with a red spectrum.
+pub struct Waves(Vec<(f64, f64)>);
+
+impl Waves {
+    /// Its correlation falls to 1/e over about `correlation_km`. No wave is
+    /// shorter than 5 km.
+    pub fn new(correlation_km: f64, random: &mut Random) -> Self {
+        let wave = |_| {
+            let chi = random.normals(3).iter().map(|x| x * x).sum::<f64>().sqrt();
+            (
+                (2.146 / correlation_km * random.normal() / chi).abs().min(TAU / 5.0),
+                random.between(0.0, TAU),
+            )
+        };
+        Self((0..48).map(wave).collect())
+    }
+
+    pub fn at(&self, km: f64) -> f64 {
+        self.0.iter().map(|(number, phase)| (number * km + phase).cos()).sum::<f64>()
+            * (2.0 / self.0.len() as f64).sqrt()
+    }
+}
+
+impl Atmosphere {
+    /// Air at rest with these temperatures, and no electrons.
+    pub fn at_rest(
+        radius_km: Vec<f64>,
+        temperature_k: Vec<f64>,
+        bottom_pa: f64,
+        molecule_kg: f64,
+        gravity: Gravity,
+    ) -> Self {
+        let fall_per_km = |i: usize| {
+            1e3 * molecule_kg * gravity.spherical().acceleration_m_s2(radius_km[i], 0.0)
+                / (BOLTZMANN_J_K * temperature_k[i])
+        };
+        let mut log_pressure = bottom_pa.ln();
+        let density = |i: usize| {
+            let low = i.saturating_sub(1);
+            log_pressure -=
+                (fall_per_km(low) + fall_per_km(i)) / 2.0 * (radius_km[i] - radius_km[low]);
+            log_pressure.exp() / (BOLTZMANN_J_K * temperature_k[i])
+        };
+        Self {
+            density_m3: (0..radius_km.len()).map(density).collect(),
+            electrons_m3: vec![0.0; radius_km.len()],
+            radius_km,
+            temperature_k,
+        }
+    }
+
+    pub fn pressure_pa(&self) -> Vec<f64> {
+        self.density_m3
+            .iter()
+            .zip(&self.temperature_k)
+            .map(|(density, kelvin)| density * BOLTZMANN_J_K * kelvin)
+            .collect()
+    }
+
+    /// n − 1 at a frequency.
+    pub fn refractivity(&self, kappa_m3: f64, frequency_hz: f64) -> Vec<f64> {
+        let of = |(air, electrons): (&f64, &f64)| {
+            kappa_m3 * air - PLASMA_M3_HZ2 * electrons / frequency_hz.powi(2)
+        };
+        self.density_m3.iter().zip(&self.electrons_m3).map(of).collect()
+    }
+}

@@ -1,0 +1,139 @@
+//! Rays through a spherical medium at one frequency.
+
+use crate::PhysicsError;
+use crate::error::{at_least, check_profile};
+use crate::numerics::{bracket, interpolate};
+use crate::rays::Leg;
+
+/// Rays stop this close to critical refraction, where they are defocused to nothing.
+const MOST_CRITICAL: f64 = 0.9;
+
+/// One ray between the ends of a leg.
+#[derive(Clone, Copy, Debug)]
+pub struct Ray {
+    pub impact_km: f64,
+    pub bending_rad: f64,
+    /// Of its lowest point.
+    pub radius_km: f64,
+    /// Its optical path less the straight distance.
+    pub excess_km: f64,
+}
+
+/// The bending and the phase integral of the ray that turns at each level.
+pub struct Medium {
+    radius_km: Vec<f64>,
+    impact_km: Vec<f64>,
+    bending_rad: Vec<f64>,
+    /// Ψ(a) = ∫ ln n · 2x dx / √(x² − a²), with x = n r.
+    phase_km: Vec<f64>,
+}
+
+impl Medium {
+    /// There is a vacuum above the last level, and both ends of a leg are
+    /// taken to be in it. Levels at and below critical refraction are left out.
+    ///
+    /// # Errors
+    /// The levels are too few, out of order or not finite.
+    pub fn new(radius_km: &[f64], refractivity: &[f64]) -> Result<Self, PhysicsError> {
+        check_profile("the refractivity profile", radius_km, refractivity)?;
+        let x: Vec<f64> = radius_km.iter().zip(refractivity).map(|(r, mu)| r + r * mu).collect();
+        let is_critical = |&i: &usize| {
+            x[i] - x[i - 1] <= (1.0 - MOST_CRITICAL) * (radius_km[i] - radius_km[i - 1])
+        };
+        let first = (1..x.len()).rfind(is_critical).unwrap_or(0);
+        let (x, count) = (&x[first..], x.len() - first);
+        at_least("levels lie above critical refraction", count, 3)?;
+        let s: Vec<f64> = x.iter().map(|high| (high - x[0]) * (high + x[0])).collect();
+        let log_index: Vec<f64> = refractivity[first..].iter().map(|mu| mu.ln_1p()).collect();
+        let secant = |i: usize| (log_index[i + 1] - log_index[i]) / (s[i + 1] - s[i]);
+        let slope = |i: usize| {
+            let j = i.clamp(1, count - 2);
+            secant(j - 1)
+                + (secant(j) - secant(j - 1)) / (s[j + 1] - s[j - 1])
+                    * (2.0 * s[i] - s[j - 1] - s[j])
+        };
+        // Each shell adds to every ray below it. ln n is a cubic in x² there,
+        // and with u = √(x² − a²) neither integral is singular.
+        let (mut phase_km, mut turning) = (vec![0.0; count], vec![0.0; count]);
+        for shell in 0..count - 1 {
+            let (bottom, top, value) = (s[shell], s[shell + 1], log_index[shell]);
+            let (linear, mean, upper) = (slope(shell), secant(shell), slope(shell + 1));
+            let (square, cube) = (
+                (3.0 * mean - 2.0 * linear - upper) / (top - bottom),
+                (linear + upper - 2.0 * mean) / (top - bottom).powi(2),
+            );
+            for ((phase, turning), &ray) in phase_km.iter_mut().zip(&mut turning).zip(&s[..=shell])
+            {
+                let (low, high) = ((bottom - ray).sqrt(), (top - ray).sqrt());
+                for point in [0.211_324_865_405_187_1, 0.788_675_134_594_812_9] {
+                    let along = point * (high - low);
+                    let t = along * (2.0 * low + along);
+                    *phase += (high - low) * (value + t * (linear + t * (square + t * cube)));
+                    *turning -= (high - low) * (linear + t * (2.0 * square + 3.0 * t * cube));
+                }
+            }
+        }
+        let bending_rad = turning.iter().zip(x).map(|(turning, a)| 2.0 * a * turning).collect();
+        Ok(Self {
+            radius_km: radius_km[first..].to_vec(),
+            impact_km: x.to_vec(),
+            bending_rad,
+            phase_km,
+        })
+    }
+
+    /// Ψ, the bending −Ψ′, and its slope, from the cubic through two levels.
+    fn at(&self, impact_km: f64) -> [f64; 3] {
+        if impact_km >= self.impact_km[self.impact_km.len() - 1] {
+            return [0.0; 3];
+        }
+        let (i, t) = bracket(&self.impact_km, impact_km);
+        let step = self.impact_km[i + 1] - self.impact_km[i];
+        let (low, high, mean) = (
+            self.bending_rad[i],
+            self.bending_rad[i + 1],
+            (self.phase_km[i] - self.phase_km[i + 1]) / step,
+        );
+        let (square, cube) = (3.0 * mean - 2.0 * low - high, low + high - 2.0 * mean);
+        [
+            self.phase_km[i] - step * t * (low + t * (square + t * cube)),
+            low + t * (2.0 * square + 3.0 * t * cube),
+            (2.0 * square + 6.0 * t * cube) / step,
+        ]
+    }
+
+    /// The ray whose optical path between the ends is stationary. `None` if it
+    /// would turn below the lowest level. Of several rays, it is one.
+    pub fn trace(&self, leg: &Leg) -> Option<Ray> {
+        let straight = leg.straight.km;
+        let highest = (straight + 100.0)
+            .max(self.impact_km[0] + 200.0)
+            .min(leg.ends[0].km.min(leg.ends[1].km) - 1e-6);
+        let (mut low, mut high) = (self.impact_km[0], highest);
+        (self.bending_rad[0] >= leg.bending_rad(low)).then_some(())?;
+        let mut impact = straight.max(low).min(high);
+        for _ in 0..60 {
+            let [_, bending, slope] = self.at(impact);
+            let miss = bending - leg.bending_rad(impact);
+            *(if miss > 0.0 { &mut low } else { &mut high }) = impact;
+            let step = miss / (1.0 / leg.lever_km() - slope);
+            if step.abs() < 1e-8 {
+                break;
+            }
+            impact = Some(impact + step)
+                .filter(|next| (low..=high).contains(next))
+                .unwrap_or((low + high) / 2.0);
+        }
+        // Each end's share of the longer way, written so that nothing cancels.
+        let detour = |(angle, reach): (f64, f64)| {
+            reach * (angle * angle.sin() - 2.0 * (angle / 2.0).sin().powi(2))
+                + straight * (angle * angle.cos() - angle.sin())
+        };
+        let [phase, bending_rad, _] = self.at(impact);
+        let excess_km = phase
+            + leg.deflections_rad(impact).into_iter().zip(leg.reach_km).map(detour).sum::<f64>();
+        let radius_km = interpolate(&self.impact_km, &self.radius_km, impact)
+            + (impact - self.impact_km[self.impact_km.len() - 1]).max(0.0);
+        Some(Ray { impact_km: impact, bending_rad, radius_km, excess_km })
+    }
+}

@@ -1,0 +1,12 @@
+//! The forward model: from an atmosphere to optical paths.
+//!
+//! It is not the retrieval run backwards. It integrates the refractive index
+//! along rays, finds each ray by Fermat's principle, and leaves the Doppler to
+//! differences of the optical path. It uses neither the retrieval's Doppler
+//! equation nor its Abel sums.
+
+mod atmosphere;
+mod medium;
+
+pub use atmosphere::{Atmosphere, Bump, Waves, chapman_m3, grid_km};
+pub use medium::{Medium, Ray};
