@@ -87,6 +87,10 @@ impl Conversion {
         Self { offset: 0.0, ..self }
     }
 
+    pub fn inverse(self) -> Self {
+        Self { from: self.to, to: self.from, offset: -self.offset * self.to / self.from }
+    }
+
     pub fn apply(self, value: f64) -> f64 {
         // Dividing by 1e6 rounds once; multiplying by 1e-6 would round twice.
         let scaled = if self.from >= self.to {

@@ -2,6 +2,7 @@
 //! the results back into the record. The files in `bin` only start them.
 
 pub mod catalog;
+pub mod export;
 pub mod import;
 pub mod pass;
 pub mod simulate;

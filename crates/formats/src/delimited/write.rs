@@ -37,6 +37,11 @@ impl Writer {
         self.0.write_field(cell).expect(IN_MEMORY);
     }
 
+    /// Text that is known to be a number, as it is.
+    pub fn digits(&mut self, digits: &str) {
+        self.0.write_field(digits).expect(IN_MEMORY);
+    }
+
     pub fn end_row(&mut self) {
         self.0.write_record(None::<&[u8]>).expect(IN_MEMORY);
     }

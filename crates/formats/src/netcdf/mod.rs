@@ -1,5 +1,7 @@
 //! netCDF files, classic or netCDF-4, read so that a corrupt one is only an error.
 
+pub mod write;
+
 use crate::{FormatError, limits, text};
 use netcdf_reader::{
     NcAttrValue, NcFile, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable,

@@ -4,6 +4,7 @@ mod odl;
 mod pds3;
 mod pds4;
 mod rows;
+pub mod write;
 
 pub(crate) use rows::cut;
 

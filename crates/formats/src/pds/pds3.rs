@@ -105,7 +105,7 @@ impl Includes<'_> {
 }
 
 /// Finds the tables inside the last object of `chain`, which runs from the label inwards.
-fn collect<'a>(chain: &mut Vec<&'a Object>, tables: &mut Vec<Layout>) -> Result<(), FormatError> {
+fn collect(chain: &mut Vec<&Object>, tables: &mut Vec<Layout>) -> Result<(), FormatError> {
     for object in &chain[chain.len() - 1].children {
         if object
             .children

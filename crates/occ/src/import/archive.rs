@@ -36,6 +36,8 @@ pub(super) fn labelled(label: &Label, job: &Job) -> Result<(Vec<Record>, Vec<Pat
         let mut record = columns::record_of(&id, &table, job.options)?;
         if let Some(json) = header {
             exported::restore(&mut record, json)?;
+            record.remove_field("sample_number");
+            record.remove_field("data_origin");
         } else {
             record.set("body", &label.target);
             record.set("volume", &label.volume);

@@ -105,6 +105,22 @@ pub(super) fn plan(
     Ok(targets)
 }
 
+/// The fields of a file that occ-export wrote, whose names are never aliases.
+pub(super) fn plan_verbatim(headings: &[Heading]) -> Vec<Target> {
+    let target = |(column, heading): (usize, &Heading)| match names::meaning(heading) {
+        meaning @ Meaning::Field { name, is_exact: true, .. } => {
+            Target { column, field: name.to_owned(), meaning }
+        }
+        _ => Target { column, field: heading.name.clone(), meaning: Meaning::Unknown },
+    };
+    headings
+        .iter()
+        .enumerate()
+        .filter(|(_, heading)| !heading.name.is_empty())
+        .map(target)
+        .collect()
+}
+
 /// A name in the stream's manner for a column of an archive: `sigma_radius_km`.
 pub(super) fn archive_name(heading: &Heading) -> String {
     let name = text::snake_case(&format!("{} {}", heading.name, heading.unit));

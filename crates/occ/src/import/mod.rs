@@ -15,6 +15,10 @@ mod wrf;
 
 pub use cli::main;
 pub use options::{Mapping, Options};
+pub(crate) use {
+    names::{field_of, unit_of},
+    sheet::sample_column,
+};
 
 use crate::catalog::Catalog;
 use crate::pass::Location;
@@ -66,12 +70,12 @@ fn import(given: &Path, options: &Options, place: &Location) -> Result<Vec<Recor
     let path = copy.as_ref().map_or(given, tempfile::NamedTempFile::path);
     let head = text::read_head(path)?;
     if is_stream(&head) {
-        return Ok(occ_stream::Reader::new(std::fs::File::open(path)?)
+        return occ_stream::Reader::new(std::fs::File::open(path)?)
             .map(|frame| {
                 let line = frame.line;
                 frame.decode().with_context(|| format!("line {line}"))
             })
-            .collect::<Result<_>>()?);
+            .collect();
     }
     let job =
         Job { path, id: files::stem(given), options, place, catalog: options.catalog.load()? };

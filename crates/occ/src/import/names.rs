@@ -61,6 +61,19 @@ pub(super) fn is_field(name: &str) -> bool {
     matches!(meaning(&Heading::new(name, "")), Meaning::Field { .. })
 }
 
+/// The field that a column becomes, and the change from its unit to the column's.
+pub(crate) fn field_of(name: &str, unit: &str) -> Option<(&'static str, Conversion)> {
+    match meaning(&Heading::new(name, unit)) {
+        Meaning::Field { name, conversion, .. } => Some((name, conversion.inverse())),
+        _ => None,
+    }
+}
+
+/// The unit of a field that only files have, in UDUNITS spelling.
+pub(crate) fn unit_of(field: &str) -> Option<&'static str> {
+    ENTRIES.iter().find(|entry| entry.field == field).map(|entry| entry.unit)
+}
+
 /// Whether a field holds numbers.
 pub(super) fn is_numeric(field: &str) -> bool {
     fields::sample_field(field).map_or(!field.ends_with("utc"), |field| field.kind == "number")

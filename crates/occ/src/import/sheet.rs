@@ -16,6 +16,19 @@ const RECORD_TEXTS: [&str; 5] = ["body", "mission", "volume", "model", "directio
 const LINK_MEMBERS: [&str; 5] =
     ["station", "uplink_station", "frequency_hz", "second_ratio", "count_s"];
 
+/// What marks a sample's field whose name would otherwise describe the record.
+const SAMPLE_PREFIX: &str = "sample.";
+
+/// The name of the column that holds a sample field.
+pub(crate) fn sample_column(field: &str) -> String {
+    let is_taken = record_field(field).is_some()
+        || ["id", HEADER_COLUMN, ""].contains(&text::snake_case(field).as_str());
+    let needs_prefix = is_taken
+        || field.starts_with(SAMPLE_PREFIX)
+        || field.starts_with(|c: char| !c.is_alphabetic());
+    format!("{}{field}", if needs_prefix { SAMPLE_PREFIX } else { "" })
+}
+
 pub(super) fn read(text: &str, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)> {
     let sheet = delimited::parse(text, ShortRows::Refuse)?;
     if let Some(table) = level4::recognise(&sheet).filter(|_| job.options.columns.is_empty()) {
@@ -23,16 +36,24 @@ pub(super) fn read(text: &str, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)>
     }
     let mut table = sheet.table;
     sky::name_columns(&mut table, job.options);
-    let all = columns::plan(&table.headings, job.options, own_name)?;
     let header = table.find(&[HEADER_COLUMN]);
+    let all = match header.filter(|_| job.options.columns.is_empty()) {
+        Some(_) => columns::plan_verbatim(&table.headings),
+        None => columns::plan(&table.headings, job.options, own_name)?,
+    };
     let groups = groups(&table, header, job);
     let is_split =
         |target: &Target| Some(target.column) == header || Some(target.column) == groups.column;
-    let (own, samples): (Vec<Target>, Vec<Target>) = all
+    let (own, mut samples): (Vec<Target>, Vec<Target>) = all
         .into_iter()
         .filter(|target| !is_split(target))
         .partition(|target| record_field(&target.field).is_some());
-    columns::ensure_usable(&table.headings, &samples)?;
+    if header.is_none() {
+        columns::ensure_usable(&table.headings, &samples)?;
+    }
+    for target in &mut samples {
+        target.field = target.field.strip_prefix(SAMPLE_PREFIX).unwrap_or(&target.field).to_owned();
+    }
     let record = |(id, rows): &(String, Vec<usize>)| {
         let mut record = columns::new_record(id, rows.len())?;
         let mut headers = rows.iter().filter_map(|&row| Some(table.cell(row, header?)));

@@ -1,0 +1,248 @@
+//! Writing a PDS4 product: character tables in one file, and their label.
+
+use std::fmt::{Display, Write};
+
+/// What stands for a missing number. No quantity comes near it.
+const MISSING: f64 = -1e99;
+/// Room for seventeen digits, which give any double back.
+const REAL_WIDTH: usize = 24;
+
+#[derive(Clone, Debug)]
+pub enum Values {
+    /// 1, 2, 3 and so on.
+    Count,
+    /// NaN is a missing value.
+    Reals(Vec<f64>),
+    /// ISO 8601; empty where there is none.
+    Times(Vec<String>),
+    /// The same ASCII word in each row.
+    Word(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub description: String,
+    pub values: Values,
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub name: String,
+    pub description: String,
+    pub rows: usize,
+    pub columns: Vec<Column>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Product {
+    /// The name of the tables' file.
+    pub file_name: String,
+    pub title: String,
+    pub description: String,
+    /// The earliest and latest UTC, in ISO 8601.
+    pub span: Option<[String; 2]>,
+    pub hosts: Vec<String>,
+    pub targets: Vec<String>,
+    pub tables: Vec<Table>,
+}
+
+/// A number as C's `%.16e` writes it.
+fn real(value: f64) -> String {
+    let text = format!("{:.16e}", if value.is_finite() { value } else { MISSING });
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
+}
+
+impl Values {
+    fn width(&self) -> usize {
+        match self {
+            Self::Count => 7,
+            Self::Reals(_) => REAL_WIDTH,
+            Self::Times(times) => times.iter().map(String::len).fold(1, usize::max),
+            Self::Word(word) => word.len(),
+        }
+    }
+
+    fn cell(&self, row: usize) -> String {
+        match self {
+            Self::Count => (row + 1).to_string(),
+            Self::Reals(values) => real(values[row]),
+            Self::Times(times) => times[row].clone(),
+            Self::Word(word) => (*word).to_owned(),
+        }
+    }
+
+    fn data_type(&self) -> &'static str {
+        match self {
+            Self::Count => "ASCII_Integer",
+            Self::Reals(_) => "ASCII_Real",
+            Self::Times(times) if !times.iter().any(String::is_empty) => "ASCII_Date_Time_YMD",
+            Self::Times(_) | Self::Word(_) => "ASCII_String",
+        }
+    }
+}
+
+/// Indented XML. A tag may carry attributes after its name.
+#[derive(Default)]
+struct Xml {
+    text: String,
+    depth: usize,
+}
+
+impl Xml {
+    fn line(&mut self, line: impl Display) {
+        let _ = write!(self.text, "{:indent$}{line}\r\n", "", indent = 2 * self.depth);
+    }
+
+    fn leaf(&mut self, tag: &str, value: impl Display) {
+        let is_allowed = |c: char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
+        let value = value.to_string().replace(|c| !is_allowed(c), " ");
+        let value = value.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        self.line(format_args!("<{tag}>{value}</{}>", tag.split(' ').next().unwrap_or(tag)));
+    }
+
+    fn bytes(&mut self, tag: &str, count: usize) {
+        self.leaf(&format!("{tag} unit=\"byte\""), count);
+    }
+
+    fn branch(&mut self, tag: &str, inside: impl FnOnce(&mut Self)) {
+        self.line(format_args!("<{tag}>"));
+        self.depth += 1;
+        inside(self);
+        self.depth -= 1;
+        self.line(format_args!("</{}>", tag.split(' ').next().unwrap_or(tag)));
+    }
+}
+
+/// Text as a part of a logical identifier.
+fn identifier(text: &str) -> String {
+    let plain =
+        |c: char| if c.is_ascii_alphanumeric() || c == '-' { c.to_ascii_lowercase() } else { '_' };
+    text.chars().take(200).map(plain).collect()
+}
+
+impl Product {
+    /// The label, and the tables' file.
+    pub fn render(&self) -> (String, String) {
+        const ROOT: &str = "Product_Observational xmlns=\"http://pds.nasa.gov/pds4/pds/v1\" \
+            xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" \
+            xsi:schemaLocation=\"http://pds.nasa.gov/pds4/pds/v1 https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1J00.xsd\"";
+        let (mut xml, mut data) = (Xml::default(), String::new());
+        xml.line("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
+        xml.line("<?xml-model href=\"https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1J00.sch\" schematypens=\"http://purl.oclc.org/dsdl/schematron\"?>");
+        xml.branch(ROOT, |xml| {
+            xml.branch("Identification_Area", |xml| {
+                let stem =
+                    self.file_name.rsplit_once('.').map_or(&*self.file_name, |(stem, _)| stem);
+                xml.leaf(
+                    "logical_identifier",
+                    format!("urn:nasa:pds:unregistered:data:{}", identifier(stem)),
+                );
+                xml.leaf("version_id", "1.0");
+                xml.leaf("title", &self.title);
+                xml.leaf("information_model_version", "1.19.0.0");
+                xml.leaf("product_class", "Product_Observational");
+            });
+            xml.branch("Observation_Area", |xml| self.observation(xml));
+            xml.branch("File_Area_Observational", |xml| {
+                xml.branch("File", |xml| xml.leaf("file_name", &self.file_name));
+                for table in &self.tables {
+                    xml.branch("Table_Character", |xml| table.render(xml, &mut data));
+                }
+            });
+        });
+        (xml.text, data)
+    }
+
+    fn observation(&self, xml: &mut Xml) {
+        xml.branch("Time_Coordinates", |xml| {
+            for (index, tag) in ["start_date_time", "stop_date_time"].into_iter().enumerate() {
+                match &self.span {
+                    Some(span) => xml.leaf(tag, format!("{}Z", span[index])),
+                    None => {
+                        xml.line(format_args!("<{tag} xsi:nil=\"true\" nilReason=\"unknown\"/>"))
+                    }
+                }
+            }
+        });
+        xml.branch("Primary_Result_Summary", |xml| {
+            xml.leaf("purpose", "Science");
+            xml.leaf("processing_level", "Derived");
+            xml.leaf("description", &self.description);
+        });
+        for host in &self.hosts {
+            xml.branch("Investigation_Area", |xml| {
+                xml.leaf("name", host);
+                xml.leaf("type", "Mission");
+                xml.branch("Internal_Reference", |xml| {
+                    xml.leaf(
+                        "lid_reference",
+                        format!("urn:nasa:pds:context:investigation:mission.{}", identifier(host)),
+                    );
+                    xml.leaf("reference_type", "data_to_investigation");
+                });
+            });
+        }
+        xml.branch("Observing_System", |xml| {
+            for host in &self.hosts {
+                xml.branch("Observing_System_Component", |xml| {
+                    xml.leaf("name", host);
+                    xml.leaf("type", "Host");
+                });
+            }
+        });
+        for target in &self.targets {
+            xml.branch("Target_Identification", |xml| {
+                xml.leaf("name", target);
+                xml.leaf("type", "Planet");
+            });
+        }
+    }
+}
+
+impl Table {
+    /// Describes the table, and appends its rows to `data`. A space begins each field.
+    fn render(&self, xml: &mut Xml, data: &mut String) {
+        let widths: Vec<usize> = self.columns.iter().map(|column| column.values.width()).collect();
+        xml.leaf("name", format!("{:.200}", self.name));
+        xml.bytes("offset", data.len());
+        xml.leaf("records", self.rows);
+        xml.leaf("description", &self.description);
+        xml.leaf("record_delimiter", "Carriage-Return Line-Feed");
+        xml.branch("Record_Character", |xml| {
+            xml.leaf("fields", self.columns.len());
+            xml.leaf("groups", 0);
+            xml.bytes("record_length", widths.iter().map(|width| width + 1).sum::<usize>() + 2);
+            let mut location = 2;
+            for ((number, column), &width) in (1..).zip(&self.columns).zip(&widths) {
+                xml.branch("Field_Character", |xml| column.render(xml, number, location, width));
+                location += width + 1;
+            }
+        });
+        for row in 0..self.rows {
+            for (column, &width) in self.columns.iter().zip(&widths) {
+                let _ = write!(data, " {:>width$}", column.values.cell(row));
+            }
+            *data += "\r\n";
+        }
+    }
+}
+
+impl Column {
+    fn render(&self, xml: &mut Xml, number: usize, location: usize, width: usize) {
+        xml.leaf("name", self.name);
+        xml.leaf("field_number", number);
+        xml.bytes("field_location", location);
+        xml.leaf("data_type", self.values.data_type());
+        xml.bytes("field_length", width);
+        if !self.unit.is_empty() {
+            xml.leaf("unit", self.unit);
+        }
+        xml.leaf("description", &self.description);
+        if matches!(self.values, Values::Reals(_)) {
+            xml.branch("Special_Constants", |xml| xml.leaf("missing_constant", real(MISSING)));
+        }
+    }
+}
