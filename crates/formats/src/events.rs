@@ -78,7 +78,19 @@ pub fn read(path: &Path) -> Result<Vec<Event>, FormatError> {
 
 /// The events of a list. `file_name` may say which radar it is about.
 pub fn parse(list: &str, file_name: &str) -> Result<Vec<Event>, FormatError> {
-    let sheet = delimited::parse(list, ShortRows::Pad)?;
+    let is_header = |line: &str| {
+        delimited::split_line(line)
+            .iter()
+            .any(|name| START.contains(&text::snake_case(name).as_str()))
+    };
+    let sheet = match delimited::parse(list, ShortRows::Pad) {
+        Err(FormatError::Empty)
+            if text::lines(list).last().is_some_and(|(_, line)| is_header(line)) =>
+        {
+            return Ok(Vec::new());
+        }
+        sheet => sheet?,
+    };
     let mut table = sheet.table;
     let is_known = |table: &Table| table.find(&START).is_some() || !flag_columns(table).is_empty();
     if !is_known(&table) {

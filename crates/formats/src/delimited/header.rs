@@ -12,8 +12,14 @@ pub(super) struct Found {
     pub first_row: usize,
 }
 
+/// A date that is wrong still counts, so that its row is reported and not skipped.
 fn is_value(cell: &str) -> bool {
-    number::is_number(cell)
+    let is_date = cell.starts_with(|c: char| c.is_ascii_digit())
+        && cell.bytes().filter(u8::is_ascii_digit).count() >= 6
+        && cell.bytes().all(|c| c.is_ascii_digit() || b"-/.:TZ ".contains(&c))
+        && cell.contains(['-', '/', ':']);
+    is_date
+        || number::is_number(cell)
         || cell.eq_ignore_ascii_case("nan")
         || !matches!(cell.parse::<Utc>(), Err(TimeError::Unreadable(_)))
 }

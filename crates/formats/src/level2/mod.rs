@@ -6,7 +6,7 @@ mod read;
 mod write;
 
 pub use name::{Name, find_tables};
-pub use read::{is_table, parse_rows, read};
+pub use read::{is_table, parse_labelled, parse_rows, read};
 pub use write::{Product, label_text, table_text};
 
 use std::path::PathBuf;

@@ -12,17 +12,19 @@ use std::path::Path;
 /// Lines of titles and column names that may stand above the rows.
 const TITLE_LINES: usize = 30;
 
-/// The table of a label that is a Doppler table, with its columns.
-fn doppler_table(label: &Label) -> Option<(&Layout, Columns)> {
-    label.tables.iter().find_map(|layout| {
-        let unnamed = || (layout.fields.len() == columns::COUNT).then(Columns::standard);
-        Some((
-            layout,
-            Columns::named(layout).or_else(|| {
-                unnamed().filter(|_| layout.file.as_deref().is_some_and(is_named_so))
-            })?,
-        ))
-    })
+/// The columns of a labelled table, if it is a Doppler table.
+fn doppler_columns(layout: &Layout) -> Option<Columns> {
+    let is_usual =
+        layout.fields.len() == columns::COUNT && layout.file.as_deref().is_some_and(is_named_so);
+    Columns::named(layout).or_else(|| is_usual.then(Columns::standard))
+}
+
+fn doppler_table(label: &Label) -> Option<&Layout> {
+    label.tables.iter().find(|layout| doppler_columns(layout).is_some())
+}
+
+fn not_doppler() -> FormatError {
+    FormatError::Label("it has no columns of UTC and observed frequency".to_owned())
 }
 
 fn is_named_so(path: &Path) -> bool {
@@ -65,11 +67,9 @@ pub fn read(path: &Path) -> Result<Table, FormatError> {
     let (file, rows) = match &label {
         None => (path, parse_rows(&text::read(path)?)?),
         Some(label) => {
-            let (layout, columns) = doppler_table(label).ok_or_else(|| {
-                FormatError::Label("it has no columns of UTC and observed frequency".to_owned())
-            })?;
+            let layout = doppler_table(label).ok_or_else(not_doppler)?;
             let file = layout.path()?;
-            let read = || labelled_rows(&text::read(file)?, layout, &columns);
+            let read = || parse_labelled(&text::read(file)?, layout);
             (file, read().map_err(|error| error.within(file, path))?)
         }
     };
@@ -93,7 +93,9 @@ pub fn parse_rows(table: &str) -> Result<Vec<Row>, FormatError> {
     rows(table, &[], &Columns::standard())
 }
 
-fn labelled_rows(text: &str, layout: &Layout, columns: &Columns) -> Result<Vec<Row>, FormatError> {
+/// The rows of a table in the layout that its label gives.
+pub fn parse_labelled(text: &str, layout: &Layout) -> Result<Vec<Row>, FormatError> {
+    let columns = &doppler_columns(layout).ok_or_else(not_doppler)?;
     if layout.start != Start::default() || !layout.is_last || layout.separator.is_some() {
         return table_rows(&layout.table(text)?, columns);
     }

@@ -136,7 +136,7 @@ fn describe(record: &Record, header: &Header) -> Vec<String> {
             format!(
                 "peak {}{} m⁻³",
                 significant(peak, 3),
-                error("uncertainty.ionosphere.peak_density_sigma_m3")
+                error("ionosphere.peak_density_sigma_m3")
             )
         }),
         number("ionosphere.peak_altitude_km", |km| format!("at {km:.1} km")),

@@ -1,0 +1,190 @@
+//! occ-export, and the way back through occ-import.
+
+mod import_export;
+
+use import_export::{Folder, Run, assert_column, column, records, run, testdata};
+use serde_json::{Value, json};
+use std::sync::LazyLock;
+
+/// Two simulated passes of different lengths, through all six stages.
+static PASSES: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let residuals = ["SIM-CLEAN", "SIM-QUIET"].into_iter().flat_map(|name| {
+        let volume = testdata(name);
+        run("occ-residuals", &["--kernels", &format!("{volume}/kernels.tm"), &volume], b"").ok()
+    });
+    let stages = ["occ-baseline", "occ-bend", "occ-abel", "occ-thermo", "occ-uncert"];
+    stages.into_iter().fold(residuals.collect(), |stream, stage| run(stage, &[], &stream).ok())
+});
+
+fn export(args: &[&str], input: &[u8]) -> Run {
+    run("occ-export", args, input)
+}
+
+fn round_trip(name: &str, input: &[u8]) -> Vec<Value> {
+    let folder = Folder::new();
+    export(&["-o", &folder.path(name)], input).ok();
+    run("occ-import", &[&folder.path(name)], b"").records()
+}
+
+/// Text and names that mean something to a spreadsheet, to XML or to our own files.
+fn awkward() -> Value {
+    json!({ "id": "=1+1 <b>&\"é\", x", "samples": [
+        { "radius_km": 3400.5, "note": "@SUM(A1)", "id": "-x", "body": 1.5, "a/b": 2.5, "lat": 3.5, "spike": true },
+        { "radius_km": 3401.5, "note": "two\nlines, \"quoted\"", "id": "'+y" },
+    ] })
+}
+
+#[test]
+fn csv_and_netcdf_give_every_value_back() {
+    for name in ["passes.csv", "passes.nc"] {
+        let (mut back, original) = (round_trip(name, &PASSES), records(&PASSES));
+        for record in &mut back {
+            assert_eq!(
+                record["history"].as_array_mut().unwrap().pop().unwrap()["tool"],
+                "occ-import"
+            );
+        }
+        assert!(back == original, "{name} changed the records");
+    }
+}
+
+#[test]
+fn pds4_gives_the_profile_back() {
+    let back = round_trip("passes.xml", &PASSES);
+    assert_eq!(back.len(), 2);
+    for (back, mut original) in back.iter().zip(records(&PASSES)) {
+        original["samples"]
+            .as_array_mut()
+            .unwrap()
+            .retain(|sample| sample["radius_km"].is_number());
+        for field in ["id", "simulated", "location", "ionosphere"] {
+            assert_eq!(back[field], original[field]);
+        }
+        for field in [
+            "et_s",
+            "radius_km",
+            "temperature_k",
+            "temperature_sigma_k",
+            "pressure_low_pa",
+            "refractivity",
+            "electron_density_m3",
+        ] {
+            assert_column(back, field, &column(&original, field), 0.0);
+        }
+        assert_column(back, "bending_rad", &column(&original, "bending_rad"), 1e-15);
+    }
+}
+
+#[test]
+fn awkward_text_survives() {
+    let original = awkward();
+    let twice = format!("{original}\n{original}\n");
+    for name in ["a.csv", "a.nc", "a.xml"] {
+        let back = round_trip(name, twice.as_bytes());
+        assert_eq!((back.len(), &back[1]["id"]), (2, &original["id"]), "{name}");
+        for row in (0..2).filter(|_| name != "a.xml") {
+            for (field, value) in original["samples"][row].as_object().unwrap() {
+                assert_eq!(&back[1]["samples"][row][field], value, "{name}: {field}");
+            }
+        }
+    }
+}
+
+#[test]
+fn no_text_becomes_a_formula() {
+    for format in ["csv", "summary"] {
+        let text = export(&["--to", format], awkward().to_string().as_bytes()).text();
+        let cells = text.split([',', '\n']).map(|cell| cell.trim_start_matches('"'));
+        assert_eq!(
+            cells.filter(|cell| cell.starts_with(['=', '+', '-', '@'])).count(),
+            0,
+            "{text}"
+        );
+        assert!(text.contains("'=1+1"), "{text}");
+    }
+}
+
+#[test]
+fn every_format_marks_simulated_data_and_no_other() {
+    let folder = Folder::new();
+    for (is_simulated, format) in [true, false]
+        .into_iter()
+        .flat_map(|flag| ["table", "csv", "summary", "netcdf", "pds4"].map(|format| (flag, format)))
+    {
+        let record = json!({ "simulated": is_simulated, "samples": [{ "radius_km": 3400.5, "temperature_k": 200.5 }] });
+        let path = folder.path("out.tab");
+        export(&["--to", format, "-o", &path], record.to_string().as_bytes()).ok();
+        let text = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
+        assert_eq!(text.contains("SIMULATED") || text.contains(",true,"), is_simulated, "{format}");
+    }
+}
+
+#[test]
+fn the_table_shows_the_profile_from_the_top_down() {
+    let record = json!({ "id": "a\u{1b}[2J", "location": { "lat_deg": -12.5 }, "warnings": [{ "code": "odd", "message": "look" }], "samples": [
+        { "altitude_km": 5.0, "temperature_k": 210.126, "temperature_sigma_k": 0.5 },
+        { "altitude_km": 140.0, "electron_density_m3": 8.123e10 },
+        { "altitude_km": 15.0, "temperature_k": 190.0 },
+    ] });
+    let text = export(&[], record.to_string().as_bytes()).text();
+    let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for expected in
+        ["12.50° S", "Warning [odd]: look", "15.00 190.00 - 5.00 210.13 0.50", "140.00 8.12e10"]
+    {
+        assert!(words.contains(expected), "{text}");
+    }
+    assert!(!text.contains('\u{1b}'));
+    let lines = |flags| export(flags, &PASSES).text().lines().count();
+    assert!(lines(&[]) < 250 && lines(&["--all"]) > 1000);
+}
+
+#[test]
+fn the_summary_has_a_row_for_each_pass() {
+    let tagged = json!({ "id": "b", "event": { "phase": "during" }, "comparison": { "verdict": "none", "layers": [] },
+        "ionosphere": { "tec_m2": 4.5 }, "warnings": [{ "code": "x" }, { "code": "y" }] });
+    let text =
+        export(&["--to", "summary"], format!("{{\"id\":\"a\"}}\n{tagged}").as_bytes()).text();
+    let expected = "id,simulated,body,samples,ionosphere.tec_m2,event.phase,comparison.verdict,warnings\n\
+                    a,false,mars,0,,,,\nb,false,mars,0,4.5,during,none,x y\n";
+    assert_eq!(text, expected);
+}
+
+#[test]
+fn fields_choose_columns_and_rows() {
+    let record = br#"{"id":"a","samples":[{"x":1,"y":2.5,"z":3},{"z":4}]}"#;
+    assert_eq!(export(&["--to", "csv", "--fields", "y,x"], record).text(), "id,y,x\na,2.5,1\n");
+    export(&["--fields", "temperature_k"], record).fails(1, "occ-thermo");
+    export(&["--fields", "x,temprature"], record).fails(1, "`temprature`");
+}
+
+#[test]
+fn ndjson_undoes_the_binary_encoding() {
+    let path = testdata("formats/profile.csv");
+    let binary = run("occ-import", &["--binary", &path], b"").ok();
+    assert_eq!(export(&["--to", "ndjson"], &binary).ok(), run("occ-import", &[&path], b"").ok());
+}
+
+#[test]
+fn failures_leave_no_half_of_anything() {
+    let folder = Folder::new();
+    let old = folder.write("old.csv", "precious");
+    export(&["-o", &old], b"{broken").fails(1, "line 1");
+    assert_eq!(std::fs::read_to_string(&old).unwrap(), "precious");
+    export(&["-o", &folder.path("a.xml")], br#"{"samples":[{"residual_hz":1}]}"#)
+        .fails(1, "occ-abel");
+    export(&["-o", &folder.path("a.nc")], b"").fails(1, "no records");
+    export(&["-o", &folder.path("absent/a.xml")], &PASSES).fails(1, "cannot write");
+    assert_eq!(folder.count(), 1);
+    let mixed = export(&["--to", "summary"], b"{\"id\":\"a\"}\nnonsense\n{\"id\":\"b\"}\n");
+    mixed.fails(1, "line 2");
+    assert_eq!(String::from_utf8(mixed.stdout).unwrap().lines().count(), 3);
+}
+
+#[test]
+fn wrong_usage_and_empty_input() {
+    export(&["--to", "pds4"], b"").fails(2, "-o FILE.xml");
+    export(&["-o", "a.xlsx"], b"").fails(2, "--to");
+    for format in ["table", "summary", "csv", "ndjson", "netcdf"] {
+        assert_eq!(export(&["--to", format], b"").text(), "");
+    }
+}

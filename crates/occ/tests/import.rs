@@ -1,0 +1,356 @@
+//! occ-import on each kind of file, and on files that are wrong.
+
+mod import_export;
+
+use import_export::{Folder, Run, assert_column, column, real, records, run, testdata};
+use serde_json::{Value, json};
+
+const NONE: f64 = f64::NAN;
+const PLACE: [&str; 8] = ["--lon", "291", "--lat", "-1", "--local-time", "7.2", "--ls", "309"];
+
+fn import(args: &[&str]) -> Run {
+    run("occ-import", args, b"")
+}
+
+fn sample(name: &str) -> String {
+    testdata(&format!("formats/{name}"))
+}
+
+#[track_caller]
+fn one(path: &str) -> Value {
+    let mut records = import(&[path]).records();
+    assert_eq!(records.len(), 1);
+    records.remove(0)
+}
+
+fn typed(text: &str, flags: &[&str]) -> Run {
+    run("occ-import", &[flags, &["-"]].concat(), text.as_bytes())
+}
+
+#[test]
+fn an_attached_pds3_label_gives_units_scales_fills_and_its_header() {
+    let record = one(&sample("attached.dat"));
+    assert_column(&record, "radius_km", &[3392.5, 3393.5, 3394.5], 0.0);
+    assert_column(&record, "altitude_km", &[3.0, 4.0, 5.0], 0.0);
+    assert_column(&record, "pressure_pa", &[575.0, 525.0, 475.0], 0.0);
+    assert_column(&record, "temperature_k", &[198.5, NONE, 201.5], 1e-15);
+    assert_column(&record, "quality_2", &[0.0, 1.0, 1.0], 0.0);
+    assert_eq!(record["location"], json!({ "ls_deg": 264.08, "utc": "1998-01-28T03:30:14.250" }));
+    assert_eq!([&record["mission"], &record["simulated"]], [&json!("mgs"), &json!(true)]);
+    let inputs = record["history"][0]["inputs"].as_array().unwrap();
+    assert!(inputs[1]["file"].as_str().unwrap().ends_with("levels.fmt"));
+    assert_eq!(inputs[0]["sha256"].as_str().unwrap().len(), 64);
+}
+
+#[test]
+fn labelled_tables_survive_new_line_ends_and_names() {
+    let folder = Folder::new();
+    let copy = |from: &str, to: &str| {
+        folder.write(to, std::fs::read_to_string(sample(from)).unwrap().replace('\r', ""))
+    };
+    copy("levels.fmt", "Levels.Fmt");
+    copy("mvn_rse_l3_edp.xml", "RENAMED.XML");
+    for (from, to) in [("attached.dat", "a.txt"), ("mvn_rse_l3_edp.tab", "renamed.tab")] {
+        assert_eq!(one(&copy(from, to))["samples"], one(&sample(from))["samples"]);
+    }
+}
+
+#[test]
+fn a_table_that_is_cut_short_or_absent_is_refused() {
+    let folder = Folder::new();
+    let label =
+        folder.write("mvn_rse_l3_edp.xml", std::fs::read(sample("mvn_rse_l3_edp.xml")).unwrap());
+    import(&[&label]).fails(1, "mvn_rse_l3_edp.tab, which is not beside it");
+    let table = std::fs::read(sample("mvn_rse_l3_edp.tab")).unwrap();
+    for lost in [4, 100, 194] {
+        folder.write("mvn_rse_l3_edp.tab", &table[..table.len() - lost]);
+        import(&[&label]).fails(1, "truncated");
+    }
+}
+
+#[test]
+fn a_structure_that_includes_itself_is_refused() {
+    let folder = Folder::new();
+    folder.write("levels.fmt", "^STRUCTURE = \"LEVELS.FMT\"\n");
+    import(&[&folder.write("a.dat", std::fs::read(sample("attached.dat")).unwrap())])
+        .fails(1, "limit of 32");
+}
+
+#[test]
+fn a_level_4_ionosphere_keeps_only_valid_electrons() {
+    let table = sample("M32ICL2L04_IIX_111620505_00.TAB");
+    let record = one(&table);
+    assert_column(&record, "electron_density_m3", &[8e10, NONE, NONE], 0.0);
+    assert_column(&record, "refractivity", &[-4.5e-8, -1e-9, 2.5e-7], 1e-15);
+    assert_column(&record, "signal_db", &[-60.0, NONE, -61.0], 0.0);
+    let place = json!({ "lon_deg": 290.5, "lat_deg": -0.75, "local_time_h": 7.21, "ls_deg": 308.92, "sza_deg": 72.5 });
+    assert_eq!((&record["location"], &record["direction"]), (&place, &json!("ingress")));
+    let without_notes = typed(&std::fs::read_to_string(table).unwrap(), &[]).records();
+    assert_column(&without_notes[0], "electron_density_m3", &[8e10, 2e9, NONE], 0.0);
+}
+
+#[test]
+fn mgs_and_mro_profiles_need_no_label() {
+    for (mission, direction, station, ls, hour) in
+        [("mgs", "ingress", "43", 264.08, 5.75), ("mro", "egress", "14", 106.5, 16.25)]
+    {
+        let record = one(&sample(&format!("{mission}.tps")));
+        assert_column(&record, "radius_km", &[3392.5, 3393.5, 3394.5], 0.0);
+        assert_column(&record, "geopotential_m2_s2", &[-999.0, 2721.0, 6441.0], 0.0);
+        assert_column(&record, "temperature_k", &[200.0, 201.0, 202.0], 0.0);
+        assert_eq!(
+            [&record["mission"], &record["direction"], &record["link"]["station"]],
+            [mission, direction, station]
+        );
+        assert_eq!(
+            [&record["location"]["ls_deg"], &record["location"]["local_time_h"]],
+            [ls, hour]
+        );
+    }
+}
+
+#[test]
+fn maven_bending_changes_sign() {
+    let record = one(&sample("mvn_rse_l3_edp.xml"));
+    assert_column(&record, "bending_rad", &[2.5e-5, -1.25e-6], 0.0);
+    assert_column(&record, "refractivity", &[5.5e-7, -5.5e-8], 0.0);
+    assert_column(&record, "electron_density_m3", &[NONE, 1e11], 0.0);
+    let link = &record["link"];
+    assert_eq!(
+        [&link["kind"], &link["uplink_station"], &link["station"]],
+        ["three-way", "14", "43"]
+    );
+    assert_eq!(
+        [&record["direction"], &record["location"]["utc"]],
+        ["egress", "2016-08-23T19:32:07.946"]
+    );
+}
+
+#[test]
+fn maven_sky_frequencies_cross_a_leap_second() {
+    let record = one(&sample("mvn_rse_l2_sky.csv"));
+    assert_eq!(
+        [&record["mission"], &record["samples"][1]["utc"]],
+        ["maven", "2016-12-31T23:59:60.500"]
+    );
+    assert!(column(&record, "et_s").windows(2).all(|pair| (pair[1] - pair[0] - 1.0).abs() < 1e-6));
+    assert_column(
+        &record,
+        "predicted_hz",
+        &[8_445_770_000.125, 8_445_770_010.0, 8_445_770_020.75],
+        0.0,
+    );
+}
+
+#[test]
+fn a_label_and_its_table_given_together_are_read_once() {
+    let names = [
+        "mvn_rse_l3_edp.tab",
+        "mvn_rse_l3_edp.xml",
+        "M32ICL2L04_IIX_111620505_00.TAB",
+        "M32ICL2L04_IIX_111620505_00.TXT",
+    ];
+    let paths = names.map(sample);
+    assert_eq!(import(&paths.each_ref().map(String::as_str)).records().len(), 2);
+}
+
+#[test]
+fn a_sky_table_gives_its_link() {
+    let link = &one(&sample("sky.csv"))["link"];
+    assert_eq!(link["ramps"], json!([{ "frequency_hz": 7_166_758_739.0, "rate_hz_s": 0.0 }]));
+    assert_eq!(link["station"], "32");
+    let rows = "et_s,observed_hz,uplink_hz\n1,8.4e9,7.1e9\n2,8.4e9,7.2e9\n";
+    assert_eq!(typed(rows, &[]).records()[0]["warnings"][0]["code"], "uplink_untimed");
+}
+
+#[test]
+fn csv_is_parted_by_id_and_keeps_unknown_columns() {
+    let records = import(&[&sample("profile.csv")]).records();
+    assert_eq!([&records[0]["id"], &records[1]["id"]], ["first", "second"]);
+    assert_column(&records[1], "bending_rad", &[40.25e-6, 49.25e-6, 58.25e-6], 1e-15);
+    assert_column(&records[1], "altitude_km", &[23.0005, 21.7505, 20.5005], 1e-12);
+    assert_eq!(records[1]["samples"][1]["remark"], "Überlauf");
+}
+
+#[test]
+fn any_table_can_be_mapped() {
+    let flags = ["--column", "radius_m=1,temperature_c=Warmth", "--fill", "77", "--body", "Venus"];
+    let record =
+        &typed("R;Warmth\n6111800,0;-10,15\n6121800,0;77\n6131800,0;-999\n", &flags).records()[0];
+    assert_column(record, "altitude_km", &[60.0, 70.0, 80.0], 1e-12);
+    assert_column(record, "temperature_k", &[263.0, NONE, NONE], 1e-12);
+    typed("1 2\n3 4\n", &[]).fails(1, "--column");
+    typed("a,b\n1,2\n", &["--column", "radius_km=c"]).fails(1, "its columns are a, b");
+    typed("a,b\n1,2\n", &["--column", "a=radius_km"]).fails(2, "write the field first");
+}
+
+#[test]
+fn doubtful_values_are_never_guessed() {
+    typed("radius_km,temperature_k\n3400,200\n3401,hot\n", &[])
+        .fails(1, "line 3: column temperature_k");
+    typed("utc,observed_hz\n01/02/2011 10:00,8.4e9\n", &[]).fails(1, "the day or the month first");
+    typed("radius_km,refractivity\n3400,3.5\n", &[]).fails(1, "N-units");
+    typed("radius_km,radius_km\n3400,3401\n", &[]).fails(1, "both give");
+    let code = |text| typed(text, &[]).records()[0]["warnings"][0]["code"].clone();
+    assert_eq!(code("radius_km,pressure\n3400,6.1\n"), "unknown_unit");
+    assert_eq!(code("radius_km,pressure_pa\n6110,6.1\n"), "odd_radius");
+}
+
+#[test]
+fn one_bad_file_does_not_lose_the_others() {
+    let folder = Folder::new();
+    let outcome =
+        import(&[&folder.write("empty.csv", ""), &sample("mgs.tps"), &folder.path("absent.csv")]);
+    outcome.fails(1, "empty.csv: it holds no rows");
+    outcome.fails(1, "absent.csv: cannot read it");
+    assert_eq!(records(&outcome.stdout).len(), 1);
+}
+
+#[test]
+fn files_past_the_limits_are_refused() {
+    typed(&format!("radius_km\n{}\n", "1".repeat(2 << 20)), &[]).fails(1, "bytes in a line");
+    typed(&format!("{}\n", "1,".repeat(2000)), &[]).fails(1, "1000 columns");
+    typed(&format!("radius_km\n{}", "3400\n".repeat(1_000_001)), &[]).fails(1, "1000000 samples");
+    typed(&format!("<Product_Observational>{}", "<a>".repeat(100_000)), &[])
+        .fails(1, "levels of objects");
+}
+
+#[test]
+fn an_mcd_profile_is_put_on_the_areoid() {
+    let record = one(&sample("mcd_profile.txt"));
+    // The reference ellipsoid of Mars has a radius of 3381.1 km at 60°.
+    assert_column(&record, "radius_km", &[3381.1 + 5.0, 3381.1 + 25.0], 2.0 / 3400.0);
+    assert_column(&record, "number_density_m3", &[1.379_613e23, 2.287_254e22], 1e-6);
+    assert_eq!(
+        record["location"],
+        json!({ "lon_deg": 285.0, "lat_deg": 60.0, "local_time_h": 7.5, "ls_deg": 308.9 })
+    );
+    assert!(record["model"].as_str().unwrap().starts_with("MCD_v6.1"));
+    let text = std::fs::read_to_string(sample("mcd_profile.txt")).unwrap();
+    let above_surface = text.replace("altitude above MOLA$_0$", "height above surface");
+    assert_eq!(typed(&above_surface, &[]).records()[0]["warnings"][0]["code"], "no_altitude");
+    assert_column(
+        &typed(&above_surface, &["--surface-km", "-2"]).records()[0],
+        "altitude_km",
+        &[3.0, 23.0],
+        1e-12,
+    );
+    typed(&text.replace("altitude above MOLA$_0$ (m)", "Local time (Martian hour)"), &[])
+        .fails(1, "not a profile");
+}
+
+#[test]
+fn marswrf_gives_the_nearest_column_and_time() {
+    for name in ["marswrf.nc", "marswrf4.nc"] {
+        let path = sample(name);
+        let record = &import(&[&PLACE[..], &[&path]].concat()).records()[0];
+        // Time 3, row 1, column 2.
+        assert_column(record, "temperature_k", &[215.0; 5], 1e-6);
+        let geopotential = [2.0, 6.0, 10.0, 14.0, 18.0].map(|km| 3727.0 * km);
+        assert_column(
+            record,
+            "pressure_pa",
+            &geopotential.map(|phi: f64| 610.0 * (-phi / (191.8 * 215.0)).exp()),
+            1e-6,
+        );
+        assert_column(record, "altitude_km", &[8.51, 12.54, 16.58, 20.63, 24.69], 2e-3);
+        assert_eq!(
+            [&record["location"]["lon_deg"], &record["location"]["ls_deg"]],
+            [290.0, 310.25]
+        );
+        assert_eq!(record["warnings"], json!([]));
+        assert!(occ::import::is_gridded(path.as_ref()));
+    }
+    let path = sample("marswrf.nc");
+    import(&[&path]).fails(1, "--lon");
+    import(&[&PLACE[..4], &[&path]].concat()).fails(1, "--local-time");
+    import(&["--lon", "100", "--lat", "0", &path]).fails(1, "its grid ends");
+    let summer = import(&[&PLACE[..7], &["100", &path]].concat()).records();
+    assert_eq!(summer[0]["warnings"][0]["code"], "model_season");
+    assert!(!occ::import::is_gridded(sample("cosmic.nc").as_ref()));
+}
+
+#[test]
+fn cosmic_units_and_fills_are_normalised() {
+    let record = one(&sample("cosmic.nc"));
+    assert_column(&record, "radius_km", &[6410.03125, 6380.03125, 6360.03125], 1e-15);
+    assert_column(&record, "bending_rad", &[5e-6, 3.1e-4, 7e-3], 0.0);
+    assert_column(&record, "raw_bending_rad", &[-1e-6, 3e-4, 7e-3], 0.0);
+    assert_column(&record, "temperature_k", &[NONE, 230.0, 223.15], 1e-15);
+    assert_column(&record, "pressure_pa", &[25.0, 1200.0, 26000.0], 0.0);
+    assert_eq!([&record["body"], &record["warnings"][0]["code"]], ["earth", "flagged_bad"]);
+}
+
+#[test]
+fn damaged_netcdf_is_an_error_and_never_a_crash() {
+    let folder = Folder::new();
+    for name in ["cosmic.nc", "marswrf.nc", "marswrf4.nc"] {
+        let whole = std::fs::read(sample(name)).unwrap();
+        let damaged = (0..120).map(|step| {
+            let mut bytes = whole.clone();
+            bytes[4 + step * 12..][..4].fill(0x7f);
+            folder.write(&format!("{step}.nc"), bytes)
+        });
+        let paths: Vec<String> = damaged.collect();
+        let outcome =
+            import(&PLACE.into_iter().chain(paths.iter().map(String::as_str)).collect::<Vec<_>>());
+        outcome.fails(1, "corrupt");
+        assert!(!outcome.stderr.contains("internal error"), "{}", outcome.stderr);
+        let cut = folder.write("cut.nc", &whole[..whole.len() - 30]);
+        import(&[&PLACE[..], &[&cut]].concat()).fails(1, "truncated");
+    }
+}
+
+#[test]
+fn real_akatsuki_is_scaled_as_its_own_columns_demand() {
+    let Some(path) = real("akatsuki/rs_20160518_014000_udsc64_l3_e_v10.tab") else { return };
+    let record = one(&path);
+    assert_eq!(
+        [&record["body"], &record["direction"], &record["link"]["kind"]],
+        ["venus", "egress", "one-way"]
+    );
+    let index: Vec<f64> =
+        column(&record, "refractivity").iter().map(|excess| 1.0 + excess).collect();
+    assert_eq!(index.len(), 444);
+    assert_column(&record, "refractive_index", &index, 1e-9);
+    assert!((column(&record, "bending_rad")[0] - 0.090_245_596).abs() < 1e-9);
+}
+
+#[test]
+fn real_cosmic_radii_obey_bouguers_rule() {
+    let Some(path) = real("cosmic/atmPrf_C002.2007.274.03.02.G13_2007.3200_nc") else { return };
+    let record = one(&path);
+    let radii = column(&record, "radius_km").into_iter().zip(column(&record, "refractivity"));
+    let impact_km: Vec<f64> = radii.map(|(km, excess)| km * (1.0 + excess)).collect();
+    assert_column(&record, "impact_km", &impact_km, 1e-7);
+    let Some(path) = real("cosmic/ionPrf_C001.2013.213.00.08.G29_2013.3520_nc") else { return };
+    let peak = column(&one(&path), "electron_density_m3").into_iter().fold(0.0, f64::max);
+    assert!((peak / 6.059_73e11 - 1.0).abs() < 1e-5, "{peak}");
+}
+
+#[test]
+fn real_level_4_rows_agree_with_their_excerpt() {
+    let Some(path) = real("mars-express/M32ICL2L04_AIX_040931105_60.first-rows.TAB") else {
+        return;
+    };
+    let (record, excerpt) = (one(&path), one(&path.replace("first-rows.TAB", "excerpt.csv")));
+    for field in [
+        "radius_km",
+        "pressure_pa",
+        "temperature_k",
+        "temperature_sigma_k",
+        "number_density_m3",
+        "impact_km",
+        "bending_rad",
+    ] {
+        assert_column(&record, field, &column(&excerpt, field)[..3], 0.0);
+    }
+}
+
+#[test]
+fn real_files_of_other_kinds_are_refused_as_what_they_are() {
+    let Some(map) = real("mcd/data.txt") else { return };
+    import(&[&map]).fails(1, "a map of Water vapor column");
+    let Some(table) = real("mars-express/M32ICL1L02_D2X_133621819_00.TAB") else { return };
+    import(&[&table]).fails(1, "occ-residuals");
+}

@@ -1,0 +1,179 @@
+#!/usr/bin/env python3
+"""Check that pandas, xarray and pds4_tools read occ-export's files correctly.
+
+Usage: check_exports.py FOLDER, where FOLDER holds the occ binaries.
+"""
+
+import argparse
+import io
+import json
+import subprocess
+import sys
+import tempfile
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd  # type: ignore[import-untyped, unused-ignore]
+import pds4_tools  # type: ignore[import-untyped, unused-ignore]
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+from numpy.typing import NDArray
+
+Record = dict[str, Any]
+
+TESTDATA = Path(__file__).resolve().parent.parent / "testdata"
+STAGES = ("occ-baseline", "occ-bend", "occ-abel", "occ-thermo", "occ-uncert")
+AWKWARD_ID = '=1+1, "é" <b>&'
+
+
+@dataclass
+class Bench:
+    """The binaries, a scratch folder, and the records to export."""
+
+    binaries: Path
+    scratch: Path
+    records: list[Record]
+
+    def run(self, tool: str, *args: str | Path, stdin: bytes = b"") -> bytes:
+        command = [self.binaries / tool, *args]
+        return subprocess.run(command, input=stdin, stdout=subprocess.PIPE, check=True).stdout
+
+    def process(self, volume: Path) -> Record:
+        stream = self.run("occ-residuals", "--kernels", volume / "kernels.tm", volume)
+        for stage in STAGES:
+            stream = self.run(stage, "--quiet", stdin=stream)
+        record: Record = json.loads(stream)
+        return record
+
+    def export(self, *args: str | Path) -> bytes:
+        stream = "".join(json.dumps(record) + "\n" for record in self.records)
+        return self.run("occ-export", *args, stdin=stream.encode())
+
+
+def column(samples: list[Record], field: str) -> NDArray[np.float64]:
+    return np.array([sample.get(field, np.nan) for sample in samples], dtype=float)
+
+
+def numeric_fields(record: Record) -> set[str]:
+    pairs = (pair for sample in record["samples"] for pair in sample.items())
+    return {field for field, value in pairs if isinstance(value, float)}
+
+
+def pandas_reads_csv(bench: Bench) -> None:
+    frame = pd.read_csv(io.BytesIO(bench.export("--to", "csv")))
+    assert_equal(list(frame["id"].unique()), [bench.records[0]["id"], "'" + AWKWARD_ID])
+    assert_equal(frame["simulated"].all(), True)
+    for record, (_, rows) in zip(bench.records, frame.groupby("id", sort=False), strict=True):
+        assert_equal(list(rows["utc"]), [sample["utc"] for sample in record["samples"]])
+        assert_array_equal(rows["location.lat_deg"], record["location"]["lat_deg"])
+        for field in numeric_fields(record):
+            assert_array_equal(rows[field], column(record["samples"], field), field)
+
+
+def pandas_reads_the_summary(bench: Bench) -> None:
+    frame = pd.read_csv(io.BytesIO(bench.export("--to", "summary")))
+    for record, (_, row) in zip(bench.records, frame.iterrows(), strict=True):
+        air = [sample for sample in record["samples"] if "temperature_k" in sample]
+        bottom = min(air, key=lambda sample: sample["altitude_km"])
+        assert_allclose(row["bottom.temperature_k"], bottom["temperature_k"], rtol=1e-12)
+        assert_allclose(row["ionosphere.tec_m2"], record["ionosphere"]["tec_m2"], rtol=1e-12)
+
+
+def xarray_reads_netcdf_values(bench: Bench) -> None:
+    bench.export("-o", bench.scratch / "values.nc")
+    with xr.open_dataset(bench.scratch / "values.nc") as dataset:
+        for index, record in enumerate(bench.records):
+            profile, count = dataset.isel(profile=index), len(record["samples"])
+            assert_equal(profile["id"].item(), record["id"])
+            assert_equal(profile["utc"].values[0], record["samples"][0]["utc"])
+            for field in numeric_fields(record):
+                values = profile[field].values
+                assert_array_equal(values[:count], column(record["samples"], field), field)
+                assert_equal(np.isnan(values[count:]).all(), True)
+
+
+def xarray_decodes_cf_metadata(bench: Bench) -> None:
+    bench.export("-o", bench.scratch / "metadata.nc")
+    record = bench.records[0]
+    with xr.open_dataset(bench.scratch / "metadata.nc") as dataset:
+        temperature = dataset["temperature_k"]
+        assert_equal(temperature.attrs["units"], "K")
+        assert_equal(temperature.attrs["standard_name"], "air_temperature")
+        assert_equal(set(temperature.coords), {"id", "time", "lat", "lon", "altitude_km"})
+        assert_equal(dataset.attrs["featureType"], "profile")
+        assert_equal(dataset.attrs["title"].split()[0], "SIMULATED")
+        assert_equal(dataset["lon"].values[0], record["location"]["lon_deg"])
+        error = dataset["time"].values[0] - np.datetime64(record["location"]["utc"])
+        assert_allclose(error / np.timedelta64(1, "ms"), 0, atol=0.01)
+        assert_equal(json.loads(dataset["record_json"].values[0])["history"], record["history"])
+
+
+def pds4_tools_reads_the_tables(bench: Bench) -> None:
+    bench.export("-o", bench.scratch / "product.xml")
+    product = pds4_tools.read(str(bench.scratch / "product.xml"), quiet=True)
+    for record, table in zip(bench.records, product, strict=True):
+        samples = [sample for sample in record["samples"] if "radius_km" in sample]
+        assert_equal(table.meta_data["name"], record["id"])
+        assert_equal([time.strip() for time in table["UTC TIME"]], [s["utc"] for s in samples])
+        for name, field, unit, scale in (
+            ("RADIUS", "radius_km", "km", 1),
+            ("PRESSURE (LOWER BOUNDARY CONDITION)", "pressure_low_pa", "Pa", 1),
+            ("TEMPERATURE (MEDIUM BOUNDARY CONDITION)", "temperature_k", "K", 1),
+            ("SIGMA TEMPERATURE (MEDIUM BOUNDARY CONDITION)", "temperature_sigma_k", "K", 1),
+            ("BENDING ANGLE", "bending_rad", "microrad", 1e6),
+            ("ELECTRON NUMBER DENSITY", "electron_density_m3", "m**-3", 1),
+        ):
+            values = np.ma.filled(table.as_masked()[name], np.nan)
+            assert_allclose(values, scale * column(samples, field), rtol=1e-15, err_msg=name)
+            assert_equal(table[name].meta_data["unit"], unit)
+
+
+def import_reads_what_they_save(bench: Bench) -> None:
+    bench.export("-o", bench.scratch / "ours.nc")
+    with xr.open_dataset(bench.scratch / "ours.nc") as dataset:
+        dataset.to_netcdf(bench.scratch / "theirs.nc")
+    frame = pd.read_csv(io.BytesIO(bench.export("--to", "csv")))
+    frame.to_csv(bench.scratch / "theirs.csv")
+    for name in ("theirs.nc", "theirs.csv"):
+        lines = bench.run("occ-import", bench.scratch / name).splitlines()
+        for record, back in zip(bench.records, map(json.loads, lines), strict=True):
+            assert_equal(back["id"], record["id"])
+            found, expected = (column(r["samples"], "temperature_k") for r in (back, record))
+            assert_array_equal(found, expected, name)
+
+
+CHECKS = (
+    pandas_reads_csv,
+    pandas_reads_the_summary,
+    xarray_reads_netcdf_values,
+    xarray_decodes_cf_metadata,
+    pds4_tools_reads_the_tables,
+    import_reads_what_they_save,
+)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binaries", type=Path, metavar="FOLDER")
+    failed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(parser.parse_args().binaries.resolve(), Path(scratch), [])
+        bench.records = [bench.process(TESTDATA / name) for name in ("SIM-CLEAN", "SIM-QUIET")]
+        bench.records[1]["id"] = AWKWARD_ID
+        bench.records[1]["samples"] = bench.records[1]["samples"][10:]
+        for check in CHECKS:
+            try:
+                check(bench)
+                print(f"ok      {check.__name__}")
+            except Exception:  # noqa: BLE001 (any failure of one check must not hide the others)
+                failed += 1
+                print(f"FAILED  {check.__name__}\n{traceback.format_exc()}")
+    print(f"{len(CHECKS) - failed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

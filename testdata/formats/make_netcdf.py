@@ -1,0 +1,72 @@
+"""Write the simulated netCDF samples beside this script. Needs netCDF4 and NumPy."""
+
+from pathlib import Path
+from typing import Literal
+
+import netCDF4
+import numpy as np
+
+HERE = Path(__file__).parent
+
+
+def marswrf(name: str, kind: Literal["NETCDF3_64BIT_OFFSET", "NETCDF4"]) -> None:
+    """Isothermal columns at 180 + 10 time + 3 row + column kelvin."""
+    g, r_d, cp, p0, t0 = 3.727, 191.8, 767.3, 610.0, 300.0
+    time, level, row, column = np.indices((4, 6, 3, 4))
+    kelvin = 180.0 + 10 * time + 3 * row + column
+    edges = g * 4000.0 * level
+    middles = (edges[:, 1:] + edges[:, :-1]) / 2
+    pascals = p0 * np.exp(-middles / (r_d * kelvin[:, 1:]))
+    theta = kelvin[:, 1:] * (p0 / pascals) ** (r_d / cp)
+    surface = ("Time", "south_north", "west_east")
+    mass = ("Time", "bottom_top", "south_north", "west_east")
+    staggered = ("Time", "bottom_top_stag", "south_north", "west_east")
+    with netCDF4.Dataset(HERE / name, "w", format=kind) as file:
+        file.setncatts({"TITLE": "SIMULATED", "G": g, "R_D": r_d, "CP": cp, "P0": p0, "T0": t0})
+        file.createDimension("Time", None)
+        for dimension, size in zip((*mass[1:], staggered[1], "DateStrLen"), (5, 3, 4, 6, 19)):
+            file.createDimension(dimension, size)
+        stamps = [f"0001-{sol:05}_{hour:02}:00:00" for sol in (1, 577) for hour in (0, 12)]
+        times = file.createVariable("Times", "S1", ("Time", "DateStrLen"))
+        times[:] = np.array([list(stamp) for stamp in stamps], "S1")
+        for variable, dimensions, values in (
+            ("L_S", ("Time",), np.array([0.5, 0.75, 310.0, 310.25])),
+            ("XLONG", surface, -90.0 + 10 * column[:, 0]),
+            ("XLAT", surface, -10.0 + 10 * row[:, 0]),
+            ("T", mass, theta - t0),
+            ("P", mass, 0.1 * pascals),
+            ("PB", mass, 0.9 * pascals),
+            ("PH", staggered, 0.25 * edges),
+            ("PHB", staggered, 0.75 * edges),
+        ):
+            file.createVariable(variable, "f4", dimensions, zlib=True)[:] = values
+
+
+def cosmic() -> None:
+    """Three levels, with a fill and a bending angle outside its valid range."""
+    with netCDF4.Dataset(HERE / "cosmic.nc", "w", format="NETCDF3_CLASSIC") as file:
+        file.setncatts({"year": 2007, "month": 10, "day": 1, "hour": 3, "minute": 2, "second": 40})
+        file.setncatts({"rfict": 6350.0, "rgeoid": 0.03125, "irs": 1, "fileStamp": "SIMULATED"})
+        file.setncatts({"bad": "1", "errstr": "made up"})
+        file.createDimension("MSL_alt", 3)
+        for name, unit, values in (
+            ("MSL_alt", "km", [60.0, 30.0, 10.0]),
+            ("Lon", "deg", [-20.0, -21.0, -22.0]),
+            ("Lat", "deg", [5.0, 6.0, 7.0]),
+            ("Ref", "N", [0.0625, 4.0, 90.0]),
+            ("Temp", "C", [-999.0, -43.15, -50.0]),
+            ("Pres", "mb", [0.25, 12.0, 260.0]),
+            ("Bend_ang", "rad", [-1e-6, 3e-4, 7e-3]),
+            ("Opt_bend_ang", "rad", [5e-6, 3.1e-4, 7e-3]),
+            ("Impact_parm", "km", [6410.03, 6380.06, 6360.6]),
+        ):
+            variable = file.createVariable(name, "f8", ("MSL_alt",), fill_value=-999.0)
+            variable[:] = values
+            variable.units = unit
+        file["Bend_ang"].valid_range = [0.0, 10.0]
+
+
+if __name__ == "__main__":
+    marswrf("marswrf.nc", "NETCDF3_64BIT_OFFSET")
+    marswrf("marswrf4.nc", "NETCDF4")
+    cosmic()
