@@ -11,6 +11,8 @@ pub enum PhysicsError {
     Disordered { what: &'static str, index: usize },
     #[error("the equations of {0} have no solution for these values")]
     Singular(&'static str),
+    #[error("no atmosphere at rest and near the prior fits the densities")]
+    PriorRefuted,
 }
 
 pub(crate) fn at_least(

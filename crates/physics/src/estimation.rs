@@ -19,6 +19,9 @@ const FINE_STRUCTURE: f64 = 0.004;
 /// The prior's standard deviation of ln p at the bottom: in effect, none.
 const LOG_PRESSURE_SIGMA: f64 = 2.0;
 
+/// Standard deviations from the prior, past which it is refuted.
+const MOST_DEPARTURE: f64 = 6.0;
+
 /// Measured levels from the bottom up. Level i is ray i of its [`Channel`].
 #[derive(Clone, Copy)]
 pub struct Measured<'a> {
@@ -190,8 +193,7 @@ pub struct Estimate {
     pub prior_share: Vec<f64>,
     /// At each level: the weight of structure finer than the grid.
     pub fine_weight: Vec<f64>,
-    /// Whether the iteration settled.
-    pub is_converged: bool,
+
     pub(crate) model: Model,
     /// The response of the state to the layers' mean densities.
     pub(crate) state_gain: DMatrix<f64>,
@@ -206,7 +208,8 @@ pub struct Estimate {
 /// `sigma_rad` is the noise of each ray's bending.
 ///
 /// # Errors
-/// Too few levels, or no positive density at the bottom.
+/// Too few levels, no positive density at the bottom, or data that refute the
+/// prior: they need far more noise than they have, or absurd temperatures.
 pub fn estimate(
     measured: Measured,
     prior: Prior,
@@ -215,12 +218,22 @@ pub fn estimate(
     layer_km: f64,
 ) -> Result<Estimate, PhysicsError> {
     let problem = Problem::new(measured, prior, channel, layer_km)?;
-    let (model, is_converged) = problem.solve()?;
+    let model = problem.solve()?;
     let inverse = problem.innovation_covariance(&model)?.inverse();
     let spread = &problem.prior_covariance * model.jacobian.transpose();
     let state_gain = &spread * &inverse;
     let noise_gain = &problem.noise_covariance * &inverse;
-    let noise = &noise_gain * problem.innovation(&model);
+    let weights = &inverse * problem.innovation(&model);
+    let noise = &problem.noise_covariance * &weights;
+    let departure = |node: usize| {
+        (model.state[node] - problem.prior_state[node]).abs()
+            / problem.prior_covariance[(node, node)].sqrt()
+    };
+    let is_credible = noise.dot(&weights) < 4.0 * noise.len() as f64 + 30.0
+        && (0..=noise.len()).all(|node| departure(node) < MOST_DEPARTURE);
+    if !is_credible {
+        return Err(PhysicsError::PriorRefuted);
+    }
     let Problem { layers, prior_covariance, .. } = problem;
     let shares: Vec<f64> = (0..layers.nodes.len())
         .map(|node| {
@@ -261,7 +274,6 @@ pub fn estimate(
         temperature_k,
         prior_share,
         fine_weight,
-        is_converged,
         model,
         state_gain,
         noise_gain,
@@ -344,7 +356,7 @@ impl<'a> Problem<'a> {
         covariance.cholesky().ok_or(PhysicsError::Singular("the optimal estimate"))
     }
 
-    fn solve(&self) -> Result<(Model, bool), PhysicsError> {
+    fn solve(&self) -> Result<Model, PhysicsError> {
         let mut model = Model::new(&self.measured, &self.layers, self.prior_state.clone());
         let (mut damping, mut last_step) = (1.0, DVector::zeros(self.prior_state.len()));
         for _ in 0..40 {
@@ -361,11 +373,11 @@ impl<'a> Problem<'a> {
                 &self.layers,
                 &model.state + &step * f64::min(damping, 0.4 / size),
             );
-            if size < 5e-4 {
-                return Ok((model, true));
+            if size < 1e-3 {
+                break;
             }
             last_step = step;
         }
-        Ok((model, false))
+        Ok(model)
     }
 }

@@ -6,6 +6,7 @@
 
 pub mod abel;
 pub mod bands;
+pub mod detection;
 pub mod doppler;
 mod error;
 pub mod errors;
@@ -15,6 +16,7 @@ pub mod gravity;
 pub mod hydrostatic;
 pub mod ionosphere;
 pub mod numerics;
+pub mod radar;
 pub mod random;
 pub mod rays;
 

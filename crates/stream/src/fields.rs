@@ -19,13 +19,15 @@ pub enum Stage {
     Compare,
 }
 
-const TOOLS: [(Stage, &str); 7] = [
+/// Each stage's own tool comes first. occ-radar's result goes stale with the errors.
+const TOOLS: [(Stage, &str); 8] = [
     (Stage::Residuals, "occ-residuals"),
     (Stage::Baseline, "occ-baseline"),
     (Stage::Bend, "occ-bend"),
     (Stage::Abel, "occ-abel"),
     (Stage::Thermo, "occ-thermo"),
     (Stage::Uncert, "occ-uncert"),
+    (Stage::Uncert, "occ-radar"),
     (Stage::Compare, "occ-compare"),
 ];
 

@@ -22,14 +22,14 @@ use serde::Serialize;
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-/// All are in hertz of the first band, and for one second.
+/// What is common to the bands is in hertz of the first.
 #[derive(clap::Args, Clone, Serialize)]
 #[command(about = None, long_about = None, next_help_heading = "Noise")]
 pub struct NoiseArgs {
     /// White noise in one second, common to the bands
     #[arg(long, value_name = "HZ", default_value = "0.004", value_parser = flags::not_negative)]
     noise_hz: f64,
-    /// White noise in one second, separate in each band, in hertz of the first
+    /// White noise in one second, separate in each band
     #[arg(long, value_name = "HZ", default_value = "0.0006", value_parser = flags::not_negative)]
     thermal_hz: f64,
     /// Coloured noise, common to the bands
@@ -244,7 +244,7 @@ impl<'a> Template<'a> {
             .zip([1.0, self.link.second_ratio.unwrap_or(0.0)])
         {
             let residual = |(true_hz, shared): (&f64, &f64)| {
-                true_hz + ratio * (shared + white * noise.thermal_hz * random.normal())
+                true_hz + ratio * shared + white * noise.thermal_hz * random.normal()
             };
             let residual: Vec<f64> = true_hz.iter().zip(&shared_hz).map(residual).collect();
             record.set_numbers(

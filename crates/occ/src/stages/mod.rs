@@ -3,12 +3,13 @@
 pub mod abel;
 pub mod baseline;
 pub mod bend;
+pub(crate) mod doppler;
 pub mod residuals;
 pub mod thermo;
 pub mod uncert;
 
 mod channels;
-mod doppler;
+
 mod parts;
 
 use crate::catalog::{Catalog, CatalogArgs};
@@ -34,7 +35,7 @@ pub struct Shared {
     pub common: Common,
 }
 
-fn run<F: Filter>() -> ExitCode {
+pub(crate) fn run<F: Filter>() -> ExitCode {
     let args: F = occ_stream::parse_args();
     let catalog = args.shared().catalog.load_or_exit(F::TOOL);
     occ_stream::filter(F::TOOL, &args.shared().common, |record| args.apply(record, &catalog))

@@ -279,7 +279,8 @@ impl<'a> Pass<'a> {
             plasma: Some(plasma.baseline.noise.into()),
             common_hz: Some(common.sqrt()),
             separate_hz: Some(
-                [first.sigma_hz, second_hz].map(|sigma| (sigma * sigma - common).max(0.0).sqrt()),
+                [(first.sigma_hz, 1.0), (second_hz, self.radio.link.second_ratio)]
+                    .map(|(sigma, ratio)| ratio * (sigma * sigma - common).max(0.0).sqrt()),
             ),
         })
     }

@@ -63,14 +63,14 @@ impl From<Noise> for Level {
     }
 }
 
-/// All in hertz of the first band.
+/// In hertz of the first band.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct NoiseInfo {
     #[serde(flatten)]
     pub first: Level,
     pub neutral: Option<Level>,
     pub plasma: Option<Level>,
-    /// The noise that both bands share, and that each has alone.
+    /// The noise that both bands share, and that each has alone, in its own hertz.
     pub common_hz: Option<f64>,
     pub separate_hz: Option<[f64; 2]>,
 }

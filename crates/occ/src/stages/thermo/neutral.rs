@@ -7,7 +7,7 @@ use crate::stages::channels::{self, Model, Part};
 use anyhow::{Result, bail, ensure};
 use occ_physics::errors::Channel;
 use occ_physics::estimation::{self, Estimate, Measured};
-use occ_physics::hydrostatic;
+use occ_physics::{PhysicsError, hydrostatic};
 use occ_stream::Record;
 
 /// The thickness of the estimate's layers.
@@ -35,8 +35,13 @@ fn neutral_levels(args: &Args, body: &Body, levels: &Levels) -> usize {
     levels.count_below(body, ceiling_km.max(args.top_km.unwrap_or(f64::MIN)))
 }
 
-/// The optimal estimate, if a prior is wanted and can be used.
-pub fn estimate(args: &Args, body: &Body, levels: &Levels, model: &Model) -> Option<Estimate> {
+/// The optimal estimate.
+pub fn estimate(
+    args: &Args,
+    body: &Body,
+    levels: &Levels,
+    model: &Model,
+) -> Result<Estimate, PhysicsError> {
     let count = neutral_levels(args, body, levels);
     let radius_km = &levels.radius_km[..count];
     let measured = Measured {
@@ -46,14 +51,14 @@ pub fn estimate(args: &Args, body: &Body, levels: &Levels, model: &Model) -> Opt
         molecule_kg: body.molecule_kg,
         kappa_m3: body.kappa_m3,
     };
-    (args.prior == Prior::Climate).then_some(())?;
+
     let temperature_k = body.climate_k(radius_km);
     let prior = estimation::Prior {
         temperature_k: &temperature_k,
         sigma_k: args.prior_sigma_k,
         correlation_km: args.prior_correlation_km,
     };
-    estimation::estimate(measured, prior, &model.channel, &model.sigma_rad, LAYER_KM).ok()
+    estimation::estimate(measured, prior, &model.channel, &model.sigma_rad, LAYER_KM)
 }
 
 /// Writes the neutral profile. `None` if the pass has no neutral air.
@@ -69,7 +74,14 @@ pub fn retrieve(
     } else {
         None
     };
-    let estimate = model.as_ref().and_then(|model| estimate(args, body, levels, model));
+    let estimate = model
+        .as_ref()
+        .filter(|_| args.prior == Prior::Climate)
+        .map(|model| estimate(args, body, levels, model));
+    if let Some(Err(cause @ PhysicsError::PriorRefuted)) = &estimate {
+        record.warn(Args::TOOL, "poor_fit", format!("{cause}, so this is the plain inversion"));
+    }
+    let estimate = estimate.and_then(Result::ok);
     let density = estimate.as_ref().map_or(&levels.density_m3, |estimate| &estimate.density_m3);
     let wanted = match (args.top_km.or(args.chosen_top_km), &estimate) {
         (Some(top_km), _) => levels.count_below(body, top_km).min(available),
@@ -106,7 +118,7 @@ pub fn retrieve(
     }
     let (density, top) = (&density[..count], count - 1);
     let top_km = levels.radius_km[top] - body.radius_km;
-    warn(args, record, estimate.as_ref(), (density, wanted), top_km);
+    warn(args, record, (density, wanted), top_km);
 
     let estimated_k =
         estimate.as_ref().filter(|_| args.top_km.is_none() && args.top_temperature.is_none());
@@ -198,13 +210,7 @@ fn plain_top(body: &Body, levels: &Levels, available: usize, channel: Option<&Ch
     density.iter().position(|&density| density <= LEAST_SIGNAL * noise_m3).unwrap_or(available)
 }
 
-fn warn(
-    args: &Args,
-    record: &mut Record,
-    estimate: Option<&Estimate>,
-    (density, wanted): (&[f64], usize),
-    top_km: f64,
-) {
+fn warn(args: &Args, record: &mut Record, (density, wanted): (&[f64], usize), top_km: f64) {
     let negative =
         density.iter().filter(|&&density| density <= 0.0).count() + wanted - density.len();
     if negative > 0 {
@@ -219,13 +225,6 @@ fn warn(
             format!(
                 "the top is at {top_km:.1} km, the highest level below the {asked} km asked for"
             ),
-        );
-    }
-    if estimate.is_some_and(|estimate| !estimate.is_converged) {
-        record.warn(
-            Args::TOOL,
-            "poor_fit",
-            "no hydrostatic atmosphere fits the densities well; compare with --prior none",
         );
     }
 }

@@ -89,7 +89,7 @@ impl Retrieved {
             .as_ref()
             .zip(main.as_ref())
             .filter(|_| had_prior)
-            .and_then(|(args, model)| thermo::estimate(args, &body, &levels, model));
+            .and_then(|(args, model)| thermo::estimate(args, &body, &levels, model).ok());
         Ok(Self {
             estimate: estimate.filter(|estimate| estimate.density_m3.len() >= neutral[0].len()),
             electrons: column("electron_density_m3")?,
