@@ -1,0 +1,121 @@
+"""What both engines promise."""
+
+import os
+import pty
+import re
+import shutil
+from contextlib import suppress
+
+import psutil
+import pytest
+
+
+def test_output_is_the_single_process_s_whatever_the_paths(campaign):
+    assert campaign.run() == (0, "")
+    expected = campaign.single_process()
+    assert expected.count(b"\n") == len(campaign.volumes)
+    assert campaign.output.read_bytes() == expected
+    assert not (campaign.folder / "injected").exists()
+
+
+def test_bad_volumes_are_reported_and_their_good_passes_kept(campaign):
+    (campaign.folder / "empty").mkdir()
+    table = next((campaign.folder / "plain").rglob("*D1X*.TAB"))
+    table.with_name("M32ICL1L02_D1X_111700000_00.TAB").write_text("not a table\n")
+    volumes = ["empty", "plain", "missing", "two words"]
+
+    status, messages = campaign.run(volumes=[], stdin="\r\n".join(volumes))
+
+    assert status == 1
+    assert all(f"{volume}: not every pass" in messages for volume in volumes[:3])
+    assert "3 of 4 volumes failed" in messages
+    assert campaign.output.read_bytes() == campaign.single_process(volumes)
+    assert campaign.output.read_bytes().count(b"\n") == 2
+
+    # Failures are not taken as done.
+    shutil.copytree(campaign.folder / "two words", campaign.folder / "missing")
+    assert "2 of 4 volumes failed" in campaign.run(volumes=volumes)[1]
+    assert campaign.output.read_bytes().count(b"\n") == 3
+
+
+@pytest.mark.parametrize("victim", ["stage", "worker"])
+def test_a_kill_in_mid_record_loses_nothing(campaign, victim):
+    process, pid = campaign.start_and_hold()
+    stage = psutil.Process(pid)
+    if victim == "worker":
+        script = stage.parent()
+        worker = script.parent() if campaign.engine == "dask" else script
+        assert worker.pid != process.pid
+        for member in [worker, *worker.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+    else:
+        stage.kill()
+
+    messages = process.communicate(timeout=120)[1]
+
+    assert process.returncode == 0, messages
+    assert campaign.output.read_bytes() == campaign.single_process()
+    assert not list(campaign.folder.rglob("*.draft"))
+
+
+def test_a_killed_run_leaves_the_old_result_and_resumes(campaign):
+    campaign.output.write_text("the last result\n")
+    campaign.start_and_hold()
+    parts = campaign.folder / f"{campaign.output.name}.parts"
+    campaign.wait_for(lambda: len(list(parts.glob("*.ndjson"))) >= 2)
+    campaign.stop()
+    finished = len(list(parts.glob("*.ndjson")))
+    assert finished < len(campaign.volumes)
+    assert campaign.output.read_text() == "the last result\n"
+    campaign.runs()
+
+    assert campaign.run("--pipe", campaign.probed) == (0, "")
+
+    # One more run is the check of the pipe's flags.
+    assert campaign.runs() == 1 + len(campaign.volumes) - finished
+    assert campaign.output.read_bytes() == campaign.single_process()
+
+
+def test_changed_settings_or_data_are_not_resumed(campaign):
+    volumes = campaign.volumes[:2]
+    stages = "jq -c '. + {run: {}}' | occ-baseline --degree 2"
+    campaign.run(volumes=volumes)
+    assert campaign.run("--pipe", stages, volumes=volumes)[0] == 0
+    before = campaign.output.read_bytes()
+    assert before == campaign.single_process(volumes, stages)
+
+    next((campaign.folder / "plain").rglob("*D1S*.TAB")).unlink()
+    assert campaign.run("--pipe", stages, volumes=volumes)[0] == 0
+    assert before != campaign.output.read_bytes() == campaign.single_process(volumes, stages)
+
+
+def test_a_volume_that_always_crashes_is_left_out_whole(campaign):
+    campaign.install("crash", "#!/bin/sh\nawk '/two words/ { printf \"{\"; exit 134 } 1'\n")
+    stages = "occ-baseline | ./crash"
+
+    status, messages = campaign.run("--pipe", stages, volumes=["two words", "plain"])
+
+    assert status == 1
+    assert "two words: the pipe was interrupted" in messages
+    assert campaign.output.read_bytes() == campaign.single_process(["plain"], stages)
+
+
+def test_a_wrong_flag_stops_the_run_at_once(campaign):
+    status, messages = campaign.run("--pipe", "occ-baseline --degre 2 | occ-bend")
+    assert status == 2
+    assert "--degre" in messages
+    assert not list(campaign.folder.glob(f"{campaign.output.name}*"))
+
+
+def test_progress_shows_on_a_terminal(campaign):
+    screen, terminal = pty.openpty()
+    process = campaign.start(stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):  # How Linux says that the terminal was closed.
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    os.close(screen)
+    assert process.wait() == 0
+    assert re.search(rb"5/5 volumes|100% 5:0", shown), shown
