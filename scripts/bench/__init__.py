@@ -1,0 +1,1 @@
+"""Benchmarks of occ beside its peers. scripts/bench/run.sh sets them up and runs them."""

@@ -1,0 +1,51 @@
+"""One pass from its volume: the whole pipe in NDJSON, beside NumPy and radiocc."""
+
+from functools import partial
+
+from bench.measure import best_of, pipe
+from bench.peers import kernels, numpy_retrieval
+from bench.peers.interface import true_top_k
+from bench.report import Report, duration, figure
+from bench.setting import ORDINARY, Setting
+
+RADIOCC_TARGETS = {ORDINARY: 50, 6000: 500}
+NUMPY_TARGET = 5
+
+
+def run(setting: Setting, report: Report) -> None:
+    report.heading("One pass")
+    rows: list[list[str]] = []
+    for samples in setting.plan.compared:
+        noisy, clean = setting.volume(samples), setting.volume(samples, is_noisy=False)
+        runs, size = setting.plan.runs, f"{samples:,}"
+
+        ours = best_of(runs, partial(pipe, setting.stages(noisy)))
+        binary = best_of(runs, partial(pipe, setting.stages(noisy, "--binary")))
+        errors = setting.profile(clean).error_cells(clean)
+
+        kernels.load(noisy)
+        numpy = best_of(runs, partial(numpy_retrieval.retrieve, noisy, true_top_k(noisy)))
+        kernels.load(clean)
+        baseline = numpy_retrieval.retrieve(clean, true_top_k(clean)).profile()
+
+        results = [
+            ("occ, NDJSON", ours, errors),
+            ("occ, `--binary`", binary, errors),
+            ("NumPy and SpiceyPy", numpy, baseline.error_cells(clean)),
+        ]
+        # Noise makes no difference to radiocc's work, so one run gives its time and its errors.
+        radiocc = setting.radiocc(clean)
+        if radiocc:
+            results.append(("radiocc's core", radiocc.seconds, radiocc.profile.error_cells(clean)))
+        rows += [
+            [size, name, duration(seconds), f"{figure(seconds / ours)}×", *cells]
+            for name, seconds, cells in results
+        ]
+
+        what = f"One pass of {size} samples: speed over"
+        gain = radiocc.seconds / ours if radiocc else None
+        report.at_least(f"{what} radiocc", gain, RADIOCC_TARGETS[samples])
+        if samples == ORDINARY:
+            report.at_least(f"{what} NumPy", numpy / ours, NUMPY_TARGET)
+    header = ["Samples", "Retrieval", "Time", "Over occ's", "Density error", "Temperature error"]
+    report.table(header, rows)

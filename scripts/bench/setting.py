@@ -1,0 +1,97 @@
+"""What the sections share: sizes, binaries, and inputs and results that are made once."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from bench.measure import BenchError, Command, pipe
+from bench.peers.interface import Profile, Timed, true_top_k
+
+ROOT = Path(__file__).resolve().parents[2]
+STAGES = ("occ-residuals", "occ-baseline", "occ-bend", "occ-abel", "occ-thermo", "occ-uncert")
+ORDINARY = 1200
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How much to measure."""
+
+    runs: int
+    # Samples in a pass: beside the peers, and in steps of ten.
+    compared: tuple[int, ...]
+    scaled: tuple[int, ...]
+    # The lengths of the campaigns, and the distinct volumes that they go round.
+    passes: tuple[int, ...]
+    volumes: int
+    # Records over which a stage's start-up is spread.
+    records: int
+    # Samples in the inversion beside PyAbel, if the Rust benchmark has that size.
+    inverted: int
+
+
+FULL = Plan(9, (ORDINARY, 6000), (ORDINARY, 12_000, 120_000), (1, 100, 10_000), 20, 200, 12_000)
+QUICK = Plan(1, (ORDINARY,), (ORDINARY, 12_000), (1, 10, 30), 2, 10, ORDINARY)
+
+
+@dataclass
+class Setting:
+    plan: Plan
+    binaries: Path
+    folder: Path
+    radiocc_python: Path | None
+    kernels_from: Path | None
+    _radiocc: dict[Path, Timed] = field(default_factory=dict)
+
+    def tool(self, name: str, *flags: str | Path) -> Command:
+        return [self.binaries / name, *flags]
+
+    def volume(self, samples: int, *, seed: int = 1, is_noisy: bool = True) -> Path:
+        """A simulated two-band volume, with its kernels and true profile."""
+        path = self.folder / f"{samples}-{seed if is_noisy else 'clean'}"
+        if not path.exists():
+            noise = ["--seed", str(seed)] if is_noisy else ["--noise-hz", "0", "--thermal-hz", "0"]
+            flags = ["--samples", str(samples), "--station", "32", *noise]
+            pipe([self.tool("occ-simulate", "--volume", path, *flags)])
+        return path
+
+    def stages(self, volume: Path | None, *flags: str) -> list[Command]:
+        """The six stages, each with `flags`. With no volume, the first reads requests."""
+        source: Command = ["--kernels", volume / "kernels.tm", volume] if volume else []
+        first = self.tool(STAGES[0], *flags, *source)
+        return [first, *(self.tool(name, *flags) for name in STAGES[1:])]
+
+    def profile(self, volume: Path) -> Profile:
+        """occ's profile, given the same top as the peers."""
+        top = ["--top-km", str(Profile.TOP_KM), "--top-temperature", str(true_top_k(volume))]
+        path = self.folder / "profile.ndjson"
+        pipe([*self.stages(volume, "--binary")[:4], self.tool("occ-thermo", *top)], sink=path)
+        samples = json.loads(path.read_bytes())["samples"]
+        levels = [sample for sample in samples if "temperature_k" in sample]
+        names = ("radius_km", "number_density_m3", "temperature_k")
+        return Profile(*([level[name] for level in levels] for name in names))
+
+    def radiocc(self, volume: Path) -> Timed | None:
+        """radiocc's time and profile, from its own interpreter, if there is one."""
+        if self.radiocc_python and volume not in self._radiocc:
+            path = self.folder / "radiocc.json"
+            pipe([[self.radiocc_python, "-m", "bench.peers.radiocc_core", volume, path]])
+            result = json.loads(path.read_text())
+            self._radiocc[volume] = Timed(result["seconds"], Profile(**result["profile"]))
+        return self._radiocc.get(volume)
+
+    def kernel_results(self, name: str) -> list[dict[str, Any]]:
+        """The lines of this name from the Rust benchmark, which times work in memory."""
+        results = [line for line in self._kernel_lines if line["name"] == name]
+        if not results:
+            raise BenchError(f"the Rust benchmark gave no line named {name}")
+        return results
+
+    @cached_property
+    def _kernel_lines(self) -> list[dict[str, Any]]:
+        path = self.kernels_from or self.folder / "kernels.ndjson"
+        if not self.kernels_from:
+            package: Command = ["--manifest-path", ROOT / "Cargo.toml", "-p", "occ"]
+            pipe([["cargo", "bench", "-q", *package, "--bench", "kernels"]], sink=path)
+        return [json.loads(line) for line in path.read_text().splitlines() if line.startswith("{")]

@@ -1,0 +1,26 @@
+"""The peers solve the problem that they are timed on."""
+
+import numpy as np
+from bench.peers import kernels, numpy_retrieval, pyabel_methods
+from bench.peers.interface import true_top_k
+from bench.setting import ROOT
+
+
+def test_the_numpy_baseline_recovers_the_simulated_atmosphere():
+    volume = ROOT / "testdata/SIM-CLEAN"
+    kernels.load(volume)
+    retrieved = numpy_retrieval.retrieve(volume, true_top_k(volume))
+
+    density, kelvin = retrieved.profile().errors(volume)
+    assert density < 0.01
+    assert kelvin < 0.6
+    truth = np.genfromtxt(volume / "truth_profile.csv", delimiter=",", names=True)
+    peak = retrieved.electron_density_m3.max() / truth["electron_density_m3"].max()
+    assert abs(peak - 1) < 0.02
+
+
+def test_pyabel_agrees_with_the_closed_form():
+    errors = {result.method: result.error for result in pyabel_methods.measure(1200, runs=1)}
+    # Hansen and Law's fit to the kernel holds its error near 0.7 % on any grid.
+    assert max(errors.values()) < 0.01, errors
+    assert min(errors.values()) < 1e-4, errors
