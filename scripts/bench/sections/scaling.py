@@ -22,7 +22,7 @@ class Cost(NamedTuple):
 
 def costs(setting: Setting, samples: int, flags: tuple[str, ...]) -> list[Cost]:
     """The cost of each stage alone, reading the one before's output from a file."""
-    runs = setting.plan.runs if samples == ORDINARY else min(setting.plan.runs, 3)
+    runs = setting.plan.runs if samples == ORDINARY else min(setting.plan.runs, 2)
     source, result = NOWHERE, []
     for name, command in zip(STAGES, setting.stages(setting.volume(samples), *flags), strict=True):
         output = setting.folder / f"{name}.out"
