@@ -3,7 +3,7 @@
 use crate::PhysicsError;
 use crate::error::at_least;
 use crate::numerics::{Curve, Sharpener, ascending, gather};
-use crate::rays::{Leg, Path};
+use crate::rays::Path;
 
 /// The frequencies of a link, as ratios to the first downlink's.
 #[derive(Clone, Copy, Debug)]
@@ -235,43 +235,13 @@ impl Sweep {
         let [mut at_down, mut at_up, mut at_mean] =
             [(); 3].map(|()| Curve::new(&second_km, &plasma));
         let mut up_curve = Curve::new(&self.straight_km, &up);
-        let mut up_km: Vec<f64> = self
-            .paths
-            .iter()
-            .zip(&down_km)
-            .map(|(path, &down)| {
-                path.up.map_or(down, |leg| leg.impact_km(up_curve.at(leg.straight.km)))
-            })
-            .collect();
-        let mut neutral = Vec::new();
-        for _ in 0..2 {
-            // The second time, the first's neutral part places each leg's ray better.
-            if !neutral.is_empty() {
-                let [mut on_down, mut on_up] =
-                    [(); 2].map(|()| Curve::new(&self.straight_km, &neutral));
-                for (i, path) in self.paths.iter().enumerate() {
-                    down_km[i] = path
-                        .down
-                        .impact_km(on_down.at(path.down.straight.km) + at_down.at(down_km[i]));
-                    let bending = |leg: &Leg| {
-                        on_up.at(leg.straight.km) + link.uplink_plasma() * at_up.at(up_km[i])
-                    };
-                    up_km[i] = path
-                        .up
-                        .as_ref()
-                        .map(bending)
-                        .zip(path.up)
-                        .map_or(down_km[i], |(angle, leg)| leg.impact_km(angle));
-                }
-            }
-            neutral = (0..mean.len())
-                .map(|i| {
-                    mean[i]
-                        - (at_down.at(down_km[i]) + link.uplink_plasma() * at_up.at(up_km[i])) / 2.0
-                })
-                .collect();
-        }
-        (neutral, impact_km.iter().map(|&impact| at_mean.at(impact)).collect())
+        let neutral = self.paths.iter().enumerate().map(|(i, path)| {
+            let below = at_down.at(down_km[i]);
+            let above =
+                path.up.map_or(below, |leg| at_up.at(leg.impact_km(up_curve.at(leg.straight.km))));
+            mean[i] - (below + link.uplink_plasma() * above) / 2.0
+        });
+        (neutral.collect(), impact_km.iter().map(|&impact| at_mean.at(impact)).collect())
     }
 }
 

@@ -51,6 +51,8 @@ pub enum Method {
 #[serde(default)]
 pub struct BendingInfo {
     pub bands: usize,
+    /// With two bands, the altitude above which the neutral part is taken as zero.
+    pub neutral_top_km: Option<f64>,
     /// How much more electrons weigh in `bending_rad` than on the downlink alone.
     pub plasma_factor: Option<f64>,
     /// How far above its impact parameter a ray senses electrons, with one band.
@@ -148,7 +150,16 @@ impl Filter for Args {
         let Path { down, up } = paths[0];
         let spread = up.map_or(0.0, |up| (up.straight.km - down.straight.km).powi(2) / 8.0)
             + (down.straight.km_s * radio.link.count_s).powi(2) / 24.0;
+        // The classic method, and an uplink far below the downlink, leave some
+        // ionosphere in the neutral part. It cancels only if all of it is kept.
+        let is_leaky = self.method == Method::Classic || radio.link.plasma_factor() > 2.0;
+        let cut_km = if is_leaky {
+            body.ionosphere_top_km + 3.0 * body.topside_scale_km
+        } else {
+            body.neutral_top_km
+        };
         let info = BendingInfo {
+            neutral_top_km: is_split.then_some(cut_km),
             bands: 1 + usize::from(is_split),
             plasma_factor: Some(if is_split { 1.0 } else { radio.link.plasma_factor() }),
             plasma_offset_km: match paths
@@ -163,12 +174,7 @@ impl Filter for Args {
             sharpened_km2: if self.method == Method::Exact { spread } else { 0.0 },
         };
         record.set("bending", &info);
-        // The classic method leaves some ionosphere in the neutral part, which cancels only if all of it is kept.
-        let cut_km = if self.method == Method::Exact {
-            body.neutral_top_km
-        } else {
-            body.ionosphere_top_km + 3.0 * body.topside_scale_km
-        };
+
         write(record, body.radius_km + cut_km, rays, sigma_rad);
         record.log(Step::new(Self::TOOL, self), &["impact_km", BENDING[0], BENDING[1], BENDING[2]]);
         Ok(())

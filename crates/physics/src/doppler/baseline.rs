@@ -9,8 +9,9 @@ use crate::numerics::{Basis, dot, evaluate, gather, median, robust_sigma};
 pub const FEWEST_SAMPLES: usize = 10;
 /// The highest degree that is chosen unasked.
 const HIGHEST_DEGREE: usize = 3;
-/// Standard errors by which a term above the linear one must differ from zero.
-const SIGNIFICANT: f64 = 3.5;
+/// Standard errors by which the square and the cube must differ from zero. A term
+/// taken by mistake is carried far beyond the window, so they are strict.
+const SIGNIFICANT: [f64; 2] = [4.0, 4.6];
 /// Noise below this is the rounding of simulated data, and decides nothing.
 const LEAST_SIGMA_HZ: f64 = 2e-5;
 
@@ -73,11 +74,12 @@ pub fn fit(series: Series, above_km: f64, degree: Option<usize>) -> Result<Basel
     let is_significant = |term: &usize| {
         let spread = dot(&regressors[*term], &correlation.times(&regressors[*term])).sqrt();
         // The level of coloured noise at long periods is itself uncertain.
-        let threshold = if noise.share > 0.0 { 1.2 * SIGNIFICANT } else { SIGNIFICANT };
+        let threshold = SIGNIFICANT[*term - 2] * if noise.share > 0.0 { 1.2 } else { 1.0 };
         dot(&basis.windowed[*term], &residual_hz).abs()
             > threshold * spread * noise.sigma_hz.max(LEAST_SIGMA_HZ)
     };
-    let degree = degree.unwrap_or_else(|| (2..=tried).rfind(is_significant).unwrap_or(1));
+    let degree = degree
+        .unwrap_or_else(|| (2..=tried.min(HIGHEST_DEGREE)).rfind(is_significant).unwrap_or(1));
     let outliers = (0..window.len()).filter(|&i| !is_used[i]).map(|i| window[i]).collect();
     Ok(Baseline {
         coefficients: basis.fit(&residual_hz, degree),

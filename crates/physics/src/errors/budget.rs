@@ -26,6 +26,8 @@ pub struct Systematics {
     pub boundary_k: Option<f64>,
     /// Of real atmospheres about the prior.
     pub variability_k: f64,
+    /// Of the density, relative: structure too fine for the rays to resolve.
+    pub unresolved: f64,
     pub altitude_km: f64,
     /// The remaining ones are relative.
     pub speed: f64,
@@ -34,6 +36,15 @@ pub struct Systematics {
     pub gravity: f64,
     /// A geopotential at each level that is as plausible as the one used.
     pub other_geopotential_m2_s2: Option<Vec<f64>>,
+}
+
+/// The relative error of density from structure that the rays smooth over,
+/// where the smoothing of `spread_km2` has been undone only to second order.
+///
+/// The exponent is that of the prior's spectrum. The factor was measured on
+/// simulated atmospheres with waves down to 5 km.
+pub fn unresolved(relative_variability: f64, spread_km2: f64, correlation_km: f64) -> f64 {
+    0.42 * relative_variability * (spread_km2.sqrt() / correlation_km).powf(1.5)
 }
 
 /// The systematic errors, each one standard deviation of an independent cause.
@@ -54,6 +65,8 @@ pub struct Deviation {
     /// To the true state's departure from the prior.
     prior: Vec<f64>,
     systematic: [f64; CAUSES.len()],
+    /// Belongs to this level alone, and vanishes from the mean of a layer.
+    unresolved: f64,
 }
 
 impl Deviation {
@@ -257,7 +270,7 @@ impl<'a> Budget<'a> {
             }
             seen.as_slice().to_vec()
         });
-        Deviation { noise, prior: prior.unwrap_or_default(), systematic }
+        Deviation { noise, prior: prior.unwrap_or_default(), systematic, unresolved: 0.0 }
     }
 
     /// The errors at a level whose density and pressure are positive.
@@ -291,10 +304,12 @@ impl<'a> Budget<'a> {
             errors.kappa,
             errors.mass * weighed,
         ];
-        let density = self.deviation(level, &own, &self.log_density(level), of_density);
+        let mut density = self.deviation(level, &own, &self.log_density(level), of_density);
         let pressure = self.deviation(level, &own, &self.log_pressure(level), of_pressure);
         let mut temperature = pressure.clone();
         temperature.add(-1.0, &density);
+        density.unresolved = errors.unresolved;
+        temperature.unresolved = if level < top { errors.unresolved } else { 0.0 };
         let kernel_width_km = self.estimate.map(|estimate| {
             let [_, ideal] = self.state_rows(estimate, level);
             let kernel: Vec<f64> =
@@ -344,6 +359,9 @@ impl<'a> Budget<'a> {
         other: &Deviation,
     ) -> BySource {
         entry[Source::Prior as usize] = crate::numerics::dot(spread, &other.prior);
+        if std::ptr::eq(one, other) {
+            entry[Source::Prior as usize] += one.unresolved.powi(2);
+        }
         for (k, source) in CAUSES.into_iter().enumerate() {
             entry[source as usize] += one.systematic[k] * other.systematic[k];
         }

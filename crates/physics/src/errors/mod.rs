@@ -10,7 +10,7 @@ mod channel;
 mod sampling;
 pub mod withers;
 
-pub use budget::{Budget, Deviation, LevelErrors, Profile, Systematics};
+pub use budget::{Budget, Deviation, LevelErrors, Profile, Systematics, unresolved};
 pub use channel::{Channel, ChannelSpec, Removed, Response};
 pub use sampling::sample_adaptively;
 

@@ -3,6 +3,7 @@
 use super::Gravity;
 use crate::catalog::Body;
 use crate::pass::Location;
+use crate::stages::bend::BendingInfo;
 use crate::stages::parts::{self, REFRACTIVITY};
 use crate::stages::sorted_rows;
 use anyhow::{Result, bail, ensure};
@@ -17,6 +18,8 @@ pub struct Levels {
     /// The plasma's refractivity, with two bands.
     pub plasma: Option<Vec<f64>>,
     pub is_from_refractivity: bool,
+    /// The altitude up to which `density_m3` is that of neutral air.
+    pub ceiling_km: f64,
     /// `None` if neither the samples nor the record give one.
     pub latitude_rad: Option<Vec<f64>>,
     pub geopotential_m2_s2: Vec<f64>,
@@ -67,7 +70,21 @@ impl Levels {
             .or(Location::of(record)?.lat_deg.map(|lat| vec![lat; rows.len()]));
         let latitude_rad: Option<Vec<f64>> =
             latitude_deg.map(|degrees| degrees.into_iter().map(f64::to_radians).collect());
+        let cut_km = record
+            .get::<BendingInfo>("bending")
+            .ok()
+            .flatten()
+            .and_then(|info| info.neutral_top_km);
+        let ceiling_km = match (is_from_refractivity, &plasma) {
+            (false, _) => f64::INFINITY,
+            // Close below the top of the neutral bending, density comes out too low.
+            (true, Some(_)) if cut_km.is_none_or(|km| km <= body.neutral_top_km) => {
+                body.neutral_top_km - 10.0
+            }
+            (true, _) => body.ionosphere_base_km,
+        };
         let mut levels = Self {
+            ceiling_km,
             density_m3: gather(&density, &rows),
             plasma: plasma.map(|plasma| gather(&plasma, &rows)),
             geopotential_m2_s2: Vec::new(),

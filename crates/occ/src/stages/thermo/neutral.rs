@@ -26,13 +26,7 @@ pub struct Top {
 
 /// The number of levels at which the measured density is that of neutral air.
 fn neutral_levels(args: &Args, body: &Body, levels: &Levels) -> usize {
-    let ceiling_km = match (levels.is_from_refractivity, &levels.plasma) {
-        (false, _) => f64::INFINITY,
-        // Close below the top of the neutral bending, density comes out too low.
-        (true, Some(_)) => body.neutral_top_km - 10.0,
-        (true, None) => body.ionosphere_base_km,
-    };
-    levels.count_below(body, ceiling_km.max(args.top_km.unwrap_or(f64::MIN)))
+    levels.count_below(body, levels.ceiling_km.max(args.top_km.unwrap_or(f64::MIN)))
 }
 
 /// The optimal estimate.

@@ -3,10 +3,13 @@
 use super::info::{LAYER_KM, LayerCovariance, LevelCovariance, UncertaintyInfo};
 use super::retrieved::Retrieved;
 use super::{Args, NEUTRAL, Variances};
+use crate::stages::bend::BendingInfo;
 use crate::stages::thermo::Gravity;
 use crate::stages::{abel, recorded};
 use anyhow::Result;
-use occ_physics::errors::{Budget, BySource, Deviation, Profile, Systematics, sample_adaptively};
+use occ_physics::errors::{
+    Budget, BySource, Deviation, Profile, Systematics, sample_adaptively, unresolved,
+};
 use occ_physics::numerics::interpolate;
 use occ_stream::Record;
 use std::collections::BTreeMap;
@@ -49,7 +52,7 @@ pub fn propagate(
         profile,
         channel,
         retrieved.estimate.as_ref(),
-        systematics(args, retrieved, count),
+        systematics(args, record, retrieved, count),
     )?;
 
     let seeds = seeds(profile.radius_km);
@@ -116,7 +119,7 @@ fn seeds(radius_km: &[f64]) -> Vec<usize> {
     seeds
 }
 
-fn systematics(args: &Args, retrieved: &Retrieved, count: usize) -> Systematics {
+fn systematics(args: &Args, record: &Record, retrieved: &Retrieved, count: usize) -> Systematics {
     let (levels, body) = (&retrieved.levels, &retrieved.body);
     let is_estimated = retrieved.estimate.is_some()
         && retrieved.atmosphere.as_ref().is_some_and(|info| !info.top_is_imposed);
@@ -131,7 +134,15 @@ fn systematics(args: &Args, retrieved: &Retrieved, count: usize) -> Systematics 
                 .collect()
         });
     let is_unplaced = levels.gravity == Some(Gravity::Spherical) && at_tangent_points.is_none();
+    let step_km = (levels.radius_km[count - 1] - levels.radius_km[0]) / (count - 1) as f64;
+    let spread_km2 = record
+        .get::<BendingInfo>("bending")
+        .ok()
+        .flatten()
+        .map(|info| info.sharpened_km2 + step_km.powi(2) / 12.0);
+    let typical_k = body.climate_k(&levels.radius_km[..1])[0];
     Systematics {
+        unresolved: unresolved(args.variability_k / typical_k, spread_km2.unwrap_or(0.0), 15.0),
         boundary_k: (!is_estimated).then(|| args.boundary_k(body)),
         variability_k: args.variability_k,
         altitude_km: args.altitude_error_km,

@@ -1,0 +1,79 @@
+# `make help` lists the targets.
+
+# Users' values are taken literally, and reach recipes only as environment variables.
+SETTINGS = BIN OUT DATA KERNELS CASE RESIDUALS SELECT BASELINE BEND ABEL THERMO UNCERT COMPARE
+$(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
+BUILD := $(if $(BIN),,build)
+override BIN := $(or $(BIN),$(or $(CARGO_TARGET_DIR),target)/release)
+override OUT := $(or $(OUT),target/out)
+export $(SETTINGS)
+
+CARGO = cargo
+TEST = $(CARGO) test --release --locked
+DEV = "$$(scripts/venv.sh dev)"
+
+.PHONY: demo build test cases june-2011 february-2015 own-case validate calibrate accuracy bench fuzz dist \
+	check-install lint test-scripts docs help
+
+demo: $(BUILD) ## Process a simulated pass, print its profile and draw it
+	@mkdir -p "$$OUT"
+	@PATH="$$BIN:$$PATH" bash -o pipefail -ec ' \
+		occ-residuals --kernels testdata/SIM-QUIET/kernels.tm testdata/SIM-QUIET | \
+			occ-baseline | occ-bend | occ-abel | occ-thermo | occ-uncert >"$$OUT/demo.ndjson"; \
+		occ-export --to table <"$$OUT/demo.ndjson"; \
+		if [ -t 1 ]; then occ-plot --figure temperature <"$$OUT/demo.ndjson"; fi; \
+		occ-plot -o "$$OUT/demo.png" <"$$OUT/demo.ndjson"; \
+		echo "The record is $$OUT/demo.ndjson, and its figure $$OUT/demo.png"'
+
+build: ## Build the tools into target/release
+	$(CARGO) build --release --locked
+
+test: ## Run the tests
+	@scripts/need.sh jq
+	$(TEST) --workspace
+
+cases: $(if $(CASE),own-case,june-2011 february-2015) ## Report on the two solar events, or on CASE=file; DATA=folder uses real volumes
+
+june-2011 february-2015: $(BUILD)
+	@scripts/cases/run.sh "$(MAKE)" scripts/cases/$@.case
+
+own-case: $(BUILD)
+	@scripts/cases/run.sh "$(MAKE)" "$$CASE"
+
+validate: $(BUILD) ## Compare eight passes with their level-4 profiles
+	@scripts/cases/run.sh "$(MAKE)" scripts/cases/validation.case
+
+accuracy: ## Print the measured accuracy on simulated and real data
+	$(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 reference:: real_data:: prediction:: round_trips::
+
+calibrate: ## Check the error bars and the verdicts over 1,000 draws
+	OCC_DRAWS=1000 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration::
+
+bench: $(BUILD) ## Measure speed and memory beside the peers
+	OCC_BIN="$$BIN" scripts/bench/run.sh $(BENCH)
+
+fuzz: ## Fuzz every parser for FUZZ_SECONDS each
+	crates/fuzz/run $(FUZZ_SECONDS)
+
+dist: $(BUILD) ## Make the release archive in target/dist
+	OCC_BIN="$$BIN" scripts/dist.sh
+
+check-install: ## Check every way of installing, outside the checkout
+	scripts/check_install.sh
+
+docs: $(BUILD) ## Write the generated reference pages and the schema
+	python3 scripts/reference.py "$$BIN"
+
+lint: ## Check the format and lint of Rust, Python and shell
+	@scripts/need.sh shellcheck
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	scripts/lint.sh
+
+test-scripts: $(BUILD) ## Test the docs' commands, the schema, the exports and the cluster scripts
+	@scripts/need.sh jq parallel
+	OCC_BIN="$$BIN" $(DEV)/pytest -c scripts/pytest.ini scripts
+	$(DEV)/python scripts/check_exports.py "$$BIN"
+
+help:
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16

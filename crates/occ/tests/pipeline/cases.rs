@@ -1,0 +1,156 @@
+//! Selecting, comparing, and the case studies' Makefile.
+
+use crate::support::*;
+use serde_json::json;
+
+/// Records with only a time and a location, one for each day of 5-15 June 2011.
+const DAYS: &str = r#"jq -nc 'range(5; 16) | {id: tostring, location: {utc: "2011-06-\(.)T12:00", ls_deg: (352 + .) , lat_deg: ., local_time_h: (if . == 15 then 12 else 23.9 end)}}'"#;
+const MAKE: &str = "make -s --no-print-directory -C $ROOT BIN=$BIN";
+
+fn ids(script: &str) -> String {
+    records(script).iter().map(occ_stream::Record::id).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn passes_are_sifted_by_blackout_and_radar() {
+    let lists = "header=day,month,year,hour,minute,second,total_blackout,partial_blackout
+        (echo $header; for day in 6 7 8 9; do echo $day,6,2011,0,0,0,1,0; done; echo 9,6,2011,6,0,0,0,1; echo 10,6,2011,0,0,0,0,1) > a.csv
+        (echo $header; for day in 8 9 10; do echo $day,6,2011,0,0,0,1,0; done) > b.csv";
+    let kept = |flags: &str| {
+        ids(&format!("{lists}; {DAYS} | occ-select --marsis a.csv --sharad b.csv {flags}"))
+    };
+    assert_eq!(kept("--keep during"), "6 7 8 9");
+    assert_eq!(kept("--keep during --radar both --blackout total"), "8");
+    assert_eq!(kept("--keep during --blackout partial"), "9");
+    assert_eq!(kept("--keep near --radar sharad --near-days 1"), "7 10");
+    assert_eq!(kept("--keep outside"), "12 13 14 15");
+    refused(
+        &format!("{lists}; {DAYS} | occ-select --events a.csv --radar marsis"),
+        &["a.csv", "--marsis"],
+    );
+}
+
+#[test]
+fn controls_are_quiet_and_alike() {
+    let script = format!(
+        "printf 'start,end\\n2011-06-05,2011-06-08\\n' > e.csv; {DAYS} > all; head -1 all > wanted
+         occ-select --events e.csv --controls-for wanted --lat-within 8 < all"
+    );
+    assert_eq!(ids(&script), "10 11 12 13");
+}
+
+#[test]
+fn a_model_without_errors_serves_on_height_and_on_pressure() {
+    for on in ["height", "pressure"] {
+        let pass = one(&format!(
+            "{QUIET} | {REST} | occ-compare -r $T/SIM-QUIET/truth_profile.csv --on {on}"
+        ));
+        assert_eq!(member(&pass, "comparison/verdict"), "none");
+        assert!(
+            at_km(&pass, "temperature_difference_k", 10.0).abs() < 1.5
+                && number(&pass, "comparison/heating/upper_limit_k") > 5.0
+        );
+    }
+}
+
+#[test]
+fn one_band_gives_the_electrons_that_would_mimic_a_warming() {
+    let pass = one(&format!(
+        "occ-simulate --seed 2 | {REST} > quiet; occ-simulate --bands 1 --warming-k 60 --warming-km 45 | {REST} | occ-compare -r quiet"
+    ));
+    assert_eq!(member(&pass, "comparison/verdict"), "ambiguous");
+    // One electron offsets about 38,000 molecules in a two-way X-band link.
+    let change =
+        at_km(&pass, "temperature_difference_k", 45.0) / at_km(&pass, "temperature_k", 45.0);
+    let expected = change * at_km(&pass, "number_density_m3", 45.0) * 1.804e-29 * 8.42e9f64.powi(2)
+        / (40.308 * 1.19);
+    assert!((at_km(&pass, "mimic_electron_density_m3", 45.0) / expected - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn a_campaign_is_summarised_by_group() {
+    let groups = records(&format!(
+        "occ-simulate --seed 9 --count 6 | {QUICK_REST} > quiet
+         (occ-simulate --count 3 --layer-m3 5e9 | jq -c '.group = \"storm\"'; occ-simulate --count 2) | {QUICK_REST} | occ-compare -r quiet --summary group"
+    ));
+    assert_eq!(member(&groups[0], "summary/verdicts"), json!({"none": 2}));
+    assert_eq!(
+        (groups[1].id(), member(&groups[1], "summary/verdicts")),
+        ("storm".to_owned(), json!({"ionisation": 3}))
+    );
+}
+
+#[test]
+fn a_low_layer_absorbs_radar_as_the_closed_form_says() {
+    let pass = one(&format!(
+        "occ-simulate {NO_NOISE} --layer-m3 4e9 --layer-km 60 --layer-width-km 3 | {REST} | occ-radar --frequency-mhz 20,1.8"
+    ));
+    // At 20 MHz collisions are rare, so the loss is 4.61e-2 dB/km · Ne ν / ω², twice.
+    let collisions_hz = 1.07e-13 * at_km(&pass, "number_density_m3", 60.0);
+    let expected = 2.0 * 4.61e-2 * 4e9 * 3.0 * std::f64::consts::TAU.sqrt() * collisions_hz
+        / (std::f64::consts::TAU * 2e7).powi(2);
+    assert!((number(&pass, "radar/bands/0/below_ionosphere_db") / expected - 1.0).abs() < 0.1);
+    assert_eq!(
+        [0, 1].map(|band| member(&pass, &format!("radar/bands/{band}/reflected"))),
+        [false, true]
+    );
+}
+
+#[test]
+fn stand_ins_are_at_the_true_places_and_times() {
+    let passes = records(&format!(
+        "{MAKE} -j2 cases OUT=\"$PWD/out put\" >&2; grep -qi simulated 'out put'/june-2011/report.html; cat 'out put'/*/passes/*/residuals.ndjson"
+    ));
+    // The true local time and zenith angle of each volume.
+    let expected = [
+        ("2936", [7, 12, 31], 72.671),
+        ("2938", [7, 11, 30], 72.485),
+        ("2939", [7, 9, 16], 72.109),
+        ("2941", [7, 8, 15], 71.947),
+        ("2946", [7, 3, 12], 71.194),
+        ("3700", [20, 41, 7], 87.633),
+        ("3701", [20, 14, 35], 86.769),
+        ("3703", [19, 47, 53], 85.853),
+        ("3706", [19, 28, 43], 85.160),
+    ];
+    assert_eq!(passes.len(), expected.len());
+    for (volume, [hour, minute, second], zenith_deg) in expected {
+        let pass = passes.iter().find(|pass| member(pass, "volume") == volume).unwrap();
+        let late_s = number(pass, "location/local_time_h") * 3600.0
+            - f64::from(hour * 3600 + minute * 60 + second);
+        let off_deg = number(pass, "location/sza_deg") - zenith_deg;
+        println!("{volume}: {late_s:.1} s, {off_deg:.3}°");
+        assert!(pass.is_simulated() && late_s.abs() < 15.0 && off_deg.abs() < 0.05, "{volume}");
+    }
+}
+
+#[test]
+fn make_rebuilds_what_is_stale_and_keeps_text_as_text() {
+    let run = sh(&format!(
+        r#"mkdir 'my data'; cp -r $T/SIM-QUIET 'my data/MEX-M-MRS-1-2-3-EXT3-2946-V1.0'; cp -r $T/SIM-CLEAN 'my data/<script>$(touch x)'
+        printf '%s\n' 'title =1+1 <script>' 'control 2946' 'pass <script>$(touch x)' 'pass 2938' | sed 's/pass \(<.*\)/pass "\1"/' > 'my case.case'
+        build() {{ {MAKE} cases CASE="$PWD/my case.case" DATA="$PWD/my data" KERNELS="$T/kernels" OUT="$PWD/out" "$@" >&2; }}
+        rebuilt() {{ touch mark; sleep 0.05; build "$@"; find out -path '*/2946/*' -name '*.ndjson' -newer mark -printf '%f\n' | sort | xargs; }}
+        build; grep -c '<script>' out/*/report.html || true
+        rebuilt
+        rebuilt THERMO='--top-km 60'
+        build BASELINE='--above-km 5000' || find out -name 'baseline.ndjson*' -path '*/2946/*' | wc -l
+        find . $ROOT -maxdepth 3 -name x | wc -l"#
+    ));
+    assert_eq!(
+        String::from_utf8_lossy(&run.stdout),
+        "0\n\nthermo.ndjson uncert.ndjson\n0\n0\n",
+        "{}",
+        run.stderr
+    );
+    assert!(run.stderr.contains("2938") && run.stderr.contains("esa.int"));
+}
+
+#[test]
+fn validation_agrees_with_its_stand_in_level_4() {
+    let passes = records(&format!(
+        "{MAKE} -j2 validate OUT=\"$PWD\" >&2; test -s validation/report.html; cat validation/passes/*/compare.ndjson"
+    ));
+    assert_eq!(passes.len(), 8);
+    assert!(passes.iter().all(|pass| at_km(pass, "temperature_difference_k", 15.0).abs() < 3.0));
+}

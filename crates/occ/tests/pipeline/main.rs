@@ -1,0 +1,13 @@
+//! The tools, run as users run them: from a shell, in pipes.
+
+mod bad_input;
+mod calibration;
+mod cases;
+mod errors;
+mod prediction;
+mod real_data;
+mod reference;
+mod round_trips;
+mod stream_rules;
+mod support;
+mod volumes;

@@ -1,0 +1,235 @@
+//! Running pipes, and reading what they give.
+
+use occ_physics::numerics::{Curve, ascending, gather};
+use occ_stream::{Reader, Record};
+use serde_json::Value;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// The stages after occ-residuals, with no flags.
+pub const REST: &str = "occ-baseline | occ-bend | occ-abel | occ-thermo | occ-uncert";
+/// The same for many passes.
+pub const QUICK_REST: &str = "occ-baseline -q --binary | occ-bend -q --binary | occ-abel -q --binary | occ-thermo -q --binary | occ-uncert -q --binary";
+/// Starts a pipe with the noisy or the noise-free simulated pass of `testdata`.
+pub const QUIET: &str = "occ-residuals -k $T/SIM-QUIET/kernels.tm $T/SIM-QUIET";
+pub const CLEAN: &str = "occ-residuals -k $T/SIM-CLEAN/kernels.tm $T/SIM-CLEAN";
+pub const NO_NOISE: &str = "--noise-hz 0 --thermal-hz 0";
+
+pub fn repository() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+fn shared_folder() -> PathBuf {
+    std::env::var_os("OCC_SHARED")
+        .map_or_else(|| repository().join("../shared"), PathBuf::from)
+        .join("reference")
+}
+
+/// The reference data, or `None` after saying that the test was skipped.
+pub fn shared() -> Option<PathBuf> {
+    let found = Some(shared_folder()).filter(|folder| folder.is_dir());
+    if found.is_none() {
+        let thread = std::thread::current();
+        writeln!(
+            std::io::stderr(),
+            "skipped {}: the shared reference data is absent",
+            thread.name().unwrap_or("a test")
+        )
+        .unwrap();
+    }
+    found
+}
+
+pub struct Run {
+    pub status: i32,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+/// Runs a script in an empty folder. `$T` is `testdata`, `$S` the simulated
+/// reference data, `$R` the real, and `$ROOT` the repository.
+pub fn sh(script: &str) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let tools = Path::new(env!("CARGO_BIN_EXE_occ-abel")).parent().unwrap();
+    let output = Command::new("bash")
+        .args(["-o", "pipefail", "-ec", script])
+        .current_dir(&folder)
+        .env("PATH", format!("{}:{}", tools.display(), std::env::var("PATH").unwrap()))
+        .env("BIN", tools)
+        .env("ROOT", repository())
+        .env("T", repository().join("testdata"))
+        .env("S", shared_folder().join("simulated"))
+        .env("R", shared_folder().join("real"))
+        .output()
+        .unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(
+        !stderr.contains("panicked") && !stderr.contains("internal error"),
+        "{script}\n{stderr}"
+    );
+    Run { status: output.status.code().unwrap_or(-1), stdout: output.stdout, stderr }
+}
+
+impl Run {
+    pub fn records(&self) -> Vec<Record> {
+        Reader::new(std::io::Cursor::new(self.stdout.clone()))
+            .map(|frame| frame.decode().unwrap())
+            .collect()
+    }
+}
+
+#[track_caller]
+fn succeed(script: &str) -> Run {
+    let run = sh(script);
+    assert_eq!(run.status, 0, "{script}\n{}", run.stderr);
+    run
+}
+
+#[track_caller]
+pub fn text(script: &str) -> String {
+    String::from_utf8(succeed(script).stdout).unwrap()
+}
+
+#[track_caller]
+pub fn records(script: &str) -> Vec<Record> {
+    succeed(script).records()
+}
+
+#[track_caller]
+pub fn one(script: &str) -> Record {
+    let mut records = records(script);
+    assert_eq!(records.len(), 1, "{script}");
+    records.remove(0)
+}
+
+/// Asserts that a script exits with 1, and that its message has all the words.
+#[track_caller]
+pub fn refused(script: &str, words: &[&str]) -> Run {
+    let run = sh(script);
+    assert!(
+        run.status == 1 && words.iter().all(|word| run.stderr.contains(word)),
+        "{script}\nexit {}: {}",
+        run.status,
+        run.stderr
+    );
+    run
+}
+
+/// A member of a record field, by a path such as `location/lon_deg`.
+pub fn member(record: &Record, path: &str) -> Value {
+    let (key, rest) = path.split_at(path.find('/').unwrap_or(path.len()));
+    record
+        .get::<Value>(key)
+        .unwrap()
+        .and_then(|value| value.pointer(rest).cloned())
+        .unwrap_or_default()
+}
+
+#[track_caller]
+pub fn number(record: &Record, path: &str) -> f64 {
+    member(record, path).as_f64().unwrap_or_else(|| panic!("no number at {path}"))
+}
+
+#[track_caller]
+pub fn column(record: &Record, field: &str) -> Vec<f64> {
+    record.require(field).unwrap()
+}
+
+pub fn has_warning(record: &Record, code: &str) -> bool {
+    record.warnings().iter().any(|warning| warning.code == code)
+}
+
+/// The largest size of the values that are not NaN. There must be some.
+#[track_caller]
+pub fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
+    values
+        .into_iter()
+        .filter(|value| !value.is_nan())
+        .map(f64::abs)
+        .reduce(f64::max)
+        .expect("nothing was compared")
+}
+
+/// `y` against `x` at other places; NaN outside.
+pub fn resample(x: &[f64], y: &[f64], at: &[f64]) -> Vec<f64> {
+    let mut rows = ascending(x);
+    rows.retain(|&row| !y[row].is_nan());
+    let (x, y) = (gather(x, &rows), gather(y, &rows));
+    let mut curve = Curve::new(&x, &y);
+    at.iter()
+        .map(|&at| if (x[0]..=x[x.len() - 1]).contains(&at) { curve.at(at) } else { f64::NAN })
+        .collect()
+}
+
+/// A field at one altitude.
+pub fn at_km(record: &Record, field: &str, km: f64) -> f64 {
+    resample(&column(record, "altitude_km"), &column(record, field), &[km])[0]
+}
+
+/// A retrieved profile beside the truth: a volume's `truth_profile.csv`, or the
+/// `true_` fields of a simulated record.
+pub struct Check<'a> {
+    pub record: &'a Record,
+    truth: &'a Record,
+    prefix: &'static str,
+}
+
+impl<'a> Check<'a> {
+    pub fn against(record: &'a Record, truth: &'a Record) -> Self {
+        Self { record, truth, prefix: "" }
+    }
+
+    pub fn simulated(record: &'a Record) -> Self {
+        Self { record, truth: record, prefix: "true_" }
+    }
+
+    /// The truth at each sample's radius.
+    pub fn truth(&self, field: &str) -> Vec<f64> {
+        let [x, y] = ["radius_km", field]
+            .map(|field| column(self.truth, &format!("{}{field}", self.prefix)));
+        resample(&x, &y, &column(self.record, "radius_km"))
+    }
+
+    /// The error at each sample between two altitudes; NaN elsewhere.
+    pub fn errors(&self, field: &str, [low, high]: [f64; 2]) -> Vec<f64> {
+        let (altitude, truth) = (column(self.record, "altitude_km"), self.truth(field));
+        let error = |(row, value): (usize, f64)| {
+            if (low..high).contains(&altitude[row]) { value - truth[row] } else { f64::NAN }
+        };
+        column(self.record, field).into_iter().enumerate().map(error).collect()
+    }
+
+    pub fn temperature_k(&self, below_km: f64) -> f64 {
+        worst(self.errors("temperature_k", [-20.0, below_km]))
+    }
+
+    /// Density below 50 km, in percent.
+    pub fn density_percent(&self) -> f64 {
+        let errors = self.errors("number_density_m3", [-20.0, 50.0]);
+        100.0
+            * worst(
+                errors
+                    .iter()
+                    .zip(self.truth("number_density_m3"))
+                    .map(|(error, truth)| error / truth),
+            )
+    }
+
+    /// Electron density from 100 to 300 km, in percent of its peak.
+    pub fn electrons_percent(&self) -> f64 {
+        100.0 * worst(self.errors("electron_density_m3", [100.0, 300.0]))
+            / worst(self.truth("electron_density_m3"))
+    }
+
+    /// Asserts the accuracy that is promised without noise.
+    #[track_caller]
+    pub fn assert_exact(&self, name: &str) {
+        let (density, temperature, electrons) =
+            (self.density_percent(), self.temperature_k(50.0), self.electrons_percent());
+        println!(
+            "{name}: density {density:.3} %, temperature {temperature:.3} K, electrons {electrons:.3} % of the peak"
+        );
+        assert!(density < 0.1 && temperature < 0.3 && electrons < 0.5, "{name}");
+    }
+}
