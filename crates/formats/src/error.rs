@@ -6,6 +6,8 @@ pub enum FormatError {
     Io(std::io::Error),
     #[error("it is past the limit of {limit} {what}; split it")]
     Limit { what: &'static str, limit: usize },
+    #[error("there is not enough memory to read it; split it")]
+    Memory,
     #[error("it is truncated: {0}; fetch it again")]
     Truncated(String),
     #[error("line {line}: {cause}")]

@@ -91,7 +91,7 @@ pub fn parse(text: &str) -> Result<Profile, FormatError> {
             {
                 headings.push(heading(name));
             } else if headings.is_empty() {
-                header += comment;
+                header += &comment.replace(char::is_whitespace, " ");
                 header.push('\n');
             }
         } else if let (Some(block), &[level, value]) =

@@ -67,7 +67,12 @@ impl Table {
         limits::check("columns", self.headings.len(), limits::COLUMNS)?;
         limits::check("rows", self.lines.len() + 1, limits::ROWS)?;
         limits::check("cells", self.ends.len() + self.headings.len(), limits::CELLS)?;
+        self.ends
+            .try_reserve(self.headings.len())
+            .and(self.lines.try_reserve(1))
+            .map_err(|_| FormatError::Memory)?;
         for cell in cells.into_iter().chain(std::iter::repeat("")).take(self.headings.len()) {
+            self.cells.try_reserve(cell.len()).map_err(|_| FormatError::Memory)?;
             self.cells.push_str(cell);
             limits::check("bytes", self.cells.len(), limits::FILE_BYTES)?;
             self.ends.push(self.cells.len() as u32);
@@ -78,6 +83,10 @@ impl Table {
 
     pub fn rows(&self) -> usize {
         self.lines.len()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.cells.len()
     }
 
     pub fn line(&self, row: usize) -> usize {

@@ -8,8 +8,14 @@ use std::path::Path;
 const TOO_LARGE: FormatError = FormatError::Limit { what: "bytes", limit: FILE_BYTES };
 
 fn read_limited(input: impl Read, expected: usize) -> Result<Vec<u8>, FormatError> {
-    let mut bytes = Vec::with_capacity(expected + 1);
-    input.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(FormatError::Io)?;
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(expected + 1).map_err(|_| FormatError::Memory)?;
+    input.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| {
+        match error.kind() {
+            std::io::ErrorKind::OutOfMemory => FormatError::Memory,
+            _ => FormatError::Io(error),
+        }
+    })?;
     if bytes.len() > FILE_BYTES { Err(TOO_LARGE) } else { Ok(bytes) }
 }
 

@@ -180,6 +180,7 @@ fn faulty_events_name_their_line() {
     );
     assert!(error("start,end\n01/02/2011,03/02/2011\n").contains("the day or the month first"));
     assert!(error("7,6,2011,1,0,0,1,0\n31,6,2011,1,0,0,1,0\n").starts_with("line 2"));
+    assert!(error("7,6,2011,1,0,0,1,0\n#REF!,6,2011,1,0,0,1,0\n").starts_with("line 2"));
     assert!(error("7,6,2011,1,0,0,2,0\n").contains("not a flag"));
     assert!(error("2011-06-05,2011-06-31\n2011-07-05,2011-07-11\n").starts_with("line 1"));
 }

@@ -159,6 +159,9 @@ fn a_sky_table_gives_its_link() {
     let link = &one(&sample("sky.csv"))["link"];
     assert_eq!(link["ramps"], json!([{ "frequency_hz": 7_166_758_739.0, "rate_hz_s": 0.0 }]));
     assert_eq!(link["station"], "32");
+    let spelled =
+        &typed("et_s,observed_hz,station,mission\n1,8.4e9,43.0,Mars Express\n", &[]).records()[0];
+    assert_eq!([&spelled["link"]["station"], &spelled["mission"]], ["43", "mex"]);
     let rows = "et_s,observed_hz,uplink_hz\n1,8.4e9,7.1e9\n2,8.4e9,7.2e9\n";
     assert_eq!(typed(rows, &[]).records()[0]["warnings"][0]["code"], "uplink_untimed");
 }
@@ -191,6 +194,7 @@ fn doubtful_values_are_never_guessed() {
     typed("utc,observed_hz\n01/02/2011 10:00,8.4e9\n", &[]).fails(1, "the day or the month first");
     typed("radius_km,refractivity\n3400,3.5\n", &[]).fails(1, "N-units");
     typed("radius_km,radius_km\n3400,3401\n", &[]).fails(1, "both give");
+    typed("site,radius_km\na,3400\na,3401\nTotal,6801\n", &[]).fails(1, "is not a sample");
     let code = |text| typed(text, &[]).records()[0]["warnings"][0]["code"].clone();
     assert_eq!(code("radius_km,pressure\n3400,6.1\n"), "unknown_unit");
     assert_eq!(code("radius_km,pressure_pa\n6110,6.1\n"), "odd_radius");

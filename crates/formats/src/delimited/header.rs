@@ -44,7 +44,10 @@ impl Row {
     }
 
     fn is_units(&self) -> bool {
-        let known = self.cells.iter().filter(|cell| units::is_known(cell)).count();
+        let is_unit = |cell: &&str| {
+            units::is_known(cell) || (cell.starts_with(['(', '[']) && cell.ends_with([')', ']']))
+        };
+        let known = self.cells.iter().filter(is_unit).count();
         let stated = self.cells.iter().filter(|cell| !number::is_blank(cell)).count();
         2 * known > stated
             && self.cells.iter().all(|cell| cell == "1" || !is_value(cell))

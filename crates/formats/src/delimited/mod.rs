@@ -36,8 +36,16 @@ pub fn parse(text: &str, short_rows: ShortRows) -> Result<Sheet, FormatError> {
     let separator = split::separator(&text);
     let mut rows = split::rows(&text, separator);
     let head: Vec<Row> = rows.by_ref().take(HEAD_ROWS).collect::<Result<_, _>>()?;
-    let found = header::find(&head, &text, separator).ok_or(FormatError::Empty)?;
+    let found = header::find(&head, &text, separator).ok_or_else(|| match head.len() {
+        0..=2 => FormatError::Empty,
+        _ => FormatError::Unsupported {
+            found: "text, but no cell that is a number or a date".to_owned(),
+            remedy: "a table has its cells parted by commas, semicolons, tabs or spaces",
+        },
+    })?;
     let width = found.headings.len();
+    let lines = crate::text::lines(&text).filter(|(_, line)| !split::is_comment(line)).count();
+    limits::check("cells", lines.saturating_sub(HEAD_ROWS) * width, limits::CELLS)?;
     let above = found.header.as_ref().unwrap_or(&head[found.first_row]).line;
     let mut table = Table::new(found.headings);
     for row in head.into_iter().skip(found.first_row).map(Ok).chain(rows) {
@@ -82,6 +90,7 @@ mod tests {
             "sep=;\r\nr;t\r\n3392,5;198,25\r\n;\r\n3393;202",
             "A profile of Mars\n\nr  t\nkm K\n3392.5 198.25\n# note\n3393 202\n",
             "Title,,\nSaved,2024-01-31,\n,,\nr,t,\n\"3,392.5\",198.25,\nr,t,\n3393,202,\n",
+            "r,t\n-,-\n3392.5,198.25\n3393,202\n",
             "# r t\n3392,5 198,25\n3393,0 202,0\n",
             "r\tt\r3392.5\t198.25\r3393\t202\r\x1a",
         ] {

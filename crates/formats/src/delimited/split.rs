@@ -10,13 +10,23 @@ pub(super) struct Row {
     pub cells: StringRecord,
 }
 
-/// Text in which every line ends in LF, and comments begin their lines.
+/// Whether a line begins with `#`, other than that of a spreadsheet's error.
+pub(super) fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    line.starts_with('#') && !ERRORS.iter().any(|error| line.starts_with(error))
+}
+
+/// Text in which every line ends in LF, and only comments begin with `#`.
 pub(super) fn normalise(text: &str) -> Result<String, FormatError> {
-    let mut lines = String::with_capacity(text.len() + 1);
+    let mut lines = String::new();
+    lines.try_reserve_exact(text.len() + 1).map_err(|_| FormatError::Memory)?;
     for (count, line) in text::raw_lines(text).enumerate() {
         limits::check("bytes in a line", line.len(), limits::LINE_BYTES)?;
         limits::check("lines", count, 2 * limits::ROWS)?;
-        lines += Some(line.trim_start()).filter(|line| line.starts_with('#')).unwrap_or(line);
+        if line.starts_with('#') && !is_comment(line) {
+            lines.push(' ');
+        }
+        lines += Some(line.trim_start()).filter(|line| is_comment(line)).unwrap_or(line);
         lines.push('\n');
     }
     Ok(lines)
@@ -114,7 +124,7 @@ pub(super) fn rows(
     let all: Box<dyn Iterator<Item = Result<Row, FormatError>>> = match separator {
         None => Box::new(
             text::lines(text)
-                .filter(|(_, line)| !line.starts_with('#'))
+                .filter(|(_, line)| !is_comment(line))
                 .map(|(line, text)| Ok(Row { line, cells: spaced(text) })),
         ),
         Some(separator) => {
@@ -139,12 +149,12 @@ pub(super) fn rows(
             }))
         }
     };
-    let is_rule = |cell: &str| {
-        cell.is_empty() || (cell.len() > 2 && cell.bytes().all(|c| matches!(c, b'-' | b'=')))
-    };
-    let is_comment = |row: &Row| row.cells.get(0).is_some_and(|cell| cell.starts_with("# "));
+    // Lines that are drawn under a header, or around a table in Markdown.
+    let is_rule = |cell: &str| cell.starts_with("```") || cell.bytes().all(|c| b"-=:".contains(&c));
+    // Some programs quote a comment that has a separator in it.
+    let is_quoted_comment = |row: &Row| row.cells.get(0).is_some_and(|cell| cell.starts_with("# "));
     let kept = all.filter(move |row| {
-        !row.as_ref().is_ok_and(|row| row.cells.iter().all(is_rule) || is_comment(row))
+        !row.as_ref().is_ok_and(|row| row.cells.iter().all(is_rule) || is_quoted_comment(row))
     });
     kept.map(|row| {
         let row = row?;

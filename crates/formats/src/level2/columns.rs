@@ -28,6 +28,7 @@ const QUANTITIES: [(usize, &[&str], &str, f64); 11] = [
 const UTC: usize = 0;
 const RAMP_TIME: usize = 3;
 const OBSERVED: usize = 6;
+const PREDICTED: usize = 7;
 
 struct Source {
     column: usize,
@@ -62,7 +63,10 @@ impl Columns {
             keys.iter()
                 .position(|key| words.iter().any(|word| key.contains(word)) && !is_spread(key))
         });
-        named[UTC].and(named[OBSERVED])?;
+        named[UTC]
+            .and(named[PREDICTED])
+            .and(named[OBSERVED])
+            .filter(|&column| keys[column].contains("freq"))?;
         // A name that is not known keeps its usual place, if all others do.
         let is_usual = keys.len() == COUNT
             && named
@@ -117,7 +121,7 @@ impl Columns {
             uplink_hz: frequency(4)?,
             uplink_hz_s: number(5)?,
             observed_hz: frequency(OBSERVED)?,
-            predicted_hz: frequency(7)?,
+            predicted_hz: frequency(PREDICTED)?,
             earth_atmosphere_hz: number(8)?,
             signal_db: number(9)?,
             differential_hz: number(10)?,

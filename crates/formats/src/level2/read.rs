@@ -24,7 +24,9 @@ fn doppler_table(label: &Label) -> Option<&Layout> {
 }
 
 fn not_doppler() -> FormatError {
-    FormatError::Label("it has no columns of UTC and observed frequency".to_owned())
+    FormatError::Label(
+        "it has no columns of UTC and of observed and predicted frequency".to_owned(),
+    )
 }
 
 fn is_named_so(path: &Path) -> bool {

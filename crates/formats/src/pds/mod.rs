@@ -128,7 +128,7 @@ impl Label {
     /// Reads every table. Errors name any file other than `asked`.
     pub fn load(&self, asked: &Path) -> Result<Vec<Table>, FormatError> {
         let mut tables = Vec::new();
-        let mut cells = 0;
+        let (mut cells, mut bytes) = (0, 0);
         for layouts in self.tables.chunk_by(|one, next| one.file == next.file) {
             let file = layouts[0].path()?;
             let text = text::read(file).map_err(|error| error.within(file, asked))?;
@@ -137,6 +137,8 @@ impl Label {
                 let table = layout.cells(&lines).map_err(|error| error.within(file, asked))?;
                 cells += table.rows() * table.headings.len();
                 crate::limits::check("cells", cells, crate::limits::CELLS)?;
+                bytes += table.bytes();
+                crate::limits::check("bytes", bytes, crate::limits::FILE_BYTES)?;
                 tables.push(table);
             }
         }

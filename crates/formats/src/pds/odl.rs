@@ -2,6 +2,9 @@
 
 use crate::{FormatError, limits};
 
+/// Keywords are searched for in turn, which must stay quick.
+const KEYWORDS: usize = 5000;
+
 /// An `OBJECT` or `GROUP`, or the whole label. Keywords are in capitals.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Object {
@@ -65,6 +68,7 @@ pub(super) fn parse(label: &str) -> Result<Object, FormatError> {
             outer.push(std::mem::replace(&mut current, child));
             limits::check("levels of objects in a label", outer.len(), limits::NESTING)?;
         } else {
+            limits::check("keywords in an object", current.values.len() + 1, KEYWORDS)?;
             current.places.push(current.children.len());
             current.values.push((keyword, value.to_owned()));
         }
@@ -102,7 +106,7 @@ fn is_statement(text: &str) -> bool {
     let (keyword, rest) = text.split_at(length.unwrap_or(text.len()));
     let is_end =
         ["END", "END_OBJECT", "END_GROUP"].iter().any(|end| end.eq_ignore_ascii_case(keyword));
-    is_end || (!keyword.is_empty() && rest.trim_start().starts_with('='))
+    is_end || (!keyword.is_empty() && rest.trim_start_matches([' ', '\t']).starts_with('='))
 }
 
 /// The value that follows an `=`, and the text after it.

@@ -127,6 +127,10 @@ fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
     if table.get("INTERCHANGE_FORMAT").is_some_and(|format| format.eq_ignore_ascii_case("BINARY")) {
         return Err(super::binary_table());
     }
+    let is_fixed = inherited(chain, "RECORD_TYPE")
+        .is_none_or(|kind| kind.eq_ignore_ascii_case("FIXED_LENGTH"));
+    let record_bytes =
+        inherited(chain, "RECORD_BYTES").and_then(|bytes| bytes.parse().ok()).filter(|_| is_fixed);
     let pointers = || {
         chain
             .iter()
@@ -139,13 +143,13 @@ fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
         .find(|(keyword, _)| keyword[1..] == table.name)
         .or_else(|| pointers().find(|(keyword, _)| keyword.ends_with("TABLE")));
     let (file_name, start) = match (pointer, inherited(chain, "FILE_NAME")) {
-        (Some((_, pointer)), _) => place(pointer, chain),
+        (Some((_, pointer)), _) => place(pointer, record_bytes),
         (None, Some(name)) => (Some(name.to_owned()), Start::default()),
         (None, None) => {
             return Err(FormatError::Label(format!("it has no pointer ^{:.60}", table.name)));
         }
     };
-    let mut others = pointers().map(|(_, pointer)| place(pointer, chain));
+    let mut others = pointers().map(|(_, pointer)| place(pointer, record_bytes));
     let is_delimited = table.children.iter().any(|child| child.name == "FIELD");
     Ok(Layout {
         name: table.name.clone(),
@@ -168,11 +172,7 @@ fn inherited<'a>(chain: &[&'a Object], keyword: &str) -> Option<&'a str> {
 }
 
 /// Reads `"FILE"`, `("FILE", 3)`, `3` or `301 <BYTES>`.
-fn place(pointer: &str, chain: &[&Object]) -> (Option<String>, Start) {
-    let is_fixed = inherited(chain, "RECORD_TYPE")
-        .is_none_or(|kind| kind.eq_ignore_ascii_case("FIXED_LENGTH"));
-    let record_bytes =
-        inherited(chain, "RECORD_BYTES").and_then(|bytes| bytes.parse().ok()).filter(|_| is_fixed);
+fn place(pointer: &str, record_bytes: Option<usize>) -> (Option<String>, Start) {
     let (mut file, mut start) = (None, Start::default());
     for part in pointer.trim_matches(['(', ')', '{', '}']).split(',') {
         let (value, unit) = part.split_once('<').unwrap_or((part, ""));

@@ -1,6 +1,6 @@
 //! PDS products, and what each mission's need besides their label.
 
-use super::{HEADER_MARK, Job, columns, exported, sky};
+use super::{HEADER_MARK, Job, columns, exported, plan, sky};
 use crate::pass::{Direction, Location, S_OVER_X};
 use anyhow::{Result, ensure};
 use occ_formats::level2::Name;
@@ -19,9 +19,16 @@ pub(super) fn labelled(label: &Label, job: &Job) -> Result<(Vec<Record>, Vec<Pat
     );
     let tables: Vec<_> = label.tables.iter().zip(label.load(job.path)?).collect();
     let has_profiles = tables.iter().any(|(_, table)| table.rows() > 1);
-    let (headers, profiles): (Vec<_>, Vec<_>) = tables.into_iter().partition(|(layout, table)| {
-        has_profiles && table.rows() <= 1 && !layout.description.contains(HEADER_MARK)
-    });
+    let (headers, mut profiles): (Vec<_>, Vec<_>) =
+        tables.into_iter().partition(|(layout, table)| {
+            has_profiles && table.rows() <= 1 && !layout.description.contains(HEADER_MARK)
+        });
+    profiles.iter_mut().for_each(|(_, table)| sky::name_columns(table, job.options));
+    // A product may hold other tables too, such as of housekeeping.
+    let is_usable = |table: &Table| plan::for_archive(table, job.options).is_ok();
+    if profiles.iter().any(|(_, table)| is_usable(table)) {
+        profiles.retain(|(_, table)| is_usable(table));
+    }
     let (mut records, mut files, count) = (Vec::new(), label.files(), profiles.len());
     for (number, (layout, mut table)) in (1..).zip(profiles) {
         let file = layout.path()?;
@@ -31,7 +38,6 @@ pub(super) fn labelled(label: &Label, job: &Job) -> Result<(Vec<Record>, Vec<Pat
         if header.is_none() {
             mend(&mut table, label.host.as_deref().unwrap_or_default());
         }
-        sky::name_columns(&mut table, job.options);
         let id = if count > 1 { format!("{id}-{number}") } else { id };
         let mut record = columns::record_of(&id, &table, job.options)?;
         if let Some(json) = header {
@@ -87,6 +93,9 @@ fn mend(table: &mut Table, host: &str) {
         // The label's `10e-6` is meant as 10⁻⁶.
         if is_akatsuki && key.ends_with("bending_angle") && heading.scaling == Some((1e-5, 0.0)) {
             (heading.unit, heading.scaling) = ("urad".to_owned(), None);
+        }
+        if is_akatsuki && key == "signal_level" && heading.unit.is_empty() {
+            heading.name = "linear signal level".to_owned();
         }
         if key == "bendingangledown" {
             // MAVEN counts bending away from the planet as positive.

@@ -1,135 +1,13 @@
 //! A table's columns into a record's sample fields, in the stream's units.
 
 use super::names::{self, Meaning};
+use super::plan::{self, Target};
 use super::{Options, TOOL};
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use occ_formats::table::{Heading, Table};
 use occ_formats::units::Conversion;
-use occ_formats::{delimited, number, text};
+use occ_formats::{delimited, number};
 use occ_stream::{Record, limits};
-
-/// Where one column goes.
-#[derive(Clone, Debug)]
-pub(super) struct Target {
-    pub column: usize,
-    pub field: String,
-    pub meaning: Meaning,
-}
-
-/// The column that a `--column` names.
-fn mapped(headings: &[Heading], column: &str) -> Result<usize> {
-    let key = text::snake_case(column);
-    let bare =
-        |heading: &Heading| text::snake_case(occ_formats::units::split_header(&heading.name).0);
-    let found = (headings.iter().position(|heading| heading.name == column))
-        .or_else(|| {
-            headings.iter().position(|heading| heading.key() == key || bare(heading) == key)
-        })
-        .or_else(|| {
-            column.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < headings.len())
-        });
-    found.ok_or_else(|| {
-        anyhow::anyhow!("--column names {column}, but its columns are {}", listed(headings))
-    })
-}
-
-pub(super) fn listed(headings: &[Heading]) -> String {
-    let names: Vec<String> =
-        headings.iter().take(40).map(|heading| format!("{:.40}", heading.name)).collect();
-    names.join(", ")
-}
-
-/// The field of each column. One that means nothing known gets `own_name`.
-pub(super) fn plan(
-    headings: &[Heading],
-    options: &Options,
-    own_name: fn(&Heading) -> String,
-) -> Result<Vec<Target>> {
-    // Claims on a field rank: the user's, the field's very name, any other.
-    let rank =
-        |meaning: &Meaning| u8::from(matches!(meaning, Meaning::Field { is_exact: true, .. }));
-    let mut claims: Vec<(Meaning, u8)> = headings
-        .iter()
-        .map(names::meaning)
-        .map(|meaning| (meaning.clone(), rank(&meaning)))
-        .collect();
-    for mapping in &options.columns {
-        let column = mapped(headings, &mapping.column)?;
-        let Heading { name, unit, .. } = &headings[column];
-        let stated = [unit, occ_formats::units::split_header(name).1]
-            .into_iter()
-            .find(|unit| occ_formats::units::is_known(unit));
-        let meaning = names::meaning(&Heading::new(&mapping.field, stated.unwrap_or_default()));
-        ensure!(
-            matches!(meaning, Meaning::Field { .. }),
-            "column {name:.60} is in {}, so it cannot be {}; check --column",
-            stated.unwrap_or_default(),
-            mapping.field
-        );
-        claims[column] = (meaning, 2);
-    }
-    let field = |column: usize| match claims[column].0 {
-        Meaning::Field { name, .. } => Some(name),
-        _ => None,
-    };
-    let mut targets: Vec<Target> = Vec::new();
-    for (column, (meaning, rank)) in claims.iter().enumerate() {
-        let mut rivals = (0..claims.len()).filter(|&other| field(other) == field(column));
-        let target = match field(column) {
-            Some(name) if rivals.all(|other| claims[other].1 <= *rank) => {
-                Target { column, field: name.to_owned(), meaning: meaning.clone() }
-            }
-            Some(_) => Target {
-                column,
-                field: format!("file_{}", headings[column].key()),
-                meaning: Meaning::Unknown,
-            },
-            None if headings[column].name.is_empty() => continue,
-            None => Target { column, field: own_name(&headings[column]), meaning: meaning.clone() },
-        };
-        if let Some(earlier) = targets.iter().find(|earlier| earlier.field == target.field) {
-            if field(column).is_none() {
-                targets
-                    .push(Target { field: format!("{}_{}", target.field, column + 1), ..target });
-                continue;
-            }
-            bail!(
-                "columns {} and {} both give `{}`; choose one with --column {2}={0}",
-                earlier.column + 1,
-                column + 1,
-                target.field
-            );
-        }
-        targets.push(target);
-    }
-    Ok(targets)
-}
-
-/// The fields of a file that occ-export wrote, whose names are never aliases.
-pub(super) fn plan_verbatim(headings: &[Heading]) -> Vec<Target> {
-    let target = |(column, heading): (usize, &Heading)| match names::meaning(heading) {
-        meaning @ Meaning::Field { name, is_exact: true, .. } => {
-            Target { column, field: name.to_owned(), meaning }
-        }
-        _ => Target { column, field: heading.name.clone(), meaning: Meaning::Unknown },
-    };
-    headings
-        .iter()
-        .enumerate()
-        .filter(|(_, heading)| !heading.name.is_empty())
-        .map(target)
-        .collect()
-}
-
-/// A name in the stream's manner for a column of an archive: `sigma_radius_km`.
-pub(super) fn archive_name(heading: &Heading) -> String {
-    let name = text::snake_case(&format!("{} {}", heading.name, heading.unit));
-    if names::is_field(&name) || names::is_field(&heading.key()) {
-        format!("file_{name}")
-    } else {
-        name
-    }
-}
 
 /// Whether a value of a known field is one of the usual fills. Heights, levels
 /// and the like can be -99.9 in earnest, and geopotential -9999.
@@ -179,6 +57,11 @@ pub(super) fn set_texts<'a>(
     } else {
         record.set_values(field, cells.map(|cell| Some(cell).filter(|cell| !cell.is_empty())));
     }
+}
+
+/// Refuses a file of more records than should be held at once.
+pub(super) fn ensure_few_records(count: usize) -> Result<()> {
+    Ok(occ_formats::limits::check("records", count, 100_000)?)
 }
 
 /// A record of `len` samples, unless no stage could read it.
@@ -243,20 +126,9 @@ pub(super) fn warn_of_units(record: &mut Record, headings: &[Heading], targets: 
     }
 }
 
-/// Refuses a table of which no stage could use any column.
-pub(super) fn ensure_usable(headings: &[Heading], targets: &[Target]) -> Result<()> {
-    ensure!(
-        targets.iter().any(|target| matches!(target.meaning, Meaning::Field { .. })),
-        "none of its columns ({}) is a known field with a unit; name them with --column, like --column radius_km=1,temperature_k=2",
-        listed(headings)
-    );
-    Ok(())
-}
-
 /// The record of a whole table from an archive or a model.
 pub(super) fn record_of(id: &str, table: &Table, options: &Options) -> Result<Record> {
-    let targets = plan(&table.headings, options, archive_name)?;
-    ensure_usable(&table.headings, &targets)?;
+    let targets = plan::for_archive(table, options)?;
     let mut record = new_record(id, table.rows())?;
     fill(&mut record, table, &(0..table.rows()).collect::<Vec<_>>(), &targets, options)?;
     Ok(record)

@@ -27,6 +27,11 @@ pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
         job.options.body.is_none() && !record.keys().any(|key| key == "body" || key == "mission");
     let body = body(record, job)?;
     record.get::<Direction>("direction")?;
+    if let Some(Ok((name, _))) =
+        record.get::<String>("mission")?.map(|name| job.catalog.mission(&name))
+    {
+        record.set("mission", name);
+    }
     times(record)?;
     sky::complete(record, job)?;
     heights(record, &body)?;

@@ -1,8 +1,8 @@
 //! What occ-export wrote, and any other netCDF file that holds one profile.
 
-use super::columns;
 use super::names::{self, Meaning};
 use super::{HEADER_COLUMN, Job};
+use super::{columns, plan};
 use anyhow::{Context, Result, ensure};
 use occ_formats::netcdf::{Dataset, Variable};
 use occ_formats::table::Heading;
@@ -58,7 +58,7 @@ pub(super) fn profile_along(
         .collect();
     occ_formats::limits::check("columns", variables.len(), occ_formats::limits::COLUMNS)?;
     let headings: Vec<Heading> = variables.iter().map(heading).collect();
-    let targets = columns::plan(&headings, job.options, columns::archive_name)?;
+    let targets = plan::targets(&headings, job.options, plan::archive_name)?;
     let mut record =
         columns::new_record(id, variables.first().map_or(0, |variable| variable.shape[0]))?;
     for target in targets.iter().filter(|target| names::is_numeric(&target.field)) {
@@ -75,6 +75,7 @@ fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
     const CHANGED: &str = "its variables do not fit one another; export the records again";
     let (headers, counts) = (dataset.strings(HEADER_COLUMN)?, dataset.values("level_count")?);
     ensure!(headers.len() == counts.len(), CHANGED);
+    columns::ensure_few_records(counts.len())?;
     let by_level = |variable: &Variable| {
         variable.dimensions.len() > 1 && variable.dimensions[..2] == ["profile", "level"]
     };
@@ -84,8 +85,9 @@ fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
     let mut records = Vec::new();
     for (header, &count) in headers.iter().zip(&counts) {
         // A selection of levels leaves the counts too large.
-        records.push(columns::new_record("profile", (count as usize).min(levels))?);
-        records.last_mut().map_or(Ok(()), |record| restore(record, header))?;
+        let mut record = columns::new_record("profile", (count as usize).min(levels))?;
+        restore(&mut record, header)?;
+        records.push(record);
     }
     let size = records.len().saturating_mul(levels);
     for Variable { name, is_text, unit, .. } in &variables {

@@ -9,6 +9,7 @@ mod exported;
 mod mcd;
 mod names;
 mod options;
+mod plan;
 mod sheet;
 mod sky;
 mod wrf;

@@ -1,8 +1,8 @@
 //! CSV and its kin. A column `id` parts the rows into records, and columns
 //! such as `body` or `location.lat_deg` describe the record.
 
-use super::columns::{self, Target};
-use super::{HEADER_COLUMN, Job, archive, exported, sky};
+use super::plan::{self, Target};
+use super::{HEADER_COLUMN, Job, archive, columns, exported, sky};
 use anyhow::{Result, bail};
 use occ_formats::delimited::{self, ShortRows, unguard};
 use occ_formats::table::{Heading, Table};
@@ -37,11 +37,15 @@ pub(super) fn read(text: &str, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)>
     let mut table = sheet.table;
     sky::name_columns(&mut table, job.options);
     let header = table.find(&[HEADER_COLUMN]);
+    if header.is_none() {
+        refuse_totals(&table)?;
+    }
     let all = match header.filter(|_| job.options.columns.is_empty()) {
-        Some(_) => columns::plan_verbatim(&table.headings),
-        None => columns::plan(&table.headings, job.options, own_name)?,
+        Some(_) => plan::verbatim(&table.headings),
+        None => plan::targets(&table.headings, job.options, own_name)?,
     };
     let groups = groups(&table, header, job);
+    columns::ensure_few_records(groups.rows.len())?;
     let is_split =
         |target: &Target| Some(target.column) == header || Some(target.column) == groups.column;
     let (own, mut samples): (Vec<Target>, Vec<Target>) = all
@@ -49,7 +53,7 @@ pub(super) fn read(text: &str, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)>
         .filter(|target| !is_split(target))
         .partition(|target| record_field(&target.field).is_some());
     if header.is_none() {
-        columns::ensure_usable(&table.headings, &samples)?;
+        plan::ensure_usable(&table.headings, &samples)?;
     }
     for target in &mut samples {
         target.field = target.field.strip_prefix(SAMPLE_PREFIX).unwrap_or(&target.field).to_owned();
@@ -68,6 +72,24 @@ pub(super) fn read(text: &str, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)>
         Ok(record)
     };
     Ok((groups.rows.iter().map(record).collect::<Result<_>>()?, vec![job.path.to_owned()]))
+}
+
+/// Refuses the row that a spreadsheet's user adds at the foot, which would pass for a sample.
+fn refuse_totals(table: &Table) -> Result<()> {
+    let Some(last) = table.rows().checked_sub(1).filter(|&last| last > 0) else { return Ok(()) };
+    for column in 0..table.headings.len() {
+        let cell = table.cell(last, column);
+        let is_word = ["total", "totals", "sum", "mean", "average"]
+            .contains(&text::snake_case(cell).as_str());
+        if is_word && table.cells(column).filter(|other| *other == cell).count() == 1 {
+            bail!(table.fault(
+                last,
+                column,
+                format!("a row of \"{cell:.40}\" is not a sample; delete it, or put # before it")
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn own_name(heading: &Heading) -> String {
@@ -139,7 +161,12 @@ fn describe(record: &mut Record, table: &Table, rows: &[usize], target: &Target)
         "body" | "direction" => json!(cell.to_lowercase()),
         "kind" => json!(text::snake_case(cell).replace('_', "-")),
         "utc" => json!(table.time(first, column)?.map(|utc| utc.to_string())),
-        "mission" | "volume" | "model" | "station" | "uplink_station" | "receiver" => {
+        "station" | "uplink_station" => json!(
+            table
+                .number(first, column)
+                .map_or_else(|_| cell.to_owned(), |number| number.to_string())
+        ),
+        "mission" | "volume" | "model" | "receiver" => {
             json!(unguard(cell))
         }
         _ => json!(table.number(first, column)?),
