@@ -67,14 +67,15 @@ pub fn recognise(sheet: &Sheet) -> Option<Table> {
 }
 
 /// The `.TXT` beside a profile, as a table of one row. Its lines read
-/// `name (where) [unit] : value`; the columns' names lack the `(where)`.
+/// `name (where) [unit] : value`; the columns' names lack the `(where)`. Times
+/// on Earth and values at the ionosphere's peak are left out.
 pub fn notes(text: &str) -> Option<Table> {
     let (mut headings, mut values) = (Vec::new(), Vec::new());
     for (left, value) in text::lines(text).take(200).filter_map(|(_, line)| line.split_once(" :")) {
         let (name, unit) = units::split_header(left);
         let (name, place) = units::split_header(name);
         let is_at_planet = unit.contains("OWLT");
-        if place != "max" {
+        if place != "max" && unit != "ERT" {
             headings.push(if is_at_planet {
                 Heading::new(&format!("{name} at planet"), "")
             } else {

@@ -83,7 +83,8 @@ fn a_level_4_ionosphere_keeps_only_valid_electrons() {
     assert_column(&record, "electron_density_m3", &[8e10, NONE, NONE], 0.0);
     assert_column(&record, "refractivity", &[-4.5e-8, -1e-9, 2.5e-7], 1e-15);
     assert_column(&record, "signal_db", &[-60.0, NONE, -61.0], 0.0);
-    let place = json!({ "lon_deg": 290.5, "lat_deg": -0.75, "local_time_h": 7.21, "ls_deg": 308.92, "sza_deg": 72.5 });
+    let place = json!({ "lon_deg": 290.5, "lat_deg": -0.75, "local_time_h": 7.21, "ls_deg": 308.92, "sza_deg": 72.5,
+        "utc": "2011-06-11T04:46:55.250" });
     assert_eq!((&record["location"], &record["direction"]), (&place, &json!("ingress")));
     let without_notes = typed(&std::fs::read_to_string(table).unwrap(), &[]).records();
     assert_column(&without_notes[0], "electron_density_m3", &[8e10, 2e9, NONE], 0.0);

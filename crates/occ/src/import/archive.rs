@@ -132,8 +132,13 @@ fn apply_header(record: &mut Record, header: &Table) {
     let location = Location {
         ls_deg: number(&["solar_longitude"]),
         local_time_h: number(&["local_true_solar_time", "local_true_solar_time_of_occultation"]),
-        sza_deg: number(&["solar_zenith_angle"]),
-        utc: time(&["measurement_time_at_planet", "occultation_time", "spacecraft_time"]),
+        sza_deg: number(&["solar_zenith_angle"]).filter(|_| !record.has("sza_deg")),
+        utc: time(&[
+            "measurement_time_at_planet",
+            "occultation_time_at_planet",
+            "occultation_time",
+            "spacecraft_time",
+        ]),
         ..Location::default()
     };
     record.merge("location", &location);

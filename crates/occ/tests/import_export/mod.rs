@@ -74,7 +74,8 @@ pub fn real(name: &str) -> Option<String> {
         std::env::var_os("OCC_SHARED").map_or(repository().join("../shared"), PathBuf::from);
     let path = shared.join("reference/real").join(name);
     if !path.exists() {
-        writeln!(std::io::stderr(), "skipped: no real data at {}", path.display()).unwrap();
+        // The test harness would hide `eprintln!`.
+        let _ = writeln!(std::io::stderr(), "skipped: no real data at {}", path.display());
     }
     path.exists().then(|| path.display().to_string())
 }
