@@ -110,6 +110,8 @@ fn spaced(line: &str) -> StringRecord {
 /// The cells of a single line.
 pub(super) fn cells(line: &str, separator: Option<u8>) -> Vec<String> {
     let record = match separator {
+        // Making a parser costs far more than reading one line.
+        Some(separator) if !line.contains('"') => line.split(char::from(separator)).collect(),
         Some(separator) => reader(line, separator).records().flatten().next().unwrap_or_default(),
         None => return spaced(line).iter().map(str::to_owned).collect(),
     };
