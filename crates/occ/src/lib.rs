@@ -13,3 +13,8 @@ pub mod stages;
 
 mod flags;
 mod matching;
+
+/// Much of one pass's time would go to faulting in small pages, above all for
+/// SPICE's fixed tables. This allocator asks the kernel for large ones.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

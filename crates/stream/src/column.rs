@@ -17,6 +17,7 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
+    #[inline]
     pub fn push(&mut self, value: &str) {
         self.text.push_str(value);
         self.ends.push(self.text.len() as u32);
@@ -33,6 +34,7 @@ impl Cells {
         self.text.truncate(self.ends.last().map_or(0, |&end| end as usize));
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> &str {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start as usize..self.ends[index] as usize]

@@ -96,6 +96,11 @@ pub fn sample_field(name: &str) -> Option<&'static Field> {
     SAMPLE.get(name)
 }
 
+/// A sample field's place in the table; the last for one that is not there.
+pub(crate) fn sample_rank(name: &str) -> usize {
+    SAMPLE.index.get(name).copied().unwrap_or(usize::MAX)
+}
+
 pub fn record_field(name: &str) -> Option<&'static Field> {
     RECORD.get(name)
 }

@@ -171,9 +171,19 @@ impl Record {
 
     fn set_column(&mut self, field: &str, column: Option<Column>) {
         match column {
-            Some(column) => drop(self.columns.insert(field.to_owned(), column)),
+            Some(column) => {
+                if self.columns.insert(field.to_owned(), column).is_none() {
+                    self.sort_columns();
+                }
+            }
             None => self.remove_field(field),
         }
+    }
+
+    /// Puts known fields in the order of the field table, and others after them.
+    /// NDJSON does not keep the order of fields that some samples lack.
+    fn sort_columns(&mut self) {
+        self.columns.sort_by_cached_key(|name, _| crate::fields::sample_rank(name));
     }
 
     pub fn remove_field(&mut self, field: &str) {
@@ -202,6 +212,7 @@ impl Record {
 
     /// Checks `format`, and supplies it and `id` where they are missing.
     pub(crate) fn complete(mut self, line: usize) -> Result<Self, StreamError> {
+        self.sort_columns();
         let current = format!("\"{}\"", crate::FORMAT);
         if let Some(other) = self.header.shift_remove("format").filter(|format| *format != current)
         {

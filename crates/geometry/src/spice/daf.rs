@@ -7,8 +7,8 @@ use std::io::{Read, Seek, SeekFrom};
 const RECORD_BYTES: u64 = 1024;
 
 /// Checks that the chain of summary records ends, and that every segment lies
-/// within the file.
-pub(super) fn check(file: &mut File) -> Result<(), String> {
+/// within the file. Says whether it holds orbits, rather than orientations.
+pub(super) fn check(file: &mut File) -> Result<bool, String> {
     let length = file.metadata().map_err(|error| error.to_string())?.len();
     let mut read = |number: u64| {
         let mut record = [0; RECORD_BYTES as usize];
@@ -53,5 +53,5 @@ pub(super) fn check(file: &mut File) -> Result<(), String> {
         }
         (previous, number) = (number, next as u64);
     }
-    if previous == integer(&header, 80) { Ok(()) } else { broken() }
+    if previous == integer(&header, 80) { Ok(integers == 6) } else { broken() }
 }

@@ -105,10 +105,12 @@ impl Kernels {
         }
         self.files.push(path.to_owned());
         if bytes.starts_with(b"DAF/") || bytes == b"NAIF/DAF" {
-            daf::check(&mut file).map_err(damaged)?;
-            return self
-                .call(|spice| spice.furnsh(&path.to_string_lossy()))
-                .map_err(|error| damaged(error.to_string()));
+            let (is_orbit, name) =
+                (daf::check(&mut file).map_err(damaged)?, path.to_string_lossy());
+            let load = |spice: &mut SpiceContext<'static>| {
+                if is_orbit { spice.spklef(&name) } else { spice.pcklof(&name) }
+            };
+            return self.call(load).map(drop).map_err(|error| damaged(error.to_string()));
         }
         file.take(TEXT_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
         self.add_text(&bytes).map_err(damaged)?;

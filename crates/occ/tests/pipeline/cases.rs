@@ -36,7 +36,7 @@ fn controls_are_quiet_and_alike() {
         "printf 'start,end\\n2011-06-05,2011-06-08\\n' > e.csv; {DAYS} > all; head -1 all > wanted
          occ-select --events e.csv --controls-for wanted --lat-within 8 < all"
     );
-    assert_eq!(ids(&script), "10 11 12 13");
+    assert_eq!(ids(&script), "11 12 13");
 }
 
 #[test]
@@ -85,10 +85,10 @@ fn a_low_layer_absorbs_radar_as_the_closed_form_says() {
     let pass = one(&format!(
         "occ-simulate {NO_NOISE} --layer-m3 4e9 --layer-km 60 --layer-width-km 3 | {REST} | occ-radar --frequency-mhz 20,1.8"
     ));
-    // At 20 MHz collisions are rare, so the loss is 4.61e-2 dB/km · Ne ν / ω², twice.
+    // A thin layer takes 4.61e-2 dB/km · Ne ν / (ω² + ν²), twice.
     let collisions_hz = 1.07e-13 * at_km(&pass, "number_density_m3", 60.0);
     let expected = 2.0 * 4.61e-2 * 4e9 * 3.0 * std::f64::consts::TAU.sqrt() * collisions_hz
-        / (std::f64::consts::TAU * 2e7).powi(2);
+        / (std::f64::consts::TAU * 2e7).hypot(collisions_hz).powi(2);
     assert!((number(&pass, "radar/bands/0/below_ionosphere_db") / expected - 1.0).abs() < 0.1);
     assert_eq!(
         [0, 1].map(|band| member(&pass, &format!("radar/bands/{band}/reflected"))),

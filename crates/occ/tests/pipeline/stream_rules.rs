@@ -86,7 +86,7 @@ fn any_stage_can_be_a_stand_in() {
         "del(.baseline, .noise, .history) | del(.samples[].raw_residual_hz)",
         "{samples: [.samples[] | {impact_km, bending_rad}]}",
         "{samples: [.samples[] | {radius_km, refractivity}]}",
-        "{samples: [.samples[] | {radius_km, number_density_m3, pressure_pa, temperature_k}]}",
+        "{samples: [.samples[] | {radius_km, altitude_km, number_density_m3, pressure_pa, temperature_k}]}",
     ];
     let truth = one("occ-import $T/SIM-QUIET/truth_profile.csv");
     for (index, stand_in) in stand_ins.iter().enumerate() {

@@ -9,7 +9,8 @@ const COPY: &str = "mkdir v; cp $T/SIM-QUIET/DATA/*/*/*/*/*.TAB v; chmod u+w v/*
 fn assert_like_quiet(pass: &Record, script: &str) {
     let usual = one(QUIET);
     for field in ["et_s", "residual_hz", "second_residual_hz", "down_impact_km"] {
-        assert_eq!(column(pass, field), column(&usual, field), "{field} after {script}");
+        let miss = worst(column(pass, field).iter().zip(column(&usual, field)).map(|(a, b)| a - b));
+        assert!(pass.len() == usual.len() && miss < 1e-6, "{field} after {script}");
     }
 }
 

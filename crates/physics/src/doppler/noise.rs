@@ -137,10 +137,14 @@ fn deviance(share: f64, decay: &[f64], columns: &[&[f64]]) -> (f64, f64) {
     let (count, len) = (columns.len(), decay.len() + 1);
     let mut whitened = DMatrix::zeros(len, count);
     let (mut factor, mut memory, mut log_determinant) = (Factor::new(share), vec![0.0; count], 0.0);
+    let (mut last, mut logarithm, mut scale) = (1.0, 0.0, 1.0);
     for (i, decay) in std::iter::once(&0.0).chain(decay).enumerate() {
         let (variance, gain) = factor.advance(*decay);
-        log_determinant += variance.ln();
-        let scale = variance.sqrt().recip();
+        // Between gaps the variance soon settles.
+        if (variance - last).abs() > 1e-6 * last {
+            (last, logarithm, scale) = (variance, variance.ln(), variance.sqrt().recip());
+        }
+        log_determinant += logarithm;
         for (k, column) in columns.iter().enumerate() {
             let surprise = column[i] - share * decay * memory[k];
             memory[k] = decay * memory[k] + gain * surprise;

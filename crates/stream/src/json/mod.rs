@@ -1,5 +1,7 @@
 //! The NDJSON encoding, read straight into columns without building a tree.
 
+mod quick;
+
 use crate::column::{Cells, Column};
 use crate::{Record, StreamError, limits};
 use indexmap::IndexMap;
@@ -9,11 +11,8 @@ use std::borrow::Cow;
 use std::fmt;
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Record, StreamError> {
-    let text = String::from_utf8_lossy(bytes);
-    let mut parser = serde_json::Deserializer::from_str(&text);
-    let mut builder = Builder::default();
-    let parsed = parser.deserialize_map(Fields(&mut builder)).and_then(|()| parser.end());
-    parsed.map_err(|error| builder.refusal.take().unwrap_or(StreamError::Json(error)))?;
+    let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed);
+    let builder = Builder::by_short_cut(&text).map_or_else(|| Builder::parse(&text), Ok)?;
     let len = builder.len.unwrap_or(0);
     let used = builder.columns.into_iter().filter(|(_, cells)| !cells.text.is_empty());
     let columns = used.map(|(name, mut cells)| {
@@ -38,6 +37,26 @@ struct Builder {
 }
 
 impl Builder {
+    fn parse(text: &str) -> Result<Self, StreamError> {
+        let mut parser = serde_json::Deserializer::from_str(text);
+        let mut builder = Self::default();
+        let parsed = parser.deserialize_map(Fields(&mut builder)).and_then(|()| parser.end());
+        parsed.map_err(|error| builder.refusal.take().unwrap_or(StreamError::Json(error)))?;
+        Ok(builder)
+    }
+
+    /// For a record that ends with its samples. If what comes before them closes
+    /// as an object, they are the record's own and not some field's.
+    fn by_short_cut(text: &str) -> Option<Self> {
+        const OPENING: &str = ",\"samples\":[";
+        let at = memchr::memmem::find(text.as_bytes(), OPENING.as_bytes())?;
+        let header = Self::parse(&format!("{}}}", &text[..at]))
+            .ok()
+            .filter(|builder| !builder.header.is_empty())?;
+        let (columns, len) = quick::samples(&text[at + OPENING.len()..])?;
+        Some(Self { columns, len: Some(len), ..header })
+    }
+
     fn check<T, E: de::Error>(&mut self, result: Result<T, StreamError>) -> Result<T, E> {
         result.map_err(|error| {
             self.refusal = Some(error);
@@ -226,6 +245,10 @@ fn encode_samples(record: &Record, len: usize, out: &mut Vec<u8>) {
     let columns: Vec<_> =
         record.columns.iter().map(|(name, column)| (member_prefix(name), column)).collect();
     let mut digits = zmij::Buffer::new();
+    let size = |(prefix, column): &(String, &Column)| {
+        (0..len).step_by(16).filter(|&row| column.has(row)).count() * 16 * (prefix.len() + 22)
+    };
+    out.reserve(columns.iter().map(size).sum());
     for row in 0..len {
         if row > 0 {
             out.push(b',');

@@ -1,0 +1,60 @@
+//! The arithmetic alone, for `make bench`: JSON lines on stdout.
+
+use clap::Parser;
+use occ::catalog::CatalogArgs;
+use occ::stages::{Filter, abel, baseline, bend, thermo, uncert};
+use occ_physics::abel::{Method, refractivity};
+use occ_stream::{Reader, Record};
+use serde_json::json;
+use std::time::Instant;
+
+/// The least time of many runs, each on its own input.
+fn best<T, R>(input: impl Fn() -> T, work: impl Fn(T) -> R) -> (f64, R) {
+    let run = |_| {
+        let (input, start) = (input(), Instant::now());
+        let result = std::hint::black_box(work(input));
+        (start.elapsed().as_secs_f64(), result)
+    };
+    (0..40).map(run).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are runs")
+}
+
+fn inversion(samples: usize) -> anyhow::Result<()> {
+    let impact: Vec<f64> =
+        (0..samples).map(|i| 3390.0 + 200.0 * i as f64 / (samples - 1) as f64).collect();
+    let bending: Vec<f64> = impact.iter().map(|a| 1.5e-4 * ((3390.0 - a) / 10.0).exp()).collect();
+    let (seconds, found) = best(|| (), |()| refractivity(&impact, &bending, Method::Abel));
+    // ln n = α eˣ K₀(x) / π with x = a / H, by the series for large x.
+    let exact = |a: f64, angle: f64| {
+        angle * (5.0 / (std::f64::consts::PI * a)).sqrt() * (1.0 - 1.25 / a + 7.031_25 / (a * a))
+    };
+    let found = found?;
+    let errors =
+        (0..samples / 2).map(|i| (found[i].ln_1p() / exact(impact[i], bending[i]) - 1.0).abs());
+    println!(
+        "{}",
+        json!({ "name": "abel", "samples": samples, "seconds": seconds, "error": errors.fold(0.0, f64::max) })
+    );
+    Ok(())
+}
+
+fn stage<F: Filter>(record: Record) -> anyhow::Result<Record> {
+    let (args, catalog) = (<F as Parser>::parse_from([F::TOOL]), CatalogArgs::default().load()?);
+    let (seconds, result) =
+        best(|| record.clone(), |mut record| args.apply(&mut record, &catalog).map(|()| record));
+    println!(
+        "{}",
+        json!({ "name": "arithmetic", "stage": F::TOOL, "samples": record.len(), "seconds": seconds })
+    );
+    result
+}
+
+fn main() -> anyhow::Result<()> {
+    [1200, 12_000, 120_000].into_iter().try_for_each(inversion)?;
+    let simulated = std::process::Command::new(env!("CARGO_BIN_EXE_occ-simulate"))
+        .args(["--binary", "--samples", "1200"])
+        .output()?;
+    let record =
+        Reader::new(std::io::Cursor::new(simulated.stdout)).next().expect("one record").decode()?;
+    let record = stage::<abel::Args>(stage::<bend::Args>(stage::<baseline::Args>(record)?)?)?;
+    stage::<uncert::Args>(stage::<thermo::Args>(record)?).map(drop)
+}

@@ -1,0 +1,108 @@
+//! A short cut through samples written as the stages and `jq -c` write them:
+//! flat, with no white space and no escapes. It is three times as fast as the
+//! general parser, to which it leaves anything else, errors included.
+
+use crate::column::Cells;
+use crate::limits;
+use indexmap::IndexMap;
+
+/// The columns and the number of samples in `{…},{…}]}`.
+pub(super) fn samples(text: &str) -> Option<(IndexMap<String, Cells>, usize)> {
+    let bytes = text.as_bytes();
+    let mut columns = IndexMap::<String, Cells>::new();
+    let (mut at, mut row, mut expected_rows) = (0, 0, 0);
+    loop {
+        (bytes.get(at) == Some(&b'{')).then_some(())?;
+        let mut expected = 0;
+        while bytes.get(at) != Some(&b'}') {
+            (bytes.get(at + 1) == Some(&b'"')).then_some(())?;
+            at += 2;
+            let is_next = |name: &str| {
+                bytes.get(at + name.len()..at + name.len() + 2) == Some(b"\":")
+                    && bytes[at..].starts_with(name.as_bytes())
+            };
+            let index = match columns.get_index(expected) {
+                Some((name, _)) if is_next(name) => expected,
+                _ => {
+                    let name = &text[at..string_end(bytes, at)?];
+                    limits::check_table(row, columns.len() + 1).ok().filter(|()| is_next(name))?;
+                    columns
+                        .get_index_of(name)
+                        .unwrap_or_else(|| columns.insert_full(name.to_owned(), Cells::default()).0)
+                }
+            };
+            let (name, cells) = columns.get_index_mut(index)?;
+            let start = at + name.len() + 2;
+            (at, expected) = (value_end(bytes, start)?, index + 1);
+            (matches!(bytes.get(at)?, b',' | b'}') && cells.ends.len() <= row).then_some(())?;
+            if row == 1 {
+                cells.ends.reserve(expected_rows);
+                cells.text.reserve(expected_rows * (at - start + 1));
+            }
+            if cells.ends.len() < row {
+                cells.pad(row);
+            }
+            cells.push(&text[start..at]);
+        }
+        (at, row) = (at + 2, row + 1);
+        limits::check_table(row, columns.len()).ok()?;
+        if row == 1 {
+            expected_rows = (bytes.len() / at).min(limits::SAMPLES);
+        }
+        match bytes.get(at - 1)? {
+            b',' => {}
+            b']' => return (bytes[at..].trim_ascii_end() == b"}").then_some((columns, row)),
+            _ => return None,
+        }
+    }
+}
+
+/// The closing quote of a string without escapes.
+fn string_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let end = start
+        + bytes
+            .get(start..)?
+            .iter()
+            .position(|&byte| byte == b'"' || byte == b'\\' || byte < b' ')?;
+    (bytes[end] == b'"').then_some(end)
+}
+
+#[inline]
+fn value_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let first = match bytes.get(start)? {
+        b'"' => return Some(string_end(bytes, start + 1)? + 1),
+        b't' => return bytes[start..].starts_with(b"true").then_some(start + 4),
+        b'-' => start + 1,
+        _ => start,
+    };
+    let mut end =
+        if bytes.get(first) == Some(&b'0') { first + 1 } else { digits_end(bytes, first)? };
+    if bytes.get(end) == Some(&b'.') {
+        end = digits_end(bytes, end + 1)?;
+    }
+    if matches!(bytes.get(end), Some(b'e' | b'E')) {
+        end = digits_end(
+            bytes,
+            end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-'))),
+        )?;
+    }
+    Some(end)
+}
+
+/// The end of a run of one or more digits, found eight bytes at a time.
+#[inline]
+fn digits_end(bytes: &[u8], start: usize) -> Option<usize> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let mut end = start;
+    while let Some(chunk) = bytes.get(end..)?.first_chunk() {
+        // A byte's top bit is set unless it is a digit. Carries only reach later bytes.
+        let offsets = u64::from_le_bytes(*chunk) ^ (EACH * u64::from(b'0'));
+        let others = (offsets.wrapping_add(EACH * 0x76) | offsets) & (EACH * 0x80);
+        end += others.trailing_zeros() as usize / 8;
+        if others != 0 {
+            return (end > start).then_some(end);
+        }
+    }
+    end += bytes[end..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    (end > start).then_some(end)
+}

@@ -1,0 +1,81 @@
+//! Seeded properties of the two encodings.
+
+use occ_stream::{Encoding, Reader, Record, StreamError};
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+use serde_json::Value;
+
+fn decode(bytes: &[u8]) -> Vec<Result<Record, StreamError>> {
+    Reader::new(std::io::Cursor::new(bytes.to_vec())).map(occ_stream::Frame::decode).collect()
+}
+
+fn encode(record: &Record, encoding: Encoding) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    record.encode(encoding, &mut bytes);
+    bytes
+}
+
+#[test]
+fn numbers_survive_bit_for_bit() {
+    let mut random = Pcg64::seed_from_u64(1);
+    let values: Vec<f64> = (0..20_000)
+        .map(|_| f64::from_bits(random.random()))
+        .chain([0.0, -0.0, 1.0, 5e-324])
+        .collect();
+    let mut record = Record::new("bits", values.len());
+    record.set_numbers("x", values.clone());
+    for encoding in [Encoding::Ndjson, Encoding::Binary, Encoding::Ndjson] {
+        record = decode(&encode(&record, encoding)).remove(0).unwrap();
+        for (read, written) in record.require("x").unwrap().into_iter().zip(&values) {
+            assert!(read.to_bits() == written.to_bits() || (read.is_nan() && !written.is_finite()));
+        }
+    }
+}
+
+/// Damaged lines exercise the short cut's every refusal. serde_json is the judge.
+#[test]
+fn what_is_read_is_what_serde_json_reads() {
+    let line = br#"{"format":"occ/1","id":"a","samples":[{"x":-1.5e-3,"y":"s","z":true},{"x":0,"z":10.25},{"y":"t","x":123456789012}]}"#;
+    let mut random = Pcg64::seed_from_u64(2);
+    let mut accepted = 0;
+    for _ in 0..20_000 {
+        let mut damaged = line.to_vec();
+        let (at, alphabet) = (random.random_range(36..line.len() - 2), br#"{}[]",:.-+eE019 \tx"#);
+        let byte = alphabet[random.random_range(0..alphabet.len())];
+        match random.random_range(0..3) {
+            0 => damaged[at] = byte,
+            1 => damaged.insert(at, byte),
+            _ => drop(damaged.remove(at)),
+        }
+        let ours = decode(&damaged).remove(0).map(|record| encode(&record, Encoding::Ndjson));
+        match (ours, serde_json::from_slice::<Value>(&damaged)) {
+            (Ok(ours), Ok(theirs)) => {
+                assert_eq!(serde_json::from_slice::<Value>(&ours).unwrap(), theirs);
+                accepted += 1;
+            }
+            (Ok(_), Err(error)) => assert!(
+                error.to_string().contains("out of range"),
+                "{}",
+                String::from_utf8_lossy(&damaged)
+            ),
+            (Err(_), Ok(theirs)) => assert!(
+                !theirs["samples"].as_array().is_some_and(|all| all.iter().all(Value::is_object))
+            ),
+            (Err(_), Err(_)) => {}
+        }
+    }
+    assert!(accepted > 2000);
+}
+
+#[test]
+fn a_damaged_binary_record_is_never_taken_for_a_good_one() {
+    let mut record = Record::new("frame", 3);
+    record.set_numbers("x", vec![1.0, f64::NAN, 3.0]);
+    record.set_values("text", ["a", "é", ""]);
+    let whole = encode(&record, Encoding::Binary);
+    for at in 1..whole.len() {
+        let mut flipped = whole.clone();
+        flipped[at] ^= 0x10;
+        assert!(decode(&flipped)[0].is_err() && decode(&whole[..at])[0].is_err(), "{at}");
+    }
+}
