@@ -49,6 +49,17 @@ pub fn correlation(distance_km: f64, correlation_km: f64) -> f64 {
     (1.0 + x) * (-x).exp()
 }
 
+/// The same correlation as waves: each wavenumber in rad/km, and its share of
+/// the variance. None is shorter than 5 km.
+pub fn spectrum(correlation_km: f64) -> impl Iterator<Item = (f64, f64)> {
+    const WAVES: u32 = 80;
+    let (length, step) = (correlation_km / 2.146, 2.0 * PI / 5.0 / f64::from(WAVES));
+    let wave = move |number: f64| {
+        (number, 4.0 * length * step / PI / (1.0 + (length * number).powi(2)).powi(2))
+    };
+    (0..WAVES).map(move |index| wave((f64::from(index) + 0.5) * step))
+}
+
 /// A coarse grid whose nodes are levels.
 pub struct Layers {
     pub nodes: Vec<usize>,

@@ -13,7 +13,7 @@ pub struct Common {
     /// Write the binary encoding instead of NDJSON (either is read)
     #[arg(long)]
     pub binary: bool,
-    /// Records to process at once [default: the number of cores, at most 16]
+    /// Records to process at once [default: the number of cores, at most 4]
     #[arg(short, long, value_name = "N", env = "OCC_JOBS")]
     pub jobs: Option<NonZeroUsize>,
     /// Keep warnings off stderr (they stay in the records)
@@ -27,7 +27,7 @@ impl Common {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16));
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4));
         self.jobs.map_or_else(cores, |jobs| jobs.get().min(256))
     }
 }

@@ -28,6 +28,7 @@ struct Bin {
     errors: f64,
     variances: f64,
     covered: f64,
+    prior_shares: f64,
 }
 
 /// The lowest and highest ratio of reported to actual error over the height
@@ -41,20 +42,19 @@ fn calibrate(passes: &[Record], stem: &str, unit: &str) -> [f64; 3] {
         let [altitude, sigma, share] =
             ["altitude_km", &format!("{stem}_sigma_{unit}"), "prior_share"]
                 .map(|field| column(pass, field));
-        for row in
-            (0..pass.len()).filter(|&row| !errors[row].is_nan() && (is_plasma || share[row] < 0.5))
-        {
+        for row in (0..pass.len()).filter(|&row| !errors[row].is_nan()) {
             let scale = if is_plasma || stem == "temperature" { 1.0 } else { truth[row] };
             let bin = bins
                 .entry((altitude[row] / if is_plasma { 20.0 } else { 5.0 }) as i32)
                 .or_default();
             bin.count += 1.0;
+            bin.prior_shares += if is_plasma { 0.0 } else { share[row] };
             bin.errors += (errors[row] / scale).powi(2);
             bin.variances += (sigma[row] / scale).powi(2);
             bin.covered += f64::from(errors[row].abs() < 2.0 * sigma[row]);
         }
     }
-    bins.retain(|_, bin| bin.count >= passes.len() as f64);
+    bins.retain(|_, bin| bin.count >= passes.len() as f64 && bin.prior_shares < 0.5 * bin.count);
     assert!(bins.len() >= 8, "{field} has too few levels");
     let ratios = || bins.values().map(|bin| (bin.variances / bin.errors).sqrt());
     if std::env::var_os("OCC_VERBOSE").is_some() {

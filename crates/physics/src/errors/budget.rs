@@ -38,15 +38,6 @@ pub struct Systematics {
     pub other_geopotential_m2_s2: Option<Vec<f64>>,
 }
 
-/// The relative error of density from structure that the rays smooth over,
-/// where the smoothing of `spread_km2` has been undone only to second order.
-///
-/// The exponent is that of the prior's spectrum. The factor was measured on
-/// simulated atmospheres with waves down to 5 km.
-pub fn unresolved(relative_variability: f64, spread_km2: f64, correlation_km: f64) -> f64 {
-    0.42 * relative_variability * (spread_km2.sqrt() / correlation_km).powf(1.5)
-}
-
 /// The systematic errors, each one standard deviation of an independent cause.
 const CAUSES: [Source; 7] = [
     Source::Boundary,

@@ -8,11 +8,13 @@
 mod budget;
 mod channel;
 mod sampling;
+mod unresolved;
 pub mod withers;
 
-pub use budget::{Budget, Deviation, LevelErrors, Profile, Systematics, unresolved};
+pub use budget::{Budget, Deviation, LevelErrors, Profile, Systematics};
 pub use channel::{Channel, ChannelSpec, Removed, Response};
 pub use sampling::sample_adaptively;
+pub use unresolved::unresolved_share;
 
 /// Where an error comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! Spherical atmospheres to simulate.
 
+use crate::estimation::spectrum;
 use crate::gravity::Gravity;
 use crate::random::Random;
 use crate::{BOLTZMANN_J_K, PLASMA_M3_HZ2};
@@ -41,25 +42,25 @@ impl Bump {
 }
 
 /// A random profile of unit variance: a sum of waves with a red spectrum.
-pub struct Waves(Vec<(f64, f64)>);
+pub struct Waves(Vec<[f64; 3]>);
 
 impl Waves {
-    /// Its correlation falls to 1/e over about `correlation_km`. No wave is
-    /// shorter than 5 km.
     pub fn new(correlation_km: f64, random: &mut Random) -> Self {
-        let wave = |_| {
-            let chi = random.normals(3).iter().map(|x| x * x).sum::<f64>().sqrt();
-            (
-                (2.146 / correlation_km * random.normal() / chi).abs().min(TAU / 5.0),
+        let wave = |(number, variance): (f64, f64)| {
+            [
+                number,
+                variance.sqrt() * random.normal().hypot(random.normal()),
                 random.between(0.0, TAU),
-            )
+            ]
         };
-        Self((0..48).map(wave).collect())
+        Self(spectrum(correlation_km).map(wave).collect())
     }
 
     pub fn at(&self, km: f64) -> f64 {
-        self.0.iter().map(|(number, phase)| (number * km + phase).cos()).sum::<f64>()
-            * (2.0 / self.0.len() as f64).sqrt()
+        self.0
+            .iter()
+            .map(|[number, amplitude, phase]| amplitude * (number * km + phase).cos())
+            .sum()
     }
 }
 

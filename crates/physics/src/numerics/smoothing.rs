@@ -3,7 +3,7 @@
 use super::bracket;
 
 /// The filter's width at half maximum, in widths of its running mean.
-const WIDTH_RATIO: f64 = 0.91;
+const WIDTH_RATIO: f64 = 0.8;
 
 /// A low-pass filter that leaves cubics unchanged, so that it hardly biases
 /// an exponential atmosphere.

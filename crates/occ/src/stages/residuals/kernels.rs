@@ -21,19 +21,15 @@ thread_local! {
 
 impl Loaded {
     pub fn get(paths: &[PathBuf]) -> Result<Rc<Self>> {
-        let last = LAST.take();
-        let loaded = match last {
+        let loaded = match LAST.take() {
             Some(last) if last.paths == paths => last,
-            _ => {
-                let kernels = Kernels::load(paths)?;
+            last => {
                 // Volumes share their largest kernels, whose checksums are slow.
+                let checked = last.map(|last| last.inputs.clone()).unwrap_or_default();
                 let known = |file: &Path| {
-                    last.as_ref()?
-                        .inputs
-                        .iter()
-                        .find(|input| Path::new(&input.file) == file)
-                        .cloned()
+                    checked.iter().find(|input| Path::new(&input.file) == file).cloned()
                 };
+                let kernels = Kernels::load(paths)?;
                 let input = |file: &PathBuf| {
                     known(file).map_or_else(
                         || Input::of(file).with_context(|| file.display().to_string()),

@@ -35,7 +35,8 @@ pub(crate) const BANDS: [[&str; 4]; 2] = [
 /// Start a stream: frequency residuals and geometry, one record for each ingress or egress.
 ///
 /// With no path, stdin holds requests such as {"path":"VOLUME","kernels":"kernels.tm"},
-/// or records whose samples have a time and observed_hz.
+/// or records whose samples have a time and observed_hz. It runs one job unless
+/// --jobs is given, as each takes about 80 MB.
 #[derive(clap::Parser, Clone, Serialize)]
 #[command(name = "occ-residuals", version, allow_negative_numbers = true)]
 #[command(
@@ -64,7 +65,9 @@ pub struct Args {
 }
 
 pub fn main() -> std::process::ExitCode {
-    let args: Args = occ_stream::parse_args();
+    let mut args: Args = occ_stream::parse_args();
+    // Each job would hold its own copy of SPICE's tables.
+    args.shared.common.jobs.get_or_insert(std::num::NonZeroUsize::MIN);
     let catalog = args.shared.catalog.load_or_exit(TOOL);
     let reader = Reader { args: &args, catalog: &catalog };
     if args.paths.is_empty() {

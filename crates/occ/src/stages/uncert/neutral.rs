@@ -8,9 +8,9 @@ use crate::stages::thermo::Gravity;
 use crate::stages::{abel, recorded};
 use anyhow::Result;
 use occ_physics::errors::{
-    Budget, BySource, Deviation, Profile, Systematics, sample_adaptively, unresolved,
+    Budget, BySource, Deviation, Profile, Systematics, sample_adaptively, unresolved_share,
 };
-use occ_physics::numerics::interpolate;
+use occ_physics::numerics::{interpolate, median};
 use occ_stream::Record;
 use std::collections::BTreeMap;
 
@@ -134,15 +134,13 @@ fn systematics(args: &Args, record: &Record, retrieved: &Retrieved, count: usize
                 .collect()
         });
     let is_unplaced = levels.gravity == Some(Gravity::Spherical) && at_tangent_points.is_none();
-    let step_km = (levels.radius_km[count - 1] - levels.radius_km[0]) / (count - 1) as f64;
-    let spread_km2 = record
-        .get::<BendingInfo>("bending")
-        .ok()
-        .flatten()
-        .map(|info| info.sharpened_km2 + step_km.powi(2) / 12.0);
+    let lowest = &levels.radius_km[..count.min(20)];
+    let step_km = median(lowest.windows(2).map(|pair| pair[1] - pair[0])).max(1e-3);
+    let bend = record.get::<BendingInfo>("bending").ok().flatten();
+    let missed = bend.map_or(0.0, |info| unresolved_share(step_km, info.sharpened_km2, 15.0));
     let typical_k = body.climate_k(&levels.radius_km[..1])[0];
     Systematics {
-        unresolved: unresolved(args.variability_k / typical_k, spread_km2.unwrap_or(0.0), 15.0),
+        unresolved: missed * args.variability_k / typical_k,
         boundary_k: (!is_estimated).then(|| args.boundary_k(body)),
         variability_k: args.variability_k,
         altitude_km: args.altitude_error_km,

@@ -1,0 +1,217 @@
+//! The methods against closed forms, and seeded properties.
+
+use occ_physics::abel::{Method, refractivity};
+use occ_physics::doppler::baseline::{self, Series};
+use occ_physics::doppler::noise::Noise;
+use occ_physics::doppler::tracking::tracked;
+use occ_physics::forward::Medium;
+use occ_physics::numerics::{Basis, Sharpener, Smoother, dot};
+use occ_physics::random::Random;
+use occ_physics::rays::{Leg, Moving, Path};
+use std::f64::consts::PI;
+
+const SCALE_KM: f64 = 10.0;
+
+fn bending(impact_km: f64) -> f64 {
+    1.5e-4 * ((3390.0 - impact_km) / SCALE_KM).exp()
+}
+
+/// ln n = α eˣ K₀(x) / π with x = a / H, by the series for large x.
+fn log_index(impact_km: f64) -> f64 {
+    let x = impact_km / SCALE_KM;
+    bending(impact_km) / (2.0 * PI * x).sqrt() * (1.0 - 1.0 / (8.0 * x) + 9.0 / (128.0 * x * x))
+}
+
+/// Rising places whose steps lie between two sizes.
+fn uneven(start: f64, count: usize, [least, most]: [f64; 2], random: &mut Random) -> Vec<f64> {
+    std::iter::successors(Some(start), |x| Some(x + random.between(least, most)))
+        .take(count)
+        .collect()
+}
+
+fn worst(values: impl Iterator<Item = f64>) -> f64 {
+    values.map(f64::abs).max_by(f64::total_cmp).unwrap()
+}
+
+#[test]
+fn an_exponential_is_inverted_over_uneven_steps_gaps_and_repeats() {
+    let mut impact = uneven(3390.0, 400, [0.6, 1.4], &mut Random::new(1, 0));
+    impact.drain(30..38);
+    impact.insert(60, impact[60]);
+    let angles: Vec<f64> = impact.iter().map(|&a| bending(a)).collect();
+    for (method, tolerance) in [(Method::Abel, 2e-4), (Method::Layers, 2e-2)] {
+        let found = refractivity(&impact, &angles, method).unwrap();
+        let miss = worst((0..150).map(|i| found[i].ln_1p() / log_index(impact[i]) - 1.0));
+        assert!(miss < tolerance, "{method:?}: {miss}");
+    }
+}
+
+#[test]
+fn the_fast_sum_is_the_direct_one() {
+    for seed in 0..30 {
+        let mut random = Random::new(seed, 0);
+        let count = 2 + (seed as usize).pow(2) * 3;
+        // Steps over three decades, and noise that changes sign.
+        let impact: Vec<f64> = std::iter::successors(Some(3390.0), |a| {
+            Some(a + 10f64.powf(random.between(-2.5, 0.5)))
+        })
+        .take(count)
+        .collect();
+        let angles: Vec<f64> =
+            impact.iter().map(|&a| bending(a) + 1e-7 * random.normal()).collect();
+        let [fast, direct] = [Method::Abel, Method::Direct]
+            .map(|method| refractivity(&impact, &angles, method).unwrap());
+        let miss = worst(
+            fast.iter().zip(&direct).map(|(fast, direct)| (fast - direct) / (direct.abs() + 1e-9)),
+        );
+        assert!(miss < 1e-6, "seed {seed}: {miss}");
+    }
+}
+
+#[test]
+fn disordered_rays_are_refused() {
+    assert!(refractivity(&[3400.0, 3390.0], &[0.0; 2], Method::Abel).is_err());
+    assert!(refractivity(&[3390.0, 3400.0], &[f64::NAN, 0.0], Method::Abel).is_err());
+    assert!(refractivity(&[3390.0], &[1e-4], Method::Abel).is_err());
+}
+
+/// The Doppler equation against differences of the forward model's optical path.
+#[test]
+fn bending_follows_from_the_rate_of_the_optical_path() {
+    let impact: Vec<f64> = (0..1200).map(|i| 3380.0 + 0.25 * f64::from(i)).collect();
+    let radius: Vec<f64> = impact.iter().map(|&a| a * (-log_index(a)).exp()).collect();
+    let medium =
+        Medium::new(&radius, &impact.iter().map(|&a| log_index(a).exp_m1()).collect::<Vec<_>>())
+            .unwrap();
+    let mut random = Random::new(3, 0);
+    for _ in 0..100 {
+        let far_km = 10f64.powf(random.between(3.7, 8.5));
+        let moving = [
+            (random.between(3390.0, 3440.0), random.between(0.5, 3.0)),
+            (random.between(3800.0, 12_000.0), random.between(-3.0, 3.0)),
+            (far_km, random.between(-3.0, 3.0)),
+        ];
+        let leg = |time: f64| {
+            let [line, craft, far] = moving.map(|(km, km_s)| Moving { km: km + km_s * time, km_s });
+            Leg::new(line, craft, far).unwrap()
+        };
+        let ray = medium.trace(&leg(0.0)).unwrap();
+        let rate = (medium.trace(&leg(0.01)).unwrap().excess_km
+            - medium.trace(&leg(-0.01)).unwrap().excess_km)
+            / 0.02;
+        let solved = Path { down: leg(0.0), up: None }.bending_rad(rate).unwrap();
+        assert!((solved / bending(ray.impact_km) - 1.0).abs() < 2e-5, "{moving:?}");
+        assert!((leg(0.0).impact_km(solved) - ray.impact_km).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn filters_have_their_transposes() {
+    let mut random = Random::new(4, 0);
+    let x = uneven(0.0, 200, [0.1, 1.0], &mut random);
+    let (u, v) = (random.normals(200), random.normals(200));
+    let (sharpener, smoother) = (Sharpener::new(&x, |_| 0.4), Smoother::new(&x, 5.0));
+    assert!((dot(&sharpener.apply(&u), &v) - dot(&u, &sharpener.transposed(&v))).abs() < 1e-9);
+    assert!((dot(&smoother.apply(&u), &v) - dot(&u, &smoother.transposed(&v))).abs() < 1e-9);
+}
+
+#[test]
+fn sharpening_hardly_amplifies_noise() {
+    let noise = Random::new(5, 0).normals(20_000);
+    for step_km in [0.05, 0.25, 1.1, 1.8] {
+        let x: Vec<f64> = (0..20_000).map(|i| step_km * f64::from(i)).collect();
+        let sharp = Sharpener::new(&x, |_| 0.4).apply(&noise);
+        assert!((dot(&sharp, &sharp) / dot(&noise, &noise)).sqrt() < 1.04, "{step_km}");
+    }
+}
+
+#[test]
+fn smoothing_has_the_stated_resolution() {
+    let x: Vec<f64> = (0..4000).map(|i| 0.02 * f64::from(i)).collect();
+    let mut impulse = vec![0.0; 4000];
+    impulse[2000] = 1.0;
+    let response = Smoother::new(&x, 5.0).apply(&impulse);
+    let width_km =
+        0.02 * response.iter().filter(|&&value| value > response[2000] / 2.0).count() as f64;
+    assert!((width_km - 5.0).abs() < 0.1, "{width_km}");
+}
+
+#[test]
+fn coloured_noise_is_recognised() {
+    let time_s: Vec<f64> = (0..4000).map(f64::from).collect();
+    let basis = Basis::new(&time_s, &[true; 4000], 1).unwrap();
+    let estimate =
+        |series: &[f64]| Noise::estimate(&time_s, &basis.residual(series), &basis.values);
+    let normal = Random::new(6, 0).normals(4001);
+    let coloured = estimate(
+        &Noise { sigma_hz: 0.005, share: 0.4, time_s: 8.0 }.colour(&time_s, &normal[..4000]),
+    );
+    assert!(
+        (coloured.sigma_hz / 0.005 - 1.0).abs() < 0.06
+            && (coloured.share - 0.4).abs() < 0.08
+            && coloured.time_s == 8.0,
+        "{coloured:?}"
+    );
+    assert_eq!(estimate(&normal[..4000]).share, 0.0);
+    // The frequency of white phase noise has a correlation of −1/2 between neighbours.
+    let phase = estimate(&normal.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
+    assert!((phase.share * (-1.0 / phase.time_s).exp() + 0.5).abs() < 0.06, "{phase:?}");
+}
+
+#[test]
+fn a_burst_of_spikes_does_not_pull_the_baseline() {
+    let mut random = Random::new(7, 0);
+    let time_s: Vec<f64> = (0..600).map(f64::from).collect();
+    let residual: Vec<f64> = time_s
+        .iter()
+        .map(|t| {
+            0.1 - 2e-4 * t
+                + 0.004 * random.normal()
+                + if (500.0..560.0).contains(t) { 3.0 } else { 0.0 }
+        })
+        .collect();
+    let fit = baseline::fit(
+        Series { time_s: &time_s, altitude_km: &[1000.0; 600], residual_hz: &residual },
+        500.0,
+        None,
+    )
+    .unwrap();
+    assert_eq!((fit.coefficients.len(), fit.outliers.len()), (2, 60));
+    assert!((fit.at(700.0) + 0.04).abs() < 1.5e-3);
+}
+
+#[test]
+fn junk_is_cut_without_a_signal_level() {
+    let mut wrong = 0;
+    for seed in 0..200 {
+        let mut random = Random::new(seed, 1);
+        let len = 500 + seed as usize % 40;
+        let sample = |i: usize| {
+            if i < 500 {
+                -10.0 * ((i as f64 - 499.0) / 9.0).exp() + 0.004 * random.normal()
+            } else {
+                20.0 * random.normal()
+            }
+        };
+        let mut residual: Vec<f64> = (0..len).map(sample).collect();
+        residual[480] += 0.8;
+        let is_egress = seed % 2 == 1;
+        let flip = |mut values: Vec<f64>| {
+            values[..if is_egress { len } else { 0 }].reverse();
+            values
+        };
+        let kept = tracked(
+            &(0..len).map(|i| i as f64).collect::<Vec<_>>(),
+            &flip(residual),
+            &vec![f64::NAN; len],
+        );
+        let kept = flip(kept.into_iter().map(f64::from).collect());
+        assert!(
+            kept[..500].iter().all(|&kept| kept == 1.0) && kept.iter().sum::<f64>() < 503.0,
+            "seed {seed}"
+        );
+        wrong += usize::from(kept.iter().sum::<f64>() > 500.0);
+    }
+    // Now and then the first junk happens to continue the curve.
+    assert!(wrong <= 8, "{wrong}");
+}
