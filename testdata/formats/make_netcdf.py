@@ -22,11 +22,17 @@ def marswrf(name: str, kind: Literal["NETCDF3_64BIT_OFFSET", "NETCDF4"]) -> None
     mass = ("Time", "bottom_top", "south_north", "west_east")
     staggered = ("Time", "bottom_top_stag", "south_north", "west_east")
     with netCDF4.Dataset(HERE / name, "w", format=kind) as file:
-        file.setncatts({"TITLE": "SIMULATED", "G": g, "R_D": r_d, "CP": cp, "P0": p0, "T0": t0})
+        file.setncatts(
+            {"TITLE": "SIMULATED", "G": g, "R_D": r_d, "CP": cp, "P0": p0, "T0": t0}
+        )
         file.createDimension("Time", None)
-        for dimension, size in zip((*mass[1:], staggered[1], "DateStrLen"), (5, 3, 4, 6, 19)):
+        for dimension, size in zip(
+            (*mass[1:], staggered[1], "DateStrLen"), (5, 3, 4, 6, 19)
+        ):
             file.createDimension(dimension, size)
-        stamps = [f"0001-{sol:05}_{hour:02}:00:00" for sol in (1, 577) for hour in (0, 12)]
+        stamps = [
+            f"0001-{sol:05}_{hour:02}:00:00" for sol in (1, 577) for hour in (0, 12)
+        ]
         times = file.createVariable("Times", "S1", ("Time", "DateStrLen"))
         times[:] = np.array([list(stamp) for stamp in stamps], "S1")
         for variable, dimensions, values in (
@@ -45,8 +51,12 @@ def marswrf(name: str, kind: Literal["NETCDF3_64BIT_OFFSET", "NETCDF4"]) -> None
 def cosmic() -> None:
     """Three levels, with a fill and a bending angle outside its valid range."""
     with netCDF4.Dataset(HERE / "cosmic.nc", "w", format="NETCDF3_CLASSIC") as file:
-        file.setncatts({"year": 2007, "month": 10, "day": 1, "hour": 3, "minute": 2, "second": 40})
-        file.setncatts({"rfict": 6350.0, "rgeoid": 0.03125, "irs": 1, "fileStamp": "SIMULATED"})
+        file.setncatts(
+            {"year": 2007, "month": 10, "day": 1, "hour": 3, "minute": 2, "second": 40}
+        )
+        file.setncatts(
+            {"rfict": 6350.0, "rgeoid": 0.03125, "irs": 1, "fileStamp": "SIMULATED"}
+        )
         file.setncatts({"bad": "1", "errstr": "made up"})
         file.createDimension("MSL_alt", 3)
         for name, unit, values in (

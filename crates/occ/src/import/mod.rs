@@ -28,8 +28,12 @@ use occ_formats::netcdf::{self, Dataset};
 use occ_formats::{files, level2, pds, text, tps};
 use occ_stream::{Input, Record, Step};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
 
 const TOOL: &str = "occ-import";
+/// A smaller file is quick to checksum, and may change within one tick of the clock.
+const REMEMBERED_BYTES: u64 = 16 << 20;
 
 /// The column or variable in which occ-export keeps a record's own fields.
 pub(crate) const HEADER_COLUMN: &str = "record_json";
@@ -84,13 +88,30 @@ fn import(given: &Path, options: &Options, place: &Location) -> Result<Vec<Recor
     let mut step = Step::new(TOOL, options);
     for file in &files {
         let shown = if file == path { given } else { file };
-        step.inputs.push(Input { file: shown.display().to_string(), ..Input::of(file)? });
+        step.inputs.push(Input { file: shown.display().to_string(), sha256: checksum(file)? });
     }
     for record in &mut records {
         complete::complete(record, &job).with_context(|| format!("id {:.200}", record.id()))?;
         record.log(step.clone(), &[]);
     }
     Ok(records)
+}
+
+/// A file's checksum. The last is remembered, as a model of gigabytes is read for every pass.
+fn checksum(path: &Path) -> Result<String> {
+    type Version = (PathBuf, u64, Option<SystemTime>);
+    static LAST: Mutex<Option<(Version, String)>> = Mutex::new(None);
+    let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    let metadata = path.metadata()?;
+    let version = (path.to_owned(), metadata.len(), metadata.modified().ok());
+    if let Some((_, sha256)) = last().as_ref().filter(|(known, _)| *known == version) {
+        return Ok(sha256.clone());
+    }
+    let sha256 = Input::of(path)?.sha256;
+    if metadata.len() > REMEMBERED_BYTES {
+        *last() = Some((version, sha256.clone()));
+    }
+    Ok(sha256)
 }
 
 fn copy_of(pipe: &Path) -> Result<tempfile::NamedTempFile> {
