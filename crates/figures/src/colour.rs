@@ -1,0 +1,39 @@
+//! Colours that colour-blind readers can tell apart.
+
+use std::fmt;
+
+/// Red, green and blue. It displays as `#rrggbb`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Colour(pub u8, pub u8, pub u8);
+
+impl Colour {
+    pub const INK: Self = Self(0x22, 0x22, 0x22);
+    pub const GREY: Self = Self(0x88, 0x88, 0x88);
+    pub const WHITE: Self = Self(0xff, 0xff, 0xff);
+    pub(crate) const GRID: Self = Self(0xe8, 0xe8, 0xe8);
+    pub(crate) const STAMP: Self = Self(0xb3, 0x3a, 0x00);
+
+    /// The Okabe-Ito palette, without its yellow and black, and with a wine
+    /// and an olive that differ from the rest in lightness.
+    pub const SERIES: [Self; 8] = [
+        Self(0x00, 0x72, 0xb2),
+        Self(0xd5, 0x5e, 0x00),
+        Self(0x00, 0x9e, 0x73),
+        Self(0xcc, 0x79, 0xa7),
+        Self(0xe6, 0x9f, 0x00),
+        Self(0x56, 0xb4, 0xe9),
+        Self(0x66, 0x11, 0x44),
+        Self(0x55, 0x55, 0x11),
+    ];
+
+    /// The colour of the `index`th series.
+    pub fn series(index: usize) -> Self {
+        Self::SERIES[index % Self::SERIES.len()]
+    }
+}
+
+impl fmt::Display for Colour {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{:02x}{:02x}{:02x}", self.0, self.1, self.2)
+    }
+}

@@ -1,0 +1,52 @@
+//! The embedded font, DejaVu Sans: widths for the layout, outlines for PNG.
+
+use std::sync::LazyLock;
+use ttf_parser::{Face, GlyphId};
+
+static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
+    [dejavu::sans::regular(), dejavu::sans::bold()]
+        .map(|bytes| Face::parse(bytes, 0).expect("the embedded font is sound"))
+});
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Font {
+    pub size: f64,
+    pub is_bold: bool,
+}
+
+impl Font {
+    pub const fn plain(size: f64) -> Self {
+        Self { size, is_bold: false }
+    }
+
+    pub const fn bold(size: f64) -> Self {
+        Self { size, is_bold: true }
+    }
+
+    pub fn face(self) -> &'static Face<'static> {
+        &FACES[usize::from(self.is_bold)]
+    }
+
+    /// Pixels for each of the font's own units.
+    pub fn scale(self) -> f64 {
+        self.size / f64::from(self.face().units_per_em())
+    }
+
+    /// A character's glyph, or the empty box if the font lacks it.
+    pub fn glyph(self, c: char) -> GlyphId {
+        self.face().glyph_index(c).unwrap_or(GlyphId(0))
+    }
+
+    pub fn advance(self, c: char) -> f64 {
+        f64::from(self.face().glyph_hor_advance(self.glyph(c)).unwrap_or(0)) * self.scale()
+    }
+
+    pub fn width(self, text: &str) -> f64 {
+        text.chars().map(|c| self.advance(c)).sum()
+    }
+
+    /// `text`, safe to show and no wider than `room`.
+    pub fn fit(self, text: &str, room: f64) -> String {
+        crate::text::shortened(text, room, |c| self.advance(c))
+    }
+}

@@ -1,0 +1,93 @@
+//! What renderers draw. Units are pixels, and y runs down.
+
+use crate::font::Font;
+use crate::{Colour, Point, Style};
+
+/// A laid-out page.
+pub struct Scene {
+    pub width: f64,
+    pub height: f64,
+    pub shapes: Vec<Shape>,
+}
+
+pub enum Shape {
+    Lines { runs: Vec<Vec<Point>>, colour: Colour, style: Style },
+    Areas { outlines: Vec<Vec<Point>>, colour: Colour, style: Style },
+    Markers { centres: Vec<Point>, colour: Colour, style: Style },
+    Text(Text),
+}
+
+pub struct Text {
+    /// Already made [`visible`](crate::visible).
+    pub words: String,
+    /// A point on the baseline.
+    pub at: Point,
+    pub anchor: Anchor,
+    pub font: Font,
+    pub colour: Colour,
+    /// Whether it reads up the page.
+    pub is_turned: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rect {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+}
+
+impl Rect {
+    pub fn width(self) -> f64 {
+        self.right - self.left
+    }
+
+    pub fn height(self) -> f64 {
+        self.bottom - self.top
+    }
+
+    pub fn contains(self, [x, y]: Point) -> bool {
+        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
+    }
+
+    /// The corners, with the first again at the end.
+    pub fn outline(self) -> Vec<Point> {
+        let Self { left, top, right, bottom } = self;
+        vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
+    }
+}
+
+impl Style {
+    pub(crate) fn width(self) -> f64 {
+        match self {
+            Self::Solid => 1.6,
+            Self::Dotted => 1.3,
+            _ => 0.9,
+        }
+    }
+
+    /// Lengths drawn and skipped in turn; empty for an unbroken line.
+    pub(crate) fn dashes(self) -> &'static [f32] {
+        match self {
+            Self::Dashed => &[5.0, 3.0],
+            Self::Dotted => &[1.3, 2.4],
+            Self::DashDot => &[8.0, 2.5, 1.5, 2.5],
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn opacity(self) -> f32 {
+        if self == Self::Shade { 0.2 } else { 1.0 }
+    }
+
+    pub(crate) fn radius(self) -> f64 {
+        if self == Self::Dot { 4.0 } else { 2.6 }
+    }
+}

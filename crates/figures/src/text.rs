@@ -1,0 +1,30 @@
+//! Users' words, made safe to show.
+
+/// `text` with escapes in place of the characters that would steer a terminal,
+/// reorder a line or be illegal in XML.
+pub fn visible(text: &str) -> String {
+    let is_hidden = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_hidden(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    }
+    shown
+}
+
+/// [`visible`] text, cut short with an ellipsis where its characters' widths
+/// add up to more than `room`.
+pub(crate) fn shortened(text: &str, room: f64, width: impl Fn(char) -> f64) -> String {
+    let text = visible(text);
+    if text.chars().map(&width).sum::<f64>() <= room {
+        return text;
+    }
+    let mut left = room - width('…');
+    let kept = text.chars().take_while(|&c| {
+        left -= width(c);
+        left >= 0.0
+    });
+    kept.chain(['…']).collect()
+}

@@ -1,0 +1,115 @@
+//! Round values along an axis, and its label.
+
+use crate::Scale;
+use crate::ruler::Ruler;
+
+pub struct Ticks {
+    /// Each tick's share of the axis, and its text.
+    pub marks: Vec<(f64, String)>,
+    /// The axis's name, with its unit and any power of ten.
+    pub label: String,
+}
+
+impl Ticks {
+    /// As many ticks as fit, up to about `most`. `room` gives the share of the
+    /// axis that a tick's text needs.
+    pub fn of(ruler: &Ruler, most: usize, room: impl Fn(&str) -> f64) -> Self {
+        let mut ticks = Self::about(ruler, most);
+        for count in (2..most).rev() {
+            let is_clear = |pair: &[(f64, String)]| {
+                (pair[1].0 - pair[0].0).abs() >= (room(&pair[0].1) + room(&pair[1].1)) / 2.0
+            };
+            if ticks.marks.windows(2).all(is_clear) {
+                break;
+            }
+            ticks = Self::about(ruler, count);
+        }
+        ticks
+    }
+
+    fn about(ruler: &Ruler, count: usize) -> Self {
+        let [low, high] = ruler.range;
+        let (values, exponent) = match &ruler.axis.scale {
+            Scale::Marked(marks) => {
+                let stride = marks.len().div_ceil(count).max(1);
+                (marks.iter().step_by(stride).cloned().collect(), 0)
+            }
+            Scale::Log if high / low > 30.0 => (decades(low, high, count), 0),
+            Scale::SignedLog => (signed_decades(ruler.knee, count), 0),
+            _ => steps(low, high, count),
+        };
+        let marks = values.into_iter().map(|(value, text)| (ruler.share(value), text));
+        let marks = marks.filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share)).collect();
+        let factor = if exponent == 0 { String::new() } else { power(exponent) };
+        let label = match format!("{factor} {}", ruler.axis.unit).trim() {
+            "" => ruler.axis.label.clone(),
+            unit => format!("{} ({unit})", ruler.axis.label),
+        };
+        Self { marks, label }
+    }
+}
+
+/// Multiples of 1, 2 or 5 times a power of ten, and the power that their texts leave out.
+fn steps(low: f64, high: f64, count: usize) -> (Vec<(f64, String)>, i32) {
+    let rough = (high - low) / count as f64;
+    let decade = rough.log10().floor() as i32;
+    let choices = [(1.0, decade), (2.0, decade), (5.0, decade)];
+    let enough = choices.into_iter().find(|&(digit, decade)| digit * 10f64.powi(decade) >= rough);
+    let (digit, decade) = enough.unwrap_or((1.0, decade + 1));
+    let step = digit * 10f64.powi(decade);
+    let size = low.abs().max(high.abs()).log10().floor() as i32;
+    let exponent = if (-2..5).contains(&size) { 0 } else { size.div_euclid(3) * 3 };
+    let decimals = (exponent - decade).max(0) as usize;
+    let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
+    let tick = |multiple: i64| {
+        let value = multiple as f64 * step;
+        (value, format!("{:.decimals$}", value / 10f64.powi(exponent)).replace('-', "−"))
+    };
+    (multiples.map(tick).collect(), exponent)
+}
+
+fn decades(low: f64, high: f64, count: usize) -> Vec<(f64, String)> {
+    let all = low.log10().ceil() as i32..=high.log10().floor() as i32;
+    let stride = all.clone().count().div_ceil(count).max(1);
+    all.step_by(stride).map(|exponent| (10f64.powi(exponent), power(exponent))).collect()
+}
+
+fn signed_decades(knee: f64, count: usize) -> Vec<(f64, String)> {
+    let first = knee.log10().round() as i32;
+    let exponents = (first..first + 4).skip(usize::from(count < 5)).step_by(1 + usize::from(count < 5));
+    let above: Vec<_> = exponents.map(|exponent| (10f64.powi(exponent), power(exponent))).collect();
+    let below = above.iter().rev().map(|(value, text)| (-value, format!("−{text}")));
+    below.chain([(0.0, "0".to_owned())]).chain(above.iter().cloned()).collect()
+}
+
+/// Ten to a power, as text.
+fn power(exponent: i32) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    match exponent {
+        -2..=3 => format!("{:.*}", (-exponent).max(0) as usize, 10f64.powi(exponent)),
+        _ => "10".chars().chain(exponent.to_string().chars().map(raise)).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn texts(ticks: Vec<(f64, String)>) -> String {
+        ticks.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn steps_are_round_and_share_a_power() {
+        let (ticks, exponent) = steps(-0.3e10, 8.7e10, 6);
+        assert_eq!((texts(ticks).as_str(), exponent), ("0 20 40 60 80", 9));
+        assert_eq!(texts(steps(-0.11, 0.1, 5).0), "−0.10 −0.05 0.00 0.05 0.10");
+    }
+
+    #[test]
+    fn decades_skip_when_crowded() {
+        assert_eq!(texts(decades(0.05, 700.0, 6)), "0.1 1 10 100");
+        assert_eq!(texts(decades(5e17, 2e23, 3)), "10¹⁸ 10²⁰ 10²²");
+    }
+}
