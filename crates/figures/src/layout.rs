@@ -72,7 +72,8 @@ impl Scene {
         let (right, bottom) = (left + width - 16.0, top + 22.0 + height);
         let frame = Rect { left: (left + widest + 26.0).round(), top: top + 22.0, right, bottom };
         let most = if panel.strip_lines.is_some() { 12 } else { 7 };
-        let across = Ticks::of(&rulers[0], most, |words| (SMALL.width(words) + 5.0) / frame.width());
+        let across =
+            Ticks::of(&rulers[0], most, |words| (SMALL.width(words) + 5.0) / frame.width());
 
         let mut grid = Vec::new();
         for (share, words) in across.marks {

@@ -24,7 +24,7 @@ impl<'a> Ruler<'a> {
     pub fn pair(panel: &'a Panel) -> [Self; 2] {
         let along = usize::from(panel.is_upright);
         let axes = [&panel.x, &panel.y];
-        let first = Self::fit(axes[along], values(panel, along, |_| true), 0.0);
+        let first = Self::fit(axes[along], values(panel, along, |_| true), MARGIN / 2.0);
         let shown = first.range[0]..=first.range[1];
         let across = values(panel, 1 - along, |point| shown.contains(&point[along]));
         let second = Self::fit(axes[1 - along], across, MARGIN);

@@ -76,7 +76,8 @@ fn decades(low: f64, high: f64, count: usize) -> Vec<(f64, String)> {
 
 fn signed_decades(knee: f64, count: usize) -> Vec<(f64, String)> {
     let first = knee.log10().round() as i32;
-    let exponents = (first..first + 4).skip(usize::from(count < 5)).step_by(1 + usize::from(count < 5));
+    let exponents =
+        (first..first + 4).skip(usize::from(count < 5)).step_by(1 + usize::from(count < 5));
     let above: Vec<_> = exponents.map(|exponent| (10f64.powi(exponent), power(exponent))).collect();
     let below = above.iter().rev().map(|(value, text)| (-value, format!("−{text}")));
     below.chain([(0.0, "0".to_owned())]).chain(above.iter().cloned()).collect()

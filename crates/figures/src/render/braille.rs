@@ -31,8 +31,10 @@ impl Grid {
     /// Draws a shape whose units are dots. Shaded areas show as dotted edges.
     pub fn draw(&mut self, shape: &Shape) {
         match shape {
-            Shape::Lines { runs, colour, style } | Shape::Areas { outlines: runs, colour, style } => {
-                let period = if style.dashes().is_empty() && *style != Style::Shade { 1 } else { 3 };
+            Shape::Lines { runs, colour, style }
+            | Shape::Areas { outlines: runs, colour, style } => {
+                let period =
+                    if style.dashes().is_empty() && *style != Style::Shade { 1 } else { 3 };
                 for run in runs {
                     let mut dots: Vec<_> =
                         run.windows(2).flat_map(|pair| dots_between(pair[0], pair[1])).collect();
@@ -51,7 +53,9 @@ impl Grid {
     }
 
     fn dot(&mut self, [x, y]: [usize; 2], colour: Colour) {
-        let Some(cell) = self.rows.get_mut(y / 4).and_then(|row| row.get_mut(x / 2)) else { return };
+        let Some(cell) = self.rows.get_mut(y / 4).and_then(|row| row.get_mut(x / 2)) else {
+            return;
+        };
         let bits = u32::from(cell.symbol).checked_sub(BLANK_BRAILLE).filter(|&bits| bits < 256);
         let symbol = char::from_u32(BLANK_BRAILLE | bits.unwrap_or(0) | BITS[y % 4][x % 2]);
         *cell = Cell { symbol: symbol.unwrap_or(' '), colour };
@@ -60,6 +64,7 @@ impl Grid {
 
 fn dots_between(a: Point, b: Point) -> impl Iterator<Item = [usize; 2]> {
     let steps = (b[0] - a[0]).abs().max((b[1] - a[1]).abs()).ceil().max(1.0);
-    (0..=steps as usize)
-        .map(move |step| [0, 1].map(|i| (a[i] + (b[i] - a[i]) * step as f64 / steps).round() as usize))
+    (0..=steps as usize).map(move |step| {
+        [0, 1].map(|i| (a[i] + (b[i] - a[i]) * step as f64 / steps).round() as usize)
+    })
 }

@@ -22,7 +22,8 @@ impl Page {
     pub fn png(&self, scale: f64) -> Result<Vec<u8>, PngError> {
         let scene = self.scene();
         let (width, height) = ((scene.width * scale).ceil(), (scene.height * scale).ceil());
-        let pixmap = (width * height <= MOST_PIXELS).then(|| Pixmap::new(width as u32, height as u32));
+        let pixmap =
+            (width * height <= MOST_PIXELS).then(|| Pixmap::new(width as u32, height as u32));
         let mut pixmap = pixmap.flatten().ok_or(PngError::Size(width, height))?;
         pixmap.fill(Color::WHITE);
         let mut canvas = Canvas { pixmap, zoom: Transform::from_scale(scale as f32, scale as f32) };
@@ -52,7 +53,11 @@ impl Canvas {
                     circles.push_circle(x as f32, y as f32, style.radius() as f32);
                 }
                 let circles = circles.finish()?;
-                self.fill(&circles, if *style == Style::Ring { Colour::WHITE } else { *colour }, 1.0);
+                self.fill(
+                    &circles,
+                    if *style == Style::Ring { Colour::WHITE } else { *colour },
+                    1.0,
+                );
                 self.stroke(&circles, *colour, Style::Thin);
             }
             Shape::Text(text) => self.fill(&glyphs(text)?, text.colour, 1.0),

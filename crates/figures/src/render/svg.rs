@@ -71,8 +71,11 @@ fn words(text: &Text) -> String {
         Anchor::End => " text-anchor=\"end\"",
     };
     let weight = if text.font.is_bold { " font-weight=\"bold\"" } else { "" };
-    let turn =
-        if text.is_turned { format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"") } else { "".into() };
+    let turn = if text.is_turned {
+        format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"")
+    } else {
+        "".into()
+    };
     format!(
         "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{}\" fill=\"{}\"{anchor}{weight}{turn}>{}</text>\n",
         text.font.size,

@@ -58,7 +58,8 @@ fn draw(panel: &Panel, width: usize, height: usize) -> Grid {
     let (span, base) = (width - margin - 3, height + 2);
     let across = Ticks::of(&rulers[0], 8, |words| (length(words) + 2) as f64 / span as f64);
     let (left, right) = (2 * (margin + 1), 2 * (margin + 1 + span) - 1);
-    let dots = Rect { left: left as f64, right: right as f64, top: 8.0, bottom: (4 * base - 1) as f64 };
+    let dots =
+        Rect { left: left as f64, right: right as f64, top: 8.0, bottom: (4 * base - 1) as f64 };
 
     let stamp = fit(panel.stamp.as_deref().unwrap_or(""), width / 2);
     grid.write(0, 0, &fit(&panel.title, width - length(&stamp) - 3), Colour::INK);

@@ -1,0 +1,83 @@
+//! What the station received, and its residuals.
+
+use crate::plot::Subject;
+use crate::plot::sketch::{STRAIGHT, Sketch, TIME};
+use anyhow::Result;
+use occ_figures::{Axis, Colour, Panel, Scale, Style};
+
+/// The baseline's panels reach this many median residuals beyond it: about 8σ.
+const BASELINE_REACH: f64 = 12.0;
+
+fn residual_axis() -> Axis {
+    Axis::new("Residual", "Hz").with_zero()
+}
+
+pub fn frequency(subject: &Subject) -> Result<Panel> {
+    let axis = Axis::new("Change from the mean", "Hz");
+    let mut sketch = Sketch::new(subject, "Sky frequency", "observed_hz", axis, TIME)?;
+    for pass in sketch.passes.clone() {
+        let observed = pass.get("observed_hz").unwrap_or_default();
+        let known = || observed.iter().filter(|value| value.is_finite());
+        let mean = known().sum::<f64>() / known().count() as f64;
+        sketch.main(pass, &observed.iter().map(|value| value - mean).collect::<Vec<_>>());
+    }
+    Ok(sketch.panel)
+}
+
+pub fn signal(subject: &Subject) -> Result<Panel> {
+    let sketch = Sketch::new(subject, "Signal level", "signal_db", Axis::new("Level", "dB"), TIME)?;
+    Ok(sketch.lines().detail("second_signal_db", Style::Dotted, "second band").panel)
+}
+
+pub fn against_time(subject: &Subject) -> Result<Panel> {
+    let sketch = Sketch::new(subject, "Doppler residual", "residual_hz", residual_axis(), TIME)?;
+    let sketch = sketch.lines().detail("second_residual_hz", Style::Dotted, "second band");
+    Ok(with_spikes(sketch.truth("true_residual_hz")))
+}
+
+pub fn against_height(subject: &Subject) -> Result<Panel> {
+    let axis = residual_axis().with_scale(Scale::SignedLog);
+    let sketch = Sketch::new(subject, "Residual by height", "residual_hz", axis, STRAIGHT)?;
+    Ok(with_spikes(sketch.lines().truth("true_residual_hz").below_space()))
+}
+
+fn with_spikes(mut sketch: Sketch) -> Panel {
+    for pass in sketch.detailed() {
+        sketch.rings(pass, pass.get("residual_hz").unwrap_or_default(), ("spike", 0.0), "rejected");
+    }
+    sketch.panel
+}
+
+/// Before and after, each magnified until the noise shows.
+pub fn baseline(subject: &Subject) -> Result<Vec<Panel>> {
+    let axis = Axis::new("Raw residual", "Hz");
+    let mut before = Sketch::new(subject, "Baseline: before", "raw_residual_hz", axis, TIME)?;
+    let mut after = Sketch::new(subject, "Baseline: after", "residual_hz", residual_axis(), TIME)?;
+    let (mut low, mut high, mut reach) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
+    for pass in before.passes.clone() {
+        let (Some(raw), Some(corrected)) = (pass.get("raw_residual_hz"), pass.get("residual_hz"))
+        else {
+            continue;
+        };
+        let fit: Vec<_> =
+            raw.iter().zip(corrected).map(|(raw, corrected)| raw - corrected).collect();
+        before.line(pass, raw, pass.colour, Style::Thin);
+        after.line(pass, corrected, pass.colour, Style::Thin);
+        before.line(pass, &fit, Colour::INK, Style::DashDot);
+        (low, high) = fit.iter().fold((low, high), |(low, high), &at| (low.min(at), high.max(at)));
+        reach = f64::max(reach, BASELINE_REACH * median_size(corrected));
+    }
+    before.panel.explain("fitted baseline", Colour::INK, Style::DashDot);
+    if reach > 0.0 {
+        (before.panel.y.range, after.panel.y.range) =
+            (Some([low - reach, high + reach]), Some([-reach, reach]));
+    }
+    Ok(vec![before.panel, after.panel])
+}
+
+fn median_size(values: &[f64]) -> f64 {
+    let mut sizes: Vec<_> =
+        values.iter().map(|value| value.abs()).filter(|size| !size.is_nan()).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
+}

@@ -1,0 +1,32 @@
+//! Electron density.
+
+use crate::plot::Subject;
+use crate::plot::sketch::{HEIGHT, Sketch};
+use anyhow::Result;
+use occ_figures::{Axis, Colour, Panel, Style};
+
+/// The noise band's half width, in standard errors.
+const NOISE_SIGMAS: f64 = 2.0;
+/// Below the ordinary ionosphere, where electrons could pass for a warming.
+const ZOOM_KM: [f64; 2] = [30.0, 100.0];
+
+fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
+    let axis = Axis::new("Electron density", "m⁻³").with_zero();
+    let mut sketch = Sketch::new(subject, title, "electron_density_m3", axis, HEIGHT)?;
+    for pass in sketch.detailed() {
+        if let Some(sigmas) = pass.get("electron_density_sigma_m3") {
+            let widths: Vec<_> = sigmas.iter().map(|sigma| NOISE_SIGMAS * sigma).collect();
+            sketch.band(pass, &vec![0.0; widths.len()], &widths, Colour::GREY);
+            sketch.panel.explain("noise: 0 ± 2σ", Colour::GREY, Style::Shade);
+        }
+    }
+    Ok(sketch.lines().errors("electron_density_sigma_m3").truth("true_electron_density_m3"))
+}
+
+pub fn whole(subject: &Subject) -> Result<Panel> {
+    Ok(sketch(subject, "Electrons")?.below_space().panel)
+}
+
+pub fn zoom(subject: &Subject) -> Result<Panel> {
+    sketch(subject, "Electrons, zoom")?.zoom(ZOOM_KM)
+}

@@ -1,0 +1,88 @@
+//! `occ-plot`: figures of whatever the records hold.
+
+mod figures;
+mod output;
+mod pass;
+mod sketch;
+mod subject;
+
+pub(crate) use figures::Figure;
+pub(crate) use pass::{Pass, Role};
+pub(crate) use subject::{Subject, dress, read_events};
+
+use crate::flags;
+use anyhow::{Context, Result};
+use clap::Parser;
+use output::Output;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+const TOOL: &str = "occ-plot";
+
+/// Draw the records on stdin, from any point in the pipe, one over another.
+///
+/// With no --figure, it draws a one-page overview of what they hold. With no
+/// --output, it draws on the terminal, or writes SVG if stdout is not one.
+#[derive(Parser)]
+#[command(name = TOOL, version, after_help = "Examples:
+  occ-plot -o overview.png < profile.ndjson
+  cat event.ndjson quiet.ndjson | occ-plot --figure temperature,electrons -o both.svg")]
+struct Args {
+    /// The figures to draw, in order [default: an overview]
+    #[arg(short, long, value_enum, value_name = "NAME", value_delimiter = ',')]
+    figure: Vec<Figure>,
+    /// The file to write; its ending, .svg or .png, picks the format
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The page's title [default: the pass's name, or the number of passes]
+    #[arg(long)]
+    title: Option<String>,
+    /// A list of events or radar blackouts for the timeline; may be repeated
+    #[arg(long, value_name = "FILE")]
+    events: Vec<PathBuf>,
+    /// The heights to show in every profile [default: to suit each figure]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = heights, allow_hyphen_values = true)]
+    heights_km: Option<[f64; 2]>,
+    /// Pixels of a PNG for each pixel of the SVG
+    #[arg(long, default_value = "2", value_parser = flags::positive)]
+    scale: f64,
+    /// Draw in braille characters even if stdout is not a terminal
+    #[arg(long, conflicts_with = "output")]
+    text: bool,
+}
+
+fn heights(text: &str) -> Result<[f64; 2], String> {
+    let [low, high] = flags::numbers(text)?;
+    if low < high { Ok([low, high]) } else { Err("expected the lower height first".to_owned()) }
+}
+
+pub fn main() -> ExitCode {
+    let args: Args = occ_stream::parse_args();
+    let output = Output::choose(args.output.as_deref(), args.text, args.scale)
+        .unwrap_or_else(|error| occ_stream::usage_error(TOOL, error));
+    occ_stream::finish(TOOL, run(&args, &output))
+}
+
+fn run(args: &Args, output: &Output) -> Result<bool> {
+    let events = read_events(&args.events)?;
+    let (mut passes, is_clean) = Pass::read_stdin(TOOL);
+    if passes.is_empty() {
+        return Ok(is_clean);
+    }
+    dress(&mut passes);
+    let subject =
+        Subject { passes: passes.iter().collect(), events: &events, heights_km: args.heights_km };
+    let panels = if args.figure.is_empty() {
+        figures::overview(&subject)?
+    } else {
+        let panels = |figure: &Figure| {
+            figure.panels(&subject).with_context(|| format!("cannot draw `{figure}`"))
+        };
+        args.figure.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
+    };
+    let mut page = subject.page(panels);
+    page.title = args.title.clone().unwrap_or_else(|| subject.title());
+    page.subtitle = subject.subtitle();
+    output.write(&page)?;
+    Ok(is_clean)
+}

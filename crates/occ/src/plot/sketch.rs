@@ -1,0 +1,287 @@
+//! A panel in the making: fields of several passes along one coordinate.
+
+use super::{Pass, Role, Subject};
+use anyhow::{Result, bail};
+use occ_figures::{Axis, Colour, Mark, Panel, Point, Style};
+use occ_stream::UpstreamHint;
+
+/// Above this `prior_share`, a level says more of the prior than of the pass.
+const MOSTLY_PRIOR: f64 = 0.5;
+/// A step this many times longer than both its neighbours is a gap.
+const GAP: f64 = 2.5;
+/// With more passes than this, secondary lines would hide the main ones.
+const FEW: usize = 2;
+/// Rays are shown up to here, or to twice the height of the electrons' peak.
+const CEILING_KM: f64 = 250.0;
+
+/// The coordinate along which lines run.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Along {
+    field: &'static str,
+    /// The field that it is made from, which users know.
+    source: &'static str,
+    /// The same coordinate of a simulation's truth.
+    truth: &'static str,
+    label: &'static str,
+}
+
+const fn along(field: &'static str, truth: &'static str, label: &'static str) -> Along {
+    Along { field, source: field, truth, label }
+}
+
+pub const TIME: &[Along] =
+    &[Along { source: "et_s", ..along("elapsed_s", "elapsed_s", "Time from the lowest ray") }];
+pub const STRAIGHT: &[Along] =
+    &[along("straight_altitude_km", "straight_altitude_km", "Straight-line altitude")];
+pub const IMPACT: &[Along] = &[
+    Along {
+        source: "impact_km",
+        ..along("impact_height_km", "true_impact_height_km", "Impact height")
+    },
+    along("impact_km", "true_impact_km", "Impact parameter"),
+];
+pub const HEIGHT: &[Along] = &[
+    along("altitude_km", "true_altitude_km", "Altitude"),
+    along("radius_km", "true_radius_km", "Radius"),
+];
+
+pub struct Sketch<'a> {
+    pub panel: Panel,
+    /// The passes that have the main field, with controls first, so behind.
+    pub passes: Vec<&'a Pass>,
+    subject: &'a Subject<'a>,
+    field: &'a str,
+    along: Along,
+}
+
+impl<'a> Sketch<'a> {
+    /// A panel of `field`, along the first of `choices` that a pass has.
+    pub fn new(
+        subject: &'a Subject,
+        title: &str,
+        field: &'a str,
+        axis: Axis,
+        choices: &[Along],
+    ) -> Result<Self> {
+        let mut passes: Vec<_> =
+            subject.passes.iter().copied().filter(|pass| pass.has(field)).collect();
+        let along = choices.iter().find(|along| passes.iter().any(|pass| pass.has(along.field)));
+        let Some(&along) = along else {
+            let missing = if passes.is_empty() { field } else { choices[0].source };
+            bail!("no record has `{missing}`{}", UpstreamHint(missing));
+        };
+        passes.retain(|pass| pass.has(along.field));
+        passes.sort_by_key(|pass| pass.role != Role::Control);
+        let is_upright = along != TIME[0];
+        let (x, y) = if is_upright {
+            (axis, Axis { range: subject.heights_km, ..Axis::new(along.label, "km") })
+        } else {
+            (Axis::new(along.label, "s"), axis)
+        };
+        let (title, stamp) = (title.to_owned(), subject.stamp());
+        let mut panel = Panel { title, stamp, x, y, is_upright, ..Panel::default() };
+        let is_pass = |pass: &&&Pass| pass.role == Role::Pass;
+        let all = subject.passes.iter().filter(is_pass).count();
+        let lacking = all - passes.iter().filter(is_pass).count();
+        if lacking > 0 {
+            panel.explain(
+                &format!("{lacking} of {all} records lack these data"),
+                Colour::INK,
+                Style::Note,
+            );
+        }
+        Ok(Self { panel, passes, subject, field, along })
+    }
+
+    /// The passes that earn error bands and truths.
+    pub fn detailed(&self) -> Vec<&'a Pass> {
+        let is_crowd = self.subject.is_crowd();
+        self.passes.iter().copied().filter(|pass| !is_crowd && pass.role != Role::Control).collect()
+    }
+
+    /// The colour of a key that speaks for all passes.
+    pub fn key_colour(&self) -> Colour {
+        self.detailed().first().map_or(Colour::GREY, |pass| pass.colour)
+    }
+
+    /// The colour of a line that accompanies a pass: ink, if there is no doubt whose it is.
+    pub fn companion_colour(&self, pass: &Pass) -> Colour {
+        if self.detailed().len() == 1 { Colour::INK } else { pass.colour }
+    }
+
+    /// Points in order along `coordinate`, broken at gaps.
+    fn points(&self, pass: &Pass, coordinate: &str, values: &[f64]) -> Vec<Point> {
+        let places = pass.get(coordinate).unwrap_or_default();
+        let mut pairs: Vec<_> =
+            places.iter().zip(values).map(|(&at, &value)| [at, value]).collect();
+        pairs.retain(|pair| pair.iter().all(|number| number.is_finite()));
+        pairs.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let step = |index: usize| Some(pairs.get(index)?[0] - pairs.get(index.checked_sub(1)?)?[0]);
+        let span = pairs.last().zip(pairs.first()).map_or(0.0, |(last, first)| last[0] - first[0]);
+        let is_gap = |index: usize| {
+            let (length, around) = (step(index)?, step(index - 1)?.max(step(index + 1)?));
+            Some(length > GAP * around && length > 1e-3 * span)
+        };
+        let mut points = Vec::with_capacity(pairs.len());
+        for (index, &[at, value]) in pairs.iter().enumerate() {
+            points.extend((is_gap(index) == Some(true)).then_some([f64::NAN; 2]));
+            points.push(if self.panel.is_upright { [value, at] } else { [at, value] });
+        }
+        points
+    }
+
+    pub fn line(&mut self, pass: &Pass, values: &[f64], colour: Colour, style: Style) {
+        self.panel.draw(Mark::Points(self.points(pass, self.along.field, values)), colour, style);
+    }
+
+    /// A pass's main line.
+    pub fn main(&mut self, pass: &Pass, values: &[f64]) {
+        self.line(pass, values, pass.colour, self.subject.style(pass));
+    }
+
+    /// Shades `widths` on both sides of `centres`.
+    pub fn band(&mut self, pass: &Pass, centres: &[f64], widths: &[f64], colour: Colour) {
+        let [low, high] = [-1.0, 1.0].map(|sign: f64| {
+            let edge: Vec<_> =
+                centres.iter().zip(widths).map(|(c, w)| c + sign * w.abs()).collect();
+            self.points(pass, self.along.field, &edge)
+        });
+        self.panel.draw(Mark::Band { low, high }, colour, Style::Shade);
+    }
+
+    /// The band of one standard error.
+    pub fn error(&mut self, pass: &Pass, values: &[f64], sigmas: &[f64]) {
+        self.band(pass, values, sigmas, pass.colour);
+        self.panel.explain("±1σ", self.key_colour(), Style::Shade);
+    }
+
+    /// Rings the samples at which `field` exceeds `limit`.
+    pub fn rings(&mut self, pass: &Pass, values: &[f64], (field, limit): (&str, f64), key: &str) {
+        let flags = values.iter().zip(pass.get(field).unwrap_or_default());
+        let ringed: Vec<_> =
+            flags.map(|(&value, &flag)| if flag > limit { value } else { f64::NAN }).collect();
+        if ringed.iter().any(|value| value.is_finite()) {
+            self.line(pass, &ringed, pass.colour, Style::Ring);
+            self.panel.explain(key, self.key_colour(), Style::Ring);
+        }
+    }
+
+    /// Rings the levels that come mostly from the prior.
+    pub fn prior(&mut self, pass: &Pass, values: &[f64]) {
+        self.rings(pass, values, ("prior_share", MOSTLY_PRIOR), "mostly prior");
+    }
+
+    /// Every pass's main line.
+    pub fn lines(mut self) -> Self {
+        for pass in self.passes.clone() {
+            self.main(pass, pass.get(self.field).unwrap_or_default());
+        }
+        self
+    }
+
+    pub fn errors(mut self, sigma: &str) -> Self {
+        for pass in self.detailed() {
+            if let (Some(values), Some(sigmas)) = (pass.get(self.field), pass.get(sigma)) {
+                self.error(pass, values, sigmas);
+            }
+        }
+        self
+    }
+
+    pub fn priors(mut self) -> Self {
+        for pass in self.passes.clone() {
+            self.prior(pass, pass.get(self.field).unwrap_or_default());
+        }
+        self
+    }
+
+    /// Another field of each pass.
+    pub fn beside(mut self, field: &str, style: Style, key: &str) -> Self {
+        for pass in self.detailed() {
+            if let Some(values) = pass.get(field) {
+                let colour = self.companion_colour(pass);
+                self.line(pass, values, colour, style);
+                let is_alone = colour == Colour::INK;
+                self.panel.explain(key, if is_alone { colour } else { Colour::GREY }, style);
+            }
+        }
+        self
+    }
+
+    /// Like [`Self::beside`], but only while the panel has room.
+    pub fn detail(self, field: &str, style: Style, key: &str) -> Self {
+        if self.detailed().len() <= FEW { self.beside(field, style, key) } else { self }
+    }
+
+    /// What a simulation put in, over the stretch in which it was retrieved.
+    pub fn truth(mut self, field: &str) -> Self {
+        let axis = usize::from(self.panel.is_upright);
+        for pass in self.detailed() {
+            let (Some(values), Some([low, high])) = (pass.get(field), self.extent(&[pass])) else {
+                continue;
+            };
+            let mut points = self.points(pass, self.along.truth, values);
+            points.retain(|point| point[axis].is_nan() || (low..=high).contains(&point[axis]));
+            if !points.is_empty() {
+                self.panel.draw(Mark::Points(points), self.companion_colour(pass), Style::Dashed);
+                let is_alone = self.detailed().len() == 1;
+                self.panel.explain(
+                    "truth",
+                    if is_alone { Colour::INK } else { Colour::GREY },
+                    Style::Dashed,
+                );
+            }
+        }
+        self
+    }
+
+    /// The ends of the stretch in which `passes` have the main field.
+    fn extent(&self, passes: &[&Pass]) -> Option<[f64; 2]> {
+        let places =
+            |pass: &&Pass| pass.combine(self.along.field, self.field, |at, value| at + 0.0 * value);
+        let known = passes.iter().filter_map(places).flatten().filter(|at| at.is_finite());
+        known.map(|at| [at; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    /// Shows only these heights, unless the user chose others.
+    pub fn between(mut self, heights_km: [f64; 2]) -> Self {
+        self.panel.y.range.get_or_insert(heights_km);
+        self
+    }
+
+    /// The panel at these altitudes, if it has anything there.
+    pub fn zoom(self, [low, high]: [f64; 2]) -> Result<Panel> {
+        let is_seen = self.extent(&self.passes).is_some_and(|[from, to]| from < high && to > low);
+        if !is_seen && self.panel.y.range.is_none() {
+            bail!(
+                "no record has `{}` at {low}-{high} km; choose other heights with --heights-km",
+                self.field
+            );
+        }
+        Ok(self.between([low, high]).panel)
+    }
+
+    /// Leaves out the empty space far above the ionosphere.
+    pub fn below_space(self) -> Self {
+        let peak = |pass: &&Pass| pass.header["ionosphere"]["peak_altitude_km"].as_f64();
+        let ceiling = self.passes.iter().filter_map(peak).fold(CEILING_KM, |a, b| a.max(2.0 * b));
+        match self.extent(&self.passes) {
+            // A radius has no fixed origin, so its ceiling counts from the lowest ray.
+            Some([low, high]) if low > ceiling => self.between([low, high.min(low + ceiling)]),
+            Some([low, high]) if high > ceiling => self.between([low, ceiling]),
+            _ => self,
+        }
+    }
+
+    /// Leaves out the heights at which there is only a model.
+    pub fn where_measured(self) -> Self {
+        let measured: Vec<_> =
+            self.passes.iter().copied().filter(|pass| pass.role != Role::Model).collect();
+        match self.extent(&measured) {
+            Some([low, high]) => {
+                self.between([low - 0.02 * (high - low), high + 0.04 * (high - low)])
+            }
+            None => self,
+        }
+    }
+}
