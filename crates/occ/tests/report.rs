@@ -1,0 +1,182 @@
+//! occ-report, as a user runs it.
+
+#[path = "import_export/mod.rs"]
+mod common;
+
+use common::{Folder, Run, run};
+use serde_json::{Value, json};
+
+fn report(args: &[&str], input: impl ToString) -> Run {
+    run("occ-report", args, input.to_string().as_bytes())
+}
+
+/// A compared pass, which is `warmer_k` warmer at 40 km than elsewhere.
+fn pass(id: &str, warmer_k: f64) -> Value {
+    let level = |km: i32| {
+        let extra = if km == 40 { warmer_k } else { 0.0 };
+        json!({"altitude_km": km, "temperature_k": 180.0 + extra, "temperature_difference_k": extra})
+    };
+    json!({
+        "id": id,
+        "location": {"utc": "2011-06-11T05:01:55.100", "lat_deg": -0.7318, "local_time_h": 7.208611},
+        "history": [{"tool": "occ-bend", "settings": {"method": "exact"},
+                     "inputs": [{"file": "my data/a.TAB", "sha256": "c0ffee"}]}],
+        "comparison": {"verdict": "none", "agreement": {"number_density_rms": 0.0123}},
+        "samples": (0..60).map(level).collect::<Vec<_>>(),
+    })
+}
+
+fn section<'a>(html: &'a str, anchor: &str) -> Option<&'a str> {
+    html.split_once(&format!("<section id=\"{anchor}\">"))?.1.split("</section>").next()
+}
+
+#[track_caller]
+fn assert_shows(html: &str, anchor: &str, words: &[&str]) {
+    let section = section(html, anchor).expect(anchor);
+    for words in words {
+        assert!(section.contains(words), "no {words:?} in {anchor}: {section:.2000}");
+    }
+}
+
+#[test]
+fn a_case_shows_its_evidence() {
+    let folder = Folder::new();
+    let mut ours = pass("a", 0.0);
+    ours["comparison"] = json!({"verdict": "ionisation", "significance": 12.34,
+        "heating": {"upper_limit_k": 9.0},
+        "ionisation": {"density_m3": 7.6e9, "sigma_m3": 4e8, "altitude_km": 62}});
+    ours["event"] =
+        json!({"phase": "near", "kind": "total", "radar": "MARSIS", "hours_away": 29.2});
+    ours["radar"] =
+        json!({"bands": [{"radar": "SHARAD", "frequency_hz": 2e7, "two_way_db": 14.26}]});
+    ours["warnings"] = json!([{"code": "gap", "tool": "occ-abel", "message": "a gap was bridged"}]);
+    let mut classic = pass("a", 80.0);
+    classic["comparison"]["verdict"] = json!("ambiguous");
+    let classic = folder.write("classic.ndjson", format!("{}\n{classic}", pass("other", 5.0)));
+    let controls = folder.write("controls.ndjson", pass("quiet", 0.0).to_string());
+    let events = folder.write("events.csv", "start,end\n2011-06-07T00:00,2011-06-10T00:00\n");
+    let missing = folder.write("missing.txt", "MEXMRS_2938\n\n");
+    let args = [
+        "--classic",
+        &classic,
+        "--controls",
+        &controls,
+        "--events",
+        &events,
+        "--missing",
+        &missing,
+    ];
+    let html = report(&args, &ours).text();
+
+    assert_shows(
+        &html,
+        "verdicts",
+        &["ionisation (12.3σ)", "7.60e9 ± 4.00e8 m⁻³ at 62 km", "upper limit 9.0 K"],
+    );
+    assert_shows(
+        &html,
+        "passes",
+        &["2011-06-11 05:01:55", "−0.73", "07:12:31", "near: 29 h from MARSIS total", ">control<"],
+    );
+    assert_shows(&html, "classic", &["cannot tell", "+80.0 K at 40 km", "<svg"]);
+    assert_shows(&html, "radar", &["SHARAD", ">20.0<", ">14.3<"]);
+    assert_shows(&html, "timeline", &[">Events<", ">Controls<"]);
+    assert_shows(&html, "overlays", &["quiet controls"]);
+    assert_shows(&html, "warnings", &["a gap was bridged"]);
+    assert_shows(&html, "provenance", &["method=exact", "my data/a.TAB", "c0ffee"]);
+    assert_shows(&html, "missing", &["<ul><li>MEXMRS_2938</li></ul>"]);
+    assert!(html == report(&args, &ours).text());
+}
+
+#[test]
+fn a_validation_needs_no_events_or_controls() {
+    let html = report(&[], pass("a", 1.0)).text();
+    assert_shows(&html, "agreement", &[">1.23<"]);
+    assert_shows(&html, "each", &["Temperature change"]);
+    assert!(
+        ["timeline", "classic", "radar", "missing"]
+            .iter()
+            .all(|name| section(&html, name).is_none())
+    );
+    assert!(!html.contains("SIMULATED"));
+}
+
+#[test]
+fn one_simulated_record_marks_the_top_and_every_figure() {
+    let mut simulated = pass("b", 0.0);
+    simulated["simulated"] = json!(true);
+    let html = report(&[], format!("{}\n{simulated}", pass("a", 0.0))).text();
+    assert!(html.contains("<body><p class=\"banner\"><b>SIMULATED"));
+    let figures: Vec<_> = html.split("<svg").skip(1).collect();
+    assert!(
+        figures.len() == 4 && figures.iter().all(|figure| figure.contains(">SIMULATED</text>"))
+    );
+}
+
+#[test]
+fn words_from_users_stay_text() {
+    const WORDS: &str = "<script>=1+1\u{7}";
+    let mut record = pass(WORDS, 0.0);
+    record["volume"] = json!(WORDS);
+    record["location"]["utc"] = json!(WORDS);
+    record["event"] = json!({"phase": WORDS, "name": WORDS});
+    record["comparison"] =
+        json!({"verdict": WORDS, "vertical": WORDS, "reference": {"ids": [WORDS]}});
+    record["radar"] = json!({"bands": [{"radar": WORDS}]});
+    record["warnings"] = json!([{"code": WORDS, "message": WORDS}]);
+    record["history"] =
+        json!([{"tool": WORDS, "settings": {WORDS: WORDS}, "inputs": [{"file": WORDS}]}]);
+    let folder = Folder::new();
+    let (classic, missing) = (folder.write("a b", record.to_string()), folder.write("c d", WORDS));
+    let file = folder.path("my report.html");
+    report(
+        &[
+            "--title",
+            WORDS,
+            "--note",
+            WORDS,
+            "--classic",
+            &classic,
+            "--missing",
+            &missing,
+            "-o",
+            &file,
+        ],
+        record,
+    )
+    .ok();
+    let html = std::fs::read_to_string(file).unwrap();
+    assert!(!html.contains("<script") && !html.contains('\u{7}') && !html.contains(" src="));
+    for anchor in
+        ["missing", "verdicts", "passes", "classic", "radar", "each", "warnings", "provenance"]
+    {
+        assert_shows(&html, anchor, &[r"&lt;script&gt;=1+1\u{7}"]);
+    }
+}
+
+#[test]
+fn fields_of_other_shapes_are_passed_over() {
+    let record = json!({"id": "odd", "comparison": 3, "event": [], "radar": {"bands": "x"}, "history": [1], "location": "here"});
+    assert_shows(&report(&[], record).text(), "passes", &[">odd<"]);
+}
+
+#[test]
+fn a_bad_record_is_owned_up_to() {
+    let result =
+        report(&[], format!("{}\n{{\"samples\":[{{\"et_s\":\"noon\"}}]}}", pass("a", 0.0)));
+    result.fails(1, "line 2");
+    assert!(String::from_utf8(result.stdout).unwrap().contains("Incomplete."));
+}
+
+#[test]
+fn no_input_or_a_bad_file_writes_nothing() {
+    let folder = Folder::new();
+    let (file, absent) = (folder.path("report.html"), folder.path("not here"));
+    report(&["-o", &file], "").ok();
+    for flag in ["--controls", "--classic", "--events", "--missing"] {
+        report(&["-o", &file, flag, &absent], pass("a", 0.0)).fails(1, "not here");
+    }
+    assert_eq!(folder.count(), 0);
+    let missing = folder.write("missing.txt", "MEXMRS_2936");
+    assert_shows(&report(&["--missing", &missing], "").text(), "missing", &["MEXMRS_2936"]);
+}
