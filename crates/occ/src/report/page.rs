@@ -27,7 +27,7 @@ fn sections(report: &Report) -> [(&'static str, &'static str, &'static str, Opti
         (
             "classic",
             "Beside the classic method",
-            "The classic method uses one band, so it reads electrons in the neutral air as a warming.",
+            "The classic method uses one band, so it reads electrons in the neutral air as a change of temperature.",
             classic,
         ),
         (

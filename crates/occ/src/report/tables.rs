@@ -9,7 +9,7 @@ use serde_json::Value;
 pub fn passes(report: &Report) -> Option<Markup> {
     #[rustfmt::skip]
     let headings = [
-        "Id", "Volume", "UTC at the planet", "Lat (° N)", "Lon (° E)", "Ls (°)", "Local time",
+        "Id", "Volume", "UTC at the planet", "Lat (°N)", "Lon (°E)", "Ls (°)", "Local time",
         "Zenith angle (°)", "Bands", "Event", "Role",
     ];
     let is_mixed = report.is_simulated() && report.records.iter().any(|pass| !pass.is_simulated);
@@ -44,7 +44,7 @@ fn event(event: &Value) -> String {
         Some(kind @ ("total" | "partial")) => format!("{kind} blackout"),
         _ => String::new(),
     };
-    let which = joined([words(&event["name"]), words(&event["radar"]), kind], " ");
+    let which = joined([words(&event["name"]), words(&event["radar"]).to_uppercase(), kind], " ");
     let hours = event["hours_away"].as_f64().filter(|&hours| hours != 0.0).map(f64::abs);
     let away = around("", number(&hours.into(), 0), " h from");
     joined([words(&event["phase"]), joined([away, which], " ")], ": ")
@@ -90,17 +90,17 @@ pub fn radar(report: &Report) -> Option<Markup> {
     #[rustfmt::skip]
     let headings = [
         "Pass", "Radar", "Frequency (MHz)", "Two-way loss (dB)", "Of which below the ionosphere (dB)",
-        "Reaches the ground",
+        "Reflected by the ionosphere",
     ];
     let row = |(pass, band): (&Pass, &Value)| {
-        let reaches = |is_reflected| if is_reflected { "no: reflected" } else { "yes" };
+        let answer = |is_reflected| if is_reflected { "yes" } else { "no" };
         [
             pass.label.clone(),
             words(&band["radar"]),
             number(&band["frequency_hz"].as_f64().map(|hz| hz / 1e6).into(), 1),
             with_error(&band["two_way_db"], &band["sigma_db"], 1),
             number(&band["below_ionosphere_db"], 1),
-            band["reflected"].as_bool().map_or("", reaches).to_owned(),
+            band["reflected"].as_bool().map_or("", answer).to_owned(),
         ]
     };
     let bands = report

@@ -12,7 +12,7 @@ const VERDICTS: [(&str, &str, &str); 5] = [
     ("ionisation", "ionisation", "there are more electrons than in the reference"),
     ("both", "heating and ionisation", "each is detected in its own right"),
     ("none", "nothing detected", "any change is below the upper limits"),
-    ("ambiguous", "cannot tell", "in one band, a layer of electrons looks the same as a warming"),
+    ("ambiguous", "cannot tell", "in one band, electrons look like a change of temperature"),
 ];
 
 /// The verdict in words, with its significance.

@@ -140,5 +140,7 @@ fn dates([low, high]: [f64; 2]) -> Scale {
         };
         Some((clock.et(midnight), text))
     };
-    Scale::Marked((clock.utc(low).day + 1..=clock.utc(high).day).filter_map(tick).collect())
+    let stride = if days < 90.0 { (days / 8.0).ceil() as usize } else { 1 };
+    let midnights = (clock.utc(low).day + 1..=clock.utc(high).day).step_by(stride.max(1));
+    Scale::Marked(midnights.filter_map(tick).collect())
 }
