@@ -64,6 +64,8 @@ pub struct Catalog {
     /// The bodies that the user's file has a word about.
     #[serde(skip)]
     own_bodies: Vec<String>,
+    #[serde(skip)]
+    args: CatalogArgs,
 }
 
 impl CatalogArgs {
@@ -80,7 +82,7 @@ impl CatalogArgs {
                 .map(|name| name.to_lowercase())
                 .collect();
             overlay(&mut table, own);
-            let catalog = Catalog { own_bodies, ..table.try_into()? };
+            let catalog = Catalog { own_bodies, args: self.clone(), ..table.try_into()? };
             catalog.body.iter().try_for_each(|(name, body)| {
                 body.check().with_context(|| format!("body.{name}"))
             })?;
@@ -146,6 +148,11 @@ impl Catalog {
         find("station", &self.station, number.as_deref().unwrap_or(name), |station| {
             &station.aliases
         })
+    }
+
+    /// The options with which other tools import files: this catalogue, and no more.
+    pub fn import_options(&self) -> crate::import::Options {
+        crate::import::Options { catalog: self.args.clone(), ..Default::default() }
     }
 
     pub fn stations(&self) -> impl Iterator<Item = (&str, &Station)> {

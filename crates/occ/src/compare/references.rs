@@ -41,7 +41,7 @@ impl References {
             let records = if is_pipe || is_stream(path) {
                 occ_stream::read_file(path)?
             } else {
-                import::read(path, &Default::default())?
+                import::read(path, &catalog.import_options())?
             };
             ensure!(
                 !records.is_empty(),
@@ -99,7 +99,7 @@ impl References {
         }
         let mut chosen: Vec<Cow<Profile>> = chosen.into_iter().map(Cow::Borrowed).collect();
         for path in &self.gridded {
-            for model in import::read_at(path, &Default::default(), &Location::of(record)?)? {
+            for model in import::read_at(path, &catalog.import_options(), &Location::of(record)?)? {
                 chosen.push(Cow::Owned(Profile::read(&model, &catalog.body_of(&model)?)?));
             }
         }

@@ -62,7 +62,7 @@ pub struct Air<'a> {
 }
 
 impl<'a> Air<'a> {
-    pub fn new(args: &'a AirArgs, body: &Body) -> Result<Self> {
+    pub fn new(args: &'a AirArgs, body: &Body, options: &crate::import::Options) -> Result<Self> {
         let mut surface_km = body.radius_km + args.surface_km.unwrap_or(body.surface_km);
         ensure!(
             (-30.0..body.neutral_top_km).contains(&(surface_km - body.radius_km)),
@@ -76,7 +76,7 @@ impl<'a> Air<'a> {
             None => climate(body, grid(surface_km - UNDERGROUND_KM))?,
             Some(path) => {
                 let mut read = || {
-                    let record = crate::import::read(path, &Default::default())?
+                    let record = crate::import::read(path, options)?
                         .into_iter()
                         .next()
                         .context("it holds no profile")?;

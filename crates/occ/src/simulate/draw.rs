@@ -74,7 +74,9 @@ impl<'a> Template<'a> {
         let mut et = clock.parse(&args.geometry.date).context("--date")?;
         let (header, mut link) = setting::link(args, catalog, et)?;
         let body = catalog.body_of(&header)?;
-        let air = Air::new(&args.air, &body)?;
+        let options =
+            crate::import::Options { body: header.get("body")?, ..catalog.import_options() };
+        let air = Air::new(&args.air, &body, &options)?;
         let loaded = (!args.geometry.kernels.is_empty())
             .then(|| Loaded::get(&args.geometry.kernels))
             .transpose()?;

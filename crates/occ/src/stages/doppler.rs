@@ -1,7 +1,7 @@
 //! A record's Doppler, as the physics takes it: times, link and ray geometry.
 
 use crate::pass::{Link, LinkKind, S_OVER_X, turnaround};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use occ_physics::numerics::median;
 use occ_physics::rays::{Leg, Moving, Path};
 use occ_physics::{LIGHT_KM_S, bands};
@@ -25,6 +25,12 @@ pub fn times(record: &Record, clock: &Clock) -> Result<Vec<f64>> {
         }
     }
     ensure!(times.iter().any(|time| !time.is_nan()), StreamError::MissingField("et_s".to_owned()));
+    if let Some(index) = times.iter().position(|time| time.abs() > 1e10) {
+        bail!(
+            "sample {}: its time is centuries from 2000; `et_s` must be seconds past J2000",
+            index + 1
+        );
+    }
     Ok(times)
 }
 

@@ -26,8 +26,8 @@ pub struct Systematics {
     pub boundary_k: Option<f64>,
     /// Of real atmospheres about the prior.
     pub variability_k: f64,
-    /// Of the density, relative: structure too fine for the rays to resolve.
-    pub unresolved: f64,
+    /// Of each level's density, relative: structure too fine for the rays to resolve.
+    pub unresolved: Vec<f64>,
     pub altitude_km: f64,
     /// The remaining ones are relative.
     pub speed: f64,
@@ -299,8 +299,8 @@ impl<'a> Budget<'a> {
         let pressure = self.deviation(level, &own, &self.log_pressure(level), of_pressure);
         let mut temperature = pressure.clone();
         temperature.add(-1.0, &density);
-        density.unresolved = errors.unresolved;
-        temperature.unresolved = if level < top { errors.unresolved } else { 0.0 };
+        density.unresolved = errors.unresolved.get(level).copied().unwrap_or(0.0);
+        temperature.unresolved = if level < top { density.unresolved } else { 0.0 };
         let kernel_width_km = self.estimate.map(|estimate| {
             let [_, ideal] = self.state_rows(estimate, level);
             let kernel: Vec<f64> =

@@ -14,7 +14,7 @@ pub mod withers;
 pub use budget::{Budget, Deviation, LevelErrors, Profile, Systematics};
 pub use channel::{Channel, ChannelSpec, Removed, Response};
 pub use sampling::sample_adaptively;
-pub use unresolved::unresolved_share;
+pub use unresolved::unresolved_shares;
 
 /// Where an error comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,13 +1,35 @@
 //! Structure that the rays smooth over.
 
 use crate::estimation::spectrum;
+use crate::hydrostatic::slope_per_km;
+use crate::numerics::median;
 
-/// The part of the atmosphere's variation, in rms, that a profile misses.
+/// The lowest rays are sharpened with their own values, which leaves this much of the error.
+const AT_THE_END: f64 = 0.7;
+
+/// At each level, the part of the atmosphere's variation, in rms, that a profile misses.
 ///
 /// The rays' spacing, and the distance between the legs, smooth the profile, and
 /// sharpening undoes that only for long waves. `sharpened_km2` is what occ-bend
 /// took out: the legs' and the count interval's spreads.
-pub fn unresolved_share(step_km: f64, sharpened_km2: f64, correlation_km: f64) -> f64 {
+/// `straight_km` is each ray's straight impact parameter.
+pub fn unresolved_shares(
+    radius_km: &[f64],
+    straight_km: &[f64],
+    sharpened_km2: f64,
+    correlation_km: f64,
+) -> Vec<f64> {
+    let step_km = median(straight_km.windows(2).take(20).map(|pair| pair[1] - pair[0])).max(1e-3);
+    let share = missed_share(step_km, sharpened_km2, correlation_km);
+    let end_km = radius_km[0] + 1.5 * step_km.max(1.7 * sharpened_km2.sqrt());
+    // Refraction brings the rays closer, and the miss falls as about the cube of their distance.
+    let level = |(&radius, spread): (&f64, f64)| {
+        share / spread.max(1.0).powi(3) * if radius < end_km { AT_THE_END } else { 1.0 }
+    };
+    radius_km.iter().zip(slope_per_km(radius_km, straight_km, 1.0)).map(level).collect()
+}
+
+fn missed_share(step_km: f64, sharpened_km2: f64, correlation_km: f64) -> f64 {
     let response = |spread_km2: f64, number: f64| {
         let stride = step_km * ((1.7 * spread_km2.sqrt() / step_km).floor() + 1.0);
         let curvature = 2.0 * ((number * stride).cos() - (2.0 * number * stride).cos())

@@ -112,7 +112,9 @@ impl Filter for Args {
             .for_each(|(code, message)| record.warn(Self::TOOL, code, message));
         let effective =
             Self { transition_km: self.tune.then(|| self.transition_km(&body)), ..self.clone() };
-        record.log(Step::new(Self::TOOL, &effective), &[BANDS[0].0, BANDS[0].1, BANDS[1].0]);
+        let mut step = Step::new(Self::TOOL, &effective);
+        step.settings["chosen"] = serde_json::json!({ "degree": fitted.info.main.degree, "above_km": fitted.info.main.above_km });
+        record.log(step, &[BANDS[0].0, BANDS[0].1, BANDS[1].0]);
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! From paths to pieces of work: the files that must be read together.
 
 use super::{Raw, tables};
+use crate::catalog::Catalog;
 use anyhow::{Context, Result, anyhow};
 use occ_formats::level2;
 use std::path::{Path, PathBuf};
@@ -88,10 +89,10 @@ fn by_time(files: &[PathBuf]) -> Vec<Vec<PathBuf>> {
 
 impl Job {
     /// The passes in the files, and an error for each that cannot be read.
-    pub(super) fn read(&self) -> Vec<Result<Raw>> {
+    pub(super) fn read(&self, catalog: &Catalog) -> Vec<Result<Raw>> {
         if !self.is_level2 {
             let raw = |record| Ok(Raw { record, inputs: Vec::new(), distance_km: None });
-            return match crate::import::read(&self.files[0], &Default::default()) {
+            return match crate::import::read(&self.files[0], &catalog.import_options()) {
                 Ok(records) => records.into_iter().map(raw).collect(),
                 Err(error) => vec![Err(error)],
             };

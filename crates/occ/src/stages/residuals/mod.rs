@@ -133,7 +133,7 @@ impl Reader<'_> {
                 self.process(raw, kernels, job.volume.as_deref()).context(place)
             }))
         };
-        job.read().into_iter().flat_map(process).collect()
+        job.read(self.catalog).into_iter().flat_map(process).collect()
     }
 
     fn process(

@@ -147,8 +147,12 @@ impl Filter for Args {
         {
             record.warn(Self::TOOL, "single_band", "one band cannot exclude electrons in the neutral air, which would look like a warming");
         }
+        let mut step = Step::new(Self::TOOL, self);
+        if let Some(info) = record.get::<AtmosphereInfo>("atmosphere")? {
+            step.settings["chosen"] = serde_json::json!({ "top_km": info.top_km, "top_temperature": info.top_temperatures_k[1] });
+        }
         record.log(
-            Step::new(Self::TOOL, self),
+            step,
             &["number_density_m3", "pressure_pa", "temperature_k", "electron_density_m3"],
         );
         Ok(())

@@ -8,9 +8,9 @@ use crate::stages::thermo::Gravity;
 use crate::stages::{abel, recorded};
 use anyhow::Result;
 use occ_physics::errors::{
-    Budget, BySource, Deviation, Profile, Systematics, sample_adaptively, unresolved_share,
+    Budget, BySource, Deviation, Profile, Systematics, sample_adaptively, unresolved_shares,
 };
-use occ_physics::numerics::{interpolate, median};
+use occ_physics::numerics::{gather, interpolate};
 use occ_stream::Record;
 use std::collections::BTreeMap;
 
@@ -134,13 +134,8 @@ fn systematics(args: &Args, record: &Record, retrieved: &Retrieved, count: usize
                 .collect()
         });
     let is_unplaced = levels.gravity == Some(Gravity::Spherical) && at_tangent_points.is_none();
-    let lowest = &levels.radius_km[..count.min(20)];
-    let step_km = median(lowest.windows(2).map(|pair| pair[1] - pair[0])).max(1e-3);
-    let bend = record.get::<BendingInfo>("bending").ok().flatten();
-    let missed = bend.map_or(0.0, |info| unresolved_share(step_km, info.sharpened_km2, 15.0));
-    let typical_k = body.climate_k(&levels.radius_km[..1])[0];
     Systematics {
-        unresolved: missed * args.variability_k / typical_k,
+        unresolved: unresolved(args, record, retrieved, count).unwrap_or_default(),
         boundary_k: (!is_estimated).then(|| args.boundary_k(body)),
         variability_k: args.variability_k,
         altitude_km: args.altitude_error_km,
@@ -150,6 +145,27 @@ fn systematics(args: &Args, record: &Record, retrieved: &Retrieved, count: usize
         gravity: args.gravity_error.hypot(if is_unplaced { UNPLACED_GRAVITY_ERROR } else { 0.0 }),
         other_geopotential_m2_s2: at_tangent_points,
     }
+}
+
+/// Each level's relative error from structure that the rays smooth over.
+fn unresolved(
+    args: &Args,
+    record: &Record,
+    retrieved: &Retrieved,
+    count: usize,
+) -> Option<Vec<f64>> {
+    let (levels, bend) = (&retrieved.levels, record.get::<BendingInfo>("bending").ok()??);
+    let straight_km = gather(&record.numbers("down_impact_km").ok()??, &levels.rows[..count]);
+    let radius_km = &levels.radius_km[..count];
+    let usual_k = retrieved.body.climate_k(radius_km);
+    let shares = unresolved_shares(radius_km, &straight_km, bend.sharpened_km2, 15.0);
+    Some(
+        shares
+            .iter()
+            .zip(usual_k)
+            .map(|(share, kelvin)| share * args.variability_k / kelvin)
+            .collect(),
+    )
 }
 
 /// The resolution is that of the samples, or of the smoothing, where fine
