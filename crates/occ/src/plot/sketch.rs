@@ -10,7 +10,7 @@ const MOSTLY_PRIOR: f64 = 0.5;
 /// A step this many times longer than both its neighbours is a gap.
 const GAP: f64 = 2.5;
 /// With more passes than this, secondary lines would hide the main ones.
-const FEW: usize = 2;
+pub const FEW: usize = 2;
 /// Rays are shown up to here, or to twice the height of the electrons' peak.
 const CEILING_KM: f64 = 250.0;
 

@@ -1,7 +1,7 @@
 //! Electron density.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{HEIGHT, Sketch};
+use crate::plot::sketch::{FEW, HEIGHT, Sketch};
 use anyhow::Result;
 use occ_figures::{Axis, Colour, Panel, Style};
 
@@ -13,7 +13,9 @@ const ZOOM_KM: [f64; 2] = [30.0, 100.0];
 fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Electron density", "m⁻³").with_zero();
     let mut sketch = Sketch::new(subject, title, "electron_density_m3", axis, HEIGHT)?;
-    for pass in sketch.detailed() {
+    // Many noise bands, one over another, would hide the lines.
+    let passes = Some(sketch.detailed()).filter(|passes| passes.len() <= FEW);
+    for pass in passes.unwrap_or_default() {
         if let Some(sigmas) = pass.get("electron_density_sigma_m3") {
             let widths: Vec<_> = sigmas.iter().map(|sigma| NOISE_SIGMAS * sigma).collect();
             sketch.band(pass, &vec![0.0; widths.len()], &widths, Colour::GREY);
