@@ -50,6 +50,7 @@ calibrate: ## Check the error bars and the verdicts over 1,000 draws
 	OCC_DRAWS=1000 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration::
 
 bench: $(BUILD) ## Measure speed and memory beside the peers
+	@scripts/need.sh jq time
 	OCC_BIN="$$BIN" scripts/bench/run.sh $(BENCH)
 
 fuzz: ## Fuzz every parser for FUZZ_SECONDS each
@@ -71,7 +72,7 @@ lint: ## Check the format and lint of Rust, Python and shell
 	scripts/lint.sh
 
 test-scripts: $(BUILD) ## Test the docs' commands, the schema, the exports and the cluster scripts
-	@scripts/need.sh jq parallel
+	@scripts/need.sh jq parallel time
 	OCC_BIN="$$BIN" $(DEV)/pytest -c scripts/pytest.ini scripts
 	$(DEV)/python scripts/check_exports.py "$$BIN"
 

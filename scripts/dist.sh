@@ -38,9 +38,11 @@ for tool in $tools; do
     "$top/bin/$tool" --completions fish >"$fish/$tool.fish"
 done
 cp -R README.md docs docs/LICENSE.md "$top/"
+fonts=$(cargo metadata --format-version 1 --locked | jq -r '.packages[] | select(.name == "dejavu").manifest_path')
+cp "$(dirname "$fonts")"/assets/*/LICENSE "$top/LICENSE-DejaVu"
 cp -R testdata/SIM-QUIET testdata/kernels "$top/testdata/"
 cp scripts/cluster/*.{sh,py} "$top/scripts/cluster/"
-cp scripts/requirements-cluster.txt "$top/scripts/"
+cp -R scripts/requirements-cluster.txt scripts/examples "$top/scripts/"
 
 # The builder's account means nothing on a user's machine.
 owner=(--uid 0 --gid 0)

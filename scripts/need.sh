@@ -7,7 +7,7 @@ set -euo pipefail
 
 missing=()
 for program in "$@"; do
-    command -v "$program" >/dev/null || missing+=("$program")
+    type -P "$program" >/dev/null || missing+=("$program")
 done
 [[ ${#missing[@]} == 0 ]] && exit
 

@@ -36,7 +36,7 @@ struct Band {
     radar: Option<&'static str>,
     frequency_hz: f64,
     two_way_db: f64,
-    /// The part from below the ionosphere, and its error. Absent with one band.
+    /// The part from below the ionosphere. Absent with one band.
     below_ionosphere_db: Option<f64>,
     sigma_db: Option<f64>,
     /// Whether the ionosphere's peak turns the wave back.
@@ -76,13 +76,21 @@ impl Filter for Args {
         let densest = Column::new(&altitude_km, &electrons_m3)
             .peak(body.ionosphere_base_km)
             .map_or(0.0, |peak| peak.value);
+        let sigmas =
+            record.numbers("electron_density_sigma_m3")?.map(|sigmas| gather(&sigmas, &rows));
         let band = |&mhz: &f64| {
             let each: Vec<f64> = collisions_hz
                 .iter()
                 .map(|&collision| 2.0 * absorption_db_km(mhz * 1e6, collision))
                 .collect();
-            let loss: Vec<f64> =
-                each.iter().zip(&electrons_m3).map(|(each, density)| each * density).collect();
+            let times = |values: &[f64]| {
+                each.iter().zip(values).map(|(each, value)| each * value).collect::<Vec<_>>()
+            };
+            // Without their covariance, the levels are taken to err together.
+            let together_db = sigmas.as_ref().map(|sigmas| {
+                Column::new(&altitude_km, &times(sigmas)).integral([f64::MIN, f64::MAX])
+            });
+            let loss = times(&electrons_m3);
             let (loss, each) = (Column::new(&altitude_km, &loss), Column::new(&altitude_km, &each));
             let sigma_db = layers.as_ref().map(|layers| {
                 let weights: Vec<f64> = layers
@@ -106,7 +114,7 @@ impl Filter for Args {
                 frequency_hz: mhz * 1e6,
                 two_way_db: loss.integral([f64::MIN, f64::MAX]),
                 below_ionosphere_db: sees_low.then(|| loss.integral([f64::MIN, base_km])),
-                sigma_db,
+                sigma_db: sigma_db.or(together_db),
                 reflected: densest > critical_density_m3(mhz * 1e6),
             }
         };

@@ -1,15 +1,14 @@
 //! A check of a binary kernel's directory, which SPICE trusts blindly: a wrong
 //! link in it would make SPICE loop for ever.
 
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
 const RECORD_BYTES: u64 = 1024;
 
 /// Checks that the chain of summary records ends, and that every segment lies
 /// within the file. Says whether it holds orbits, rather than orientations.
-pub(super) fn check(file: &mut File) -> Result<bool, String> {
-    let length = file.metadata().map_err(|error| error.to_string())?.len();
+pub(super) fn check(file: &mut (impl Read + Seek)) -> Result<bool, String> {
+    let length = file.seek(SeekFrom::End(0)).map_err(|error| error.to_string())?;
     let mut read = |number: u64| {
         let mut record = [0; RECORD_BYTES as usize];
         let done = file

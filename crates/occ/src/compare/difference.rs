@@ -19,7 +19,7 @@ const QUIET_ELECTRONS_M3: f64 = 3e8;
 pub struct Level {
     pub reference: f64,
     pub difference: f64,
-    sigma: f64,
+    pub sigma: f64,
 }
 
 pub struct Comparison<'a> {

@@ -1,6 +1,6 @@
 //! The record field `comparison`: what was found, and how surely.
 
-use super::difference::Comparison;
+use super::difference::{Comparison, Level};
 use super::profile::{DENSITY, ELECTRONS, TEMPERATURE};
 use super::{Args, Vertical};
 use crate::catalog::Body;
@@ -184,8 +184,11 @@ pub fn write(args: &Args, record: &mut Record, body: &Body, comparison: &Compari
     Ok(())
 }
 
-/// Writes the electrons that would change each level's apparent density by as
-/// much as its temperature differs, and returns those for the layer found.
+/// Writes the electrons that would give one band the same change, at the levels
+/// where it is real, and returns those for the layer found.
+///
+/// A warming thins the air by ΔT / T, as electrons seem to. A cooling is what
+/// electrons higher up give, and there they stand for the density that is missing.
 fn mimic(
     record: &mut Record,
     body: &Body,
@@ -195,24 +198,32 @@ fn mimic(
     let (radio, pass) = (Radio::of(record)?, comparison.pass);
     let per_molecule =
         -body.kappa_m3 * density_per_refractivity(radio.frequency_hz) / radio.link.plasma_factor();
-    let electrons = |km: f64, change_k: f64| {
-        Some(
-            per_molecule * pass.series[DENSITY].at(km)?.0 * change_k
-                / pass.series[TEMPERATURE].at(km)?.0,
-        )
+    let thinning = |km: f64, change_k: f64| {
+        Some(pass.series[DENSITY].at(km)?.0 * change_k / pass.series[TEMPERATURE].at(km)?.0)
     };
-    let own = &pass.series[TEMPERATURE];
-    let at_level = |(&km, level): (&f64, &Option<super::difference::Level>)| {
-        electrons(km, level.filter(|level| level.difference > 0.0)?.difference)
+    let is_warming = heat.size > 0.0;
+    let quantity = if is_warming { TEMPERATURE } else { DENSITY };
+    let own = &pass.series[quantity];
+    let at_level = |(&km, level): (&f64, &Option<Level>)| {
+        let change = level.map(|level| (level.difference * heat.size.signum(), level.sigma));
+        let (change, _) =
+            change.filter(|(change, sigma)| change > sigma && km > heat.centre_km - WIDTH_KM)?;
+        Some(per_molecule * if is_warming { thinning(km, change)? } else { change })
     };
     let profile: Vec<f64> = own
         .altitude_km
         .iter()
-        .zip(&comparison.levels[TEMPERATURE])
+        .zip(&comparison.levels[quantity])
         .map(|pair| at_level(pair).unwrap_or(f64::NAN))
         .collect();
     record.scatter("mimic_electron_density_m3", &own.rows, &profile);
-    Ok(electrons(heat.centre_km.min(own.altitude_km[own.rows.len() - 1]), heat.size.abs()))
+    let at_centre =
+        own.altitude_km.last().and_then(|&top| thinning(heat.centre_km.min(top), heat.size));
+    Ok(if is_warming {
+        at_centre.map(|molecules| per_molecule * molecules)
+    } else {
+        profile.into_iter().reduce(f64::max)
+    })
 }
 
 fn agreement(comparison: &Comparison, response: &impl Fn(f64) -> f64) -> Agreement {

@@ -31,12 +31,12 @@ pub fn shared() -> Option<PathBuf> {
     let found = Some(shared_folder()).filter(|folder| folder.is_dir());
     if found.is_none() {
         let thread = std::thread::current();
-        writeln!(
-            std::io::stderr(),
-            "skipped {}: the shared reference data is absent",
+        let note = format!(
+            "skipped {}: the shared reference data is absent\n",
             thread.name().unwrap_or("a test")
-        )
-        .unwrap();
+        );
+        // The test harness would swallow eprintln.
+        std::io::stderr().write_all(note.as_bytes()).unwrap();
     }
     found
 }
@@ -188,7 +188,25 @@ impl<'a> Check<'a> {
     pub fn truth(&self, field: &str) -> Vec<f64> {
         let [x, y] = ["radius_km", field]
             .map(|field| column(self.truth, &format!("{}{field}", self.prefix)));
-        resample(&x, &y, &column(self.record, "radius_km"))
+        let mut rows = ascending(&x);
+        rows.retain(|&row| !y[row].is_nan());
+        let (x, y) = (gather(&x, &rows), gather(&y, &rows));
+        // Eight points: a cubic would flatten short waves, and flatter the retrieval.
+        let at = |radius: f64| {
+            let first = x.partition_point(|&x| x < radius).saturating_sub(4).min(x.len() - 8);
+            let weight = |i: usize| {
+                (first..first + 8)
+                    .filter(|&j| j != i)
+                    .map(|j| (radius - x[j]) / (x[i] - x[j]))
+                    .product::<f64>()
+            };
+            (first..first + 8).map(|i| weight(i) * y[i]).sum()
+        };
+        let is_inside = |radius: f64| (x[0]..=x[x.len() - 1]).contains(&radius);
+        column(self.record, "radius_km")
+            .into_iter()
+            .map(|radius| if is_inside(radius) { at(radius) } else { f64::NAN })
+            .collect()
     }
 
     /// The error at each sample between two altitudes; NaN elsewhere.

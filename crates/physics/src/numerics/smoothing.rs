@@ -12,9 +12,11 @@ const WIDTH_RATIO: f64 = 0.8;
 /// the ends, so that they stay centred.
 pub struct Smoother {
     x: Vec<f64>,
-    /// Each window's ends, as from [`bracket`], and its width.
-    windows: Vec<([(usize, f64); 2], f64)>,
+    windows: Vec<Window>,
 }
+
+/// A running mean's ends, as from [`bracket`], and its width.
+type Window = ([(usize, f64); 2], f64);
 
 impl Smoother {
     /// `x` rises and has two values or more. `resolution` is the full width at
@@ -52,7 +54,7 @@ impl Smoother {
         for low in (0..y.len() - 1).rev() {
             above[low] = from(&above, (low, 0.0));
         }
-        let mean = |(&([start, end], width), &own): (&([(usize, f64); 2], f64), &f64)| {
+        let mean = |(&([start, end], width), &own): (&Window, &f64)| {
             if width > 1e-6 { (from(&above, start) - from(&above, end)) / width } else { own }
         };
         self.windows.iter().zip(y).map(mean).collect()

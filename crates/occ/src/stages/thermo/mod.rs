@@ -145,7 +145,7 @@ impl Filter for Args {
                 .flatten()
                 .is_some_and(|info| info.bands == 1)
         {
-            record.warn(Self::TOOL, "single_band", "one band cannot exclude electrons in the neutral air, which would look like a warming");
+            record.warn(Self::TOOL, "single_band", "one band cannot exclude electrons in the neutral air, which would look like a change in temperature");
         }
         let mut step = Step::new(Self::TOOL, self);
         if let Some(info) = record.get::<AtmosphereInfo>("atmosphere")? {

@@ -184,7 +184,7 @@ impl Electrons<'_> {
             found.filter(|(_, density, sigma)| *density > (DETECTED * sigma).max(LEAST_LAYER_M3));
         if let Some((km, density, sigma)) = found.max_by(|a, b| a.1.total_cmp(&b.1)) {
             let message = format!(
-                "{density:.2e} ± {sigma:.1e} electrons per m³ lie at {km}-{} km; one band would read them as a warming",
+                "{density:.2e} ± {sigma:.1e} electrons per m³ lie at {km}-{} km; one band would read them as a change in temperature",
                 km + LAYER_KM
             );
             record.warn(Args::TOOL, "electrons_in_neutral_region", message);
