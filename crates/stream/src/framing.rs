@@ -115,8 +115,14 @@ impl Reader {
     fn take(&mut self, count: usize, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
         limits::check("bytes", bytes.len() + count, limits::RECORD_BYTES)?;
         if bytes.capacity() < bytes.len() + count {
-            let room = (2 * (bytes.len() + count)).min(limits::RECORD_BYTES);
-            bytes.try_reserve_exact(room - bytes.len()).map_err(|_| StreamError::Memory)?;
+            // Room that is never touched costs nothing, and saves copying a long record.
+            let [ample, enough] = [16, 2].map(|factor| {
+                (factor * (bytes.len() + count)).min(limits::RECORD_BYTES) - bytes.len()
+            });
+            bytes
+                .try_reserve_exact(ample)
+                .or_else(|_| bytes.try_reserve_exact(enough))
+                .map_err(|_| StreamError::Memory)?;
         }
         bytes.extend_from_slice(&self.peek(count)?[..count]);
         self.source.consume(count);

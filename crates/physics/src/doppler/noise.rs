@@ -43,9 +43,10 @@ impl Noise {
     pub fn estimate(time_s: &[f64], residual_hz: &[f64], regressors: &[Vec<f64>]) -> Self {
         let freedom = residual_hz.len().saturating_sub(regressors.len()).max(1) as f64;
         let white = Self::white((dot(residual_hz, residual_hz) / freedom).sqrt());
-        if residual_hz.len() < 40 || white.sigma_hz == 0.0 || looks_white(residual_hz) {
+        let is_measurable = residual_hz.len() >= 40 && white.sigma_hz > 0.0;
+        let Some(hint) = is_measurable.then(|| hint_of_colour(residual_hz)).flatten() else {
             return white;
-        }
+        };
         let step = median(time_s.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
         let columns: Vec<&[f64]> =
             regressors.iter().map(Vec::as_slice).chain([residual_hz]).collect();
@@ -57,17 +58,32 @@ impl Noise {
             let (deviance, sigma_hz) = score(x);
             (deviance, Self { sigma_hz, share: share_of(x), time_s: decay_s })
         };
-        let span = step * residual_hz.len() as f64;
         let logistic = |x: f64| 1.0 / (1.0 + (7.0 - 14.0 * x).exp());
-        let times =
-            (0..).map(|octave| step * 2f64.powi(octave - 1)).take_while(|&time| time < span / 6.0);
-        let phase = best_for(-step / BRIEF.ln(), &|x| -0.47 * x / BRIEF);
-        let candidates = times.map(|time| best_for(time, &logistic)).chain([phase]);
-        let to_beat = freedom * white.sigma_hz.powi(2).ln() - EVIDENCE;
-        let best = candidates
-            .filter(|(deviance, _)| *deviance < to_beat)
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map_or(white, |(_, noise)| noise)
+        let at_octave = |octave: i32| best_for(step * 2f64.powi(octave), &logistic);
+        let of_white = freedom * white.sigma_hz.powi(2).ln();
+        let (deviance, noise) = match hint {
+            Hint::Phase => best_for(-step / BRIEF.ln(), &|x| -0.47 * x / BRIEF),
+            Hint::Octave(start) => {
+                let octaves = -1..=(residual_hz.len() / 6).ilog2() as i32;
+                let mut best = at_octave(start);
+                // Most hints are chance, and are not worth the search.
+                let directions: &[i32] =
+                    if best.0 < of_white - EVIDENCE / 3.0 { &[-1, 1] } else { &[] };
+                for direction in directions {
+                    for octave in (1..)
+                        .map(|away| start + direction * away)
+                        .take_while(|octave| octaves.contains(octave))
+                    {
+                        match at_octave(octave) {
+                            next if next.0 < best.0 => best = next,
+                            _ => break,
+                        }
+                    }
+                }
+                best
+            }
+        };
+        if deviance < of_white - EVIDENCE { noise } else { white }
     }
 
     /// Turns independent standard normal values into noise of this kind.
@@ -174,16 +190,22 @@ fn minimise(cost: impl Fn(f64) -> f64) -> f64 {
     best
 }
 
-/// A quick test: at no scale are the means of neighbouring blocks correlated.
-fn looks_white(values: &[f64]) -> bool {
-    let mut blocks = values.to_vec();
+/// The kind of colour that a series may have.
+enum Hint {
+    Phase,
+    /// A correlation over about two to this power of steps.
+    Octave(i32),
+}
+
+/// A quick test of whether the means of neighbouring blocks are correlated, at any scale.
+fn hint_of_colour(values: &[f64]) -> Option<Hint> {
+    let (mut blocks, mut scores) = (values.to_vec(), Vec::new());
     while blocks.len() >= 12 {
-        let correlation = dot(&blocks, &blocks[1..]) / dot(&blocks, &blocks);
-        let score = correlation * (blocks.len() as f64).sqrt();
-        if score > 2.3 || (score < -2.8 && blocks.len() == values.len()) {
-            return false;
-        }
+        scores.push(
+            dot(&blocks, &blocks[1..]) / dot(&blocks, &blocks) * (blocks.len() as f64).sqrt(),
+        );
         blocks = blocks.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect();
     }
-    true
+    let (octave, &score) = (0..).zip(&scores).max_by(|a, b| a.1.total_cmp(b.1))?;
+    if score > 2.3 { Some(Hint::Octave(octave)) } else { (scores[0] < -2.8).then_some(Hint::Phase) }
 }
