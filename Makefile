@@ -8,6 +8,9 @@ override BIN := $(or $(BIN),$(or $(CARGO_TARGET_DIR),target)/release)
 override OUT := $(or $(OUT),target/out)
 export $(SETTINGS)
 
+# One case or pass that fails does not hold up the others.
+MAKEFLAGS += --keep-going
+
 CARGO = cargo
 TEST = $(CARGO) test --release --locked
 DEV = "$$(scripts/venv.sh dev)"

@@ -151,13 +151,12 @@ impl<'a> Comparison<'a> {
         let mean_of = |reference: &Profile, km: f64| {
             Self::layer_mean(km, |km| self.value(reference, quantity, km))
         };
-        let middle_km = layers.get(layers.len() / 2).map_or(0.0, |layer| layer.0);
-        let able: Vec<&Profile> = self
-            .references
-            .iter()
-            .map(Cow::as_ref)
-            .filter(|reference| mean_of(reference, middle_km).is_some())
-            .collect();
+        // One band's electrons begin above most layers, and are no reference for them.
+        let needed = if quantity == ELECTRONS { layers.len().div_ceil(2) } else { 1 };
+        let is_able = |reference: &&Profile| {
+            layers.iter().filter(|layer| mean_of(reference, layer.0).is_some()).count() >= needed
+        };
+        let able: Vec<&Profile> = self.references.iter().map(Cow::as_ref).filter(is_able).collect();
         let is_covered = |km: f64| {
             2 * able.iter().filter(|reference| mean_of(reference, km).is_some()).count()
                 >= able.len()

@@ -154,3 +154,24 @@ fn validation_agrees_with_its_stand_in_level_4() {
     assert_eq!(passes.len(), 8);
     assert!(passes.iter().all(|pass| at_km(pass, "temperature_difference_k", 15.0).abs() < 3.0));
 }
+
+#[test]
+fn a_reference_that_ends_low_is_judged_where_it_reaches() {
+    let pass = one(&format!(
+        "head -150 $T/SIM-QUIET/truth_profile.csv > low.csv; {QUIET} | {REST} | occ-compare -r low.csv"
+    ));
+    assert!(
+        member(&pass, "comparison/verdict") == "none"
+            && number(&pass, "comparison/heating/altitude_km") < 30.0
+    );
+}
+
+#[test]
+fn validation_finds_the_level_4_table_of_a_volume() {
+    let pass = one(&format!(
+        "mkdir -p data/level4; occ-simulate --volume data/MEX-M-MRS-1-2-3-PRM-0046-V1.0
+         occ-residuals data | {REST} | occ-export -o own.xml; awk '{{ NF = 26; print }}' own.tab > data/level4/M32ICL2L04_AIX_111650255_60.TAB
+         {MAKE} validate DATA=\"$PWD/data\" OUT=\"$PWD\" >&2; cat validation/passes/0046/compare.ndjson"
+    ));
+    assert!(number(&pass, "comparison/agreement/temperature_rms_k") < 0.01);
+}

@@ -204,3 +204,14 @@ fn doubtful_profiles_are_warned_of() {
     );
     assert_eq!(quiet("", "", "", "").warnings().len(), 0);
 }
+
+#[test]
+fn rays_that_end_in_the_air_lower_the_top() {
+    let cut =
+        "jq -c '{samples: [.samples[] | select(.impact_km < 3450) | {impact_km, bending_rad}]}'";
+    let pass = one(&format!(
+        "occ-simulate {NO_NOISE} --ionosphere-scale 0 | occ-baseline | occ-bend | {cut} | occ-abel | occ-thermo"
+    ));
+    assert!(has_warning(&pass, "truncated_rays") && number(&pass, "atmosphere/top_km") < 36.0);
+    assert!((at_km(&pass, "temperature_k", 10.0) - 202.0).abs() < 3.0);
+}

@@ -7,6 +7,7 @@ use crate::stages::bend::BendingInfo;
 use crate::stages::parts::{self, REFRACTIVITY};
 use crate::stages::sorted_rows;
 use anyhow::{Result, bail, ensure};
+use occ_physics::hydrostatic::pressure_scale_height_km;
 use occ_physics::numerics::{gather, interpolate};
 use occ_stream::Record;
 
@@ -20,6 +21,8 @@ pub struct Levels {
     pub is_from_refractivity: bool,
     /// The altitude up to which `density_m3` is that of neutral air.
     pub ceiling_km: f64,
+    /// Whether the rays end so low that they set that altitude.
+    pub is_truncated: bool,
     /// `None` if neither the samples nor the record give one.
     pub latitude_rad: Option<Vec<f64>>,
     pub geopotential_m2_s2: Vec<f64>,
@@ -83,8 +86,19 @@ impl Levels {
             }
             (true, _) => body.ionosphere_base_km,
         };
+        // The inversion knows of no air above its top ray, and falls short for three scale heights below it.
+        let (highest_km, gravity_m_s2) =
+            (radius_km[rows.len() - 1], body.gravity().acceleration_m_s2(body.radius_km, 0.0));
+        let short_km = 3.0
+            * pressure_scale_height_km(body.top_temperatures_k[1], body.molecule_kg, gravity_m_s2);
+        let sound_km =
+            highest_km - short_km.min((highest_km - radius_km[0]) / 2.0) - body.radius_km;
+        let is_truncated = record.step("occ-abel").is_some()
+            && sound_km < ceiling_km
+            && density[rows[rows.len() - 1]] == 0.0;
         let mut levels = Self {
-            ceiling_km,
+            is_truncated,
+            ceiling_km: if is_truncated { sound_km } else { ceiling_km },
             density_m3: gather(&density, &rows),
             plasma: plasma.map(|plasma| gather(&plasma, &rows)),
             geopotential_m2_s2: Vec::new(),

@@ -147,6 +147,13 @@ impl Filter for Args {
         {
             record.warn(Self::TOOL, "single_band", "one band cannot exclude electrons in the neutral air, which would look like a change in temperature");
         }
+        if atmosphere.is_some() && levels.is_truncated {
+            record.warn(
+                Self::TOOL,
+                "truncated_rays",
+                "the rays end within the neutral air, so the highest densities are too low",
+            );
+        }
         let mut step = Step::new(Self::TOOL, self);
         if let Some(info) = record.get::<AtmosphereInfo>("atmosphere")? {
             step.settings["chosen"] = serde_json::json!({ "top_km": info.top_km, "top_temperature": info.top_temperatures_k[1] });
