@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// The second downlink over the first, when they are S and X band.
 pub const S_OVER_X: f64 = 3.0 / 11.0;
 /// Frequencies above this are X band, and those below are S band.
-const BETWEEN_BANDS_HZ: f64 = 4e9;
+pub(crate) const BETWEEN_BANDS_HZ: f64 = 4e9;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -2,13 +2,13 @@
 
 use super::Vertical;
 use super::profile::{ELECTRONS, PRESSURE, Profile, QUANTITIES, TEMPERATURE};
+use crate::stages::uncert::LAYER_KM;
 use anyhow::{Result, ensure};
 use occ_physics::detection::{Evidence, natural_variance};
 use occ_physics::estimation::correlation;
 use occ_stream::Record;
 use std::borrow::Cow;
 
-const LAYER_KM: f64 = 5.0;
 /// Ordinary waves and tides are alike over about this distance.
 const NATURAL_CORRELATION_KM: f64 = 10.0;
 /// The electrons that quiet air below the ionosphere may hold.

@@ -1,7 +1,7 @@
 //! Writing a simulated pass as a level-2 volume.
 
 use super::draw::Template;
-use crate::pass::Link;
+use crate::pass::{BETWEEN_BANDS_HZ, Link};
 use crate::stages::residuals::BANDS;
 use anyhow::{Context, Result, ensure};
 use occ_formats::level2::{Product, Row, label_text, table_text};
@@ -74,7 +74,7 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
             signal_db: f64::NAN,
             differential_hz: differential[i],
         };
-        let band = if predicted[0] > 4e9 { 'X' } else { 'S' };
+        let band = if predicted[0] > BETWEEN_BANDS_HZ { 'X' } else { 'S' };
         let file = format!(
             "{}{station:02}SIM{band}L02_DP{band}_{stamp}_00.TAB",
             if target == "VENUS" { 'V' } else { 'M' }

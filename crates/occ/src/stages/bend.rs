@@ -61,6 +61,13 @@ pub struct BendingInfo {
     pub sharpened_km2: f64,
 }
 
+impl BendingInfo {
+    /// `None` if a stand-in made the bending, or left something else in the field.
+    pub(super) fn of(record: &Record) -> Option<Self> {
+        record.get("bending").ok().flatten()
+    }
+}
+
 pub fn main() -> std::process::ExitCode {
     super::run::<Args>()
 }

@@ -2,6 +2,7 @@
 
 use super::baseline::{BaselineInfo, NoiseInfo};
 use super::bend::BendingInfo;
+use super::parts::BENDING;
 use super::{abel, recorded};
 use anyhow::Result;
 use occ_physics::errors::{Channel, ChannelSpec, Removed};
@@ -24,6 +25,15 @@ pub struct Model {
 }
 
 impl Part {
+    pub fn bending_field(self, record: &Record) -> &'static str {
+        let [whole, neutral, plasma] = BENDING;
+        match self {
+            Self::Main if record.has(neutral) => neutral,
+            Self::Main => whole,
+            Self::Plasma => plasma,
+        }
+    }
+
     pub fn sigma_field(self) -> &'static str {
         if self == Self::Main { "bending_sigma_rad" } else { "bending_plasma_sigma_rad" }
     }
@@ -40,11 +50,7 @@ pub fn model(record: &Record, rows: &[usize], part: Part) -> Result<Option<Model
                 .filter(|values| !values.iter().any(|value| value.is_nan())),
         )
     };
-    let bending = match part {
-        Part::Main if record.has("bending_neutral_rad") => "bending_neutral_rad",
-        Part::Main => "bending_rad",
-        Part::Plasma => "bending_plasma_rad",
-    };
+    let bending = part.bending_field(record);
     let (Some(mut impact_km), Some(bending_rad), Some(sigma_rad)) =
         (column("impact_km")?, column(bending)?, column(part.sigma_field())?)
     else {
@@ -80,7 +86,7 @@ pub fn model(record: &Record, rows: &[usize], part: Part) -> Result<Option<Model
         .flatten()
         .map(|info| info.of(part, is_split))
         .unwrap_or_default();
-    let bend: BendingInfo = record.get("bending").ok().flatten().unwrap_or_default();
+    let bend = BendingInfo::of(record).unwrap_or_default();
     let has_baseline = terms.is_some();
     let mut channel = Channel::new(ChannelSpec {
         impact_km,

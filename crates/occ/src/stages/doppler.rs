@@ -34,6 +34,13 @@ pub fn times(record: &Record, clock: &Clock) -> Result<Vec<f64>> {
     Ok(times)
 }
 
+/// The median of the values that a field has.
+pub fn typical(record: &Record, field: &str) -> Result<Option<f64>> {
+    Ok(record
+        .numbers(field)?
+        .map(|values| median(values.into_iter().filter(|value| !value.is_nan()))))
+}
+
 /// The typical step between times, in any order.
 pub fn step_s(times: &[f64]) -> f64 {
     let sorted = occ_physics::numerics::gather(times, &occ_physics::numerics::ascending(times));
@@ -61,16 +68,10 @@ pub struct Radio {
 impl Radio {
     pub fn of(record: &Record) -> Result<Self> {
         let link = Link::of(record)?;
-        let typical = |field: &str| {
-            anyhow::Ok(
-                record
-                    .numbers(field)?
-                    .map(|values| median(values.into_iter().filter(|value| !value.is_nan()))),
-            )
-        };
+
         let frequency_hz = link
             .frequency_hz
-            .map_or_else(|| typical("observed_hz"), |hz| Ok(Some(hz)))?
+            .map_or_else(|| typical(record, "observed_hz"), |hz| Ok(Some(hz)))?
             .unwrap_or(8.42e9);
         let has_uplink =
             link.kind.map_or(record.has(UP[0]) || !record.has(DOWN[0]), LinkKind::has_uplink);

@@ -1,9 +1,10 @@
 //! Who transmits, who receives, and on what frequencies.
 
-use super::{BANDS, typical};
+use super::BANDS;
 use crate::catalog::Catalog;
 use crate::flags;
 use crate::pass::{Link, LinkKind, Ramp, S_OVER_X, turnaround};
+use crate::stages::doppler::typical;
 use anyhow::{Context, Result, ensure};
 use occ_geometry::Ends;
 use occ_stream::Record;

@@ -18,7 +18,7 @@ use crate::catalog::Catalog;
 use crate::pass::{Link, S_OVER_X};
 use anyhow::{Context, Result, bail, ensure};
 use occ_geometry::{Ephemeris, Precision};
-use occ_physics::numerics::{gather, median};
+use occ_physics::numerics::gather;
 use occ_stream::{Input, Outcome, Record, Stage, Step};
 use occ_time::Clock;
 use serde::Serialize;
@@ -289,11 +289,4 @@ fn write_residuals(
         record.set_numbers("differential_doppler_hz", differential);
     }
     Ok(())
-}
-
-/// The median of the values that a field has.
-fn typical(record: &Record, field: &str) -> Result<Option<f64>> {
-    Ok(record
-        .numbers(field)?
-        .map(|values| median(values.into_iter().filter(|value| !value.is_nan()))))
 }

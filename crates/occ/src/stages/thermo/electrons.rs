@@ -25,12 +25,7 @@ pub struct IonosphereInfo {
 
 /// Electrons per m³ for each unit of the record's plasma refractivity.
 pub fn density_per_refractivity(record: &Record, frequency_hz: Option<f64>) -> Result<f64> {
-    let factor = record
-        .get::<BendingInfo>("bending")
-        .ok()
-        .flatten()
-        .and_then(|info| info.plasma_factor)
-        .unwrap_or(1.0);
+    let factor = BendingInfo::of(record).and_then(|info| info.plasma_factor).unwrap_or(1.0);
     Ok(ionosphere::density_per_refractivity(
         frequency_hz.unwrap_or(Radio::of(record)?.frequency_hz),
     ) / factor)
@@ -66,11 +61,7 @@ pub fn retrieve(
                     (levels.density_m3[level] - air_m3(levels.radius_km[level])) * body.kappa_m3
                 })
                 .collect();
-            let offset_km = record
-                .get::<BendingInfo>("bending")
-                .ok()
-                .flatten()
-                .map_or(0.0, |info| info.plasma_offset_km);
+            let offset_km = BendingInfo::of(record).map_or(0.0, |info| info.plasma_offset_km);
             let mut curve = Curve::new(radius_km, &sensed);
             let is_offset = offset_km != 0.0 && sensed.len() > 1;
             (

@@ -73,11 +73,7 @@ impl Levels {
             .or(Location::of(record)?.lat_deg.map(|lat| vec![lat; rows.len()]));
         let latitude_rad: Option<Vec<f64>> =
             latitude_deg.map(|degrees| degrees.into_iter().map(f64::to_radians).collect());
-        let cut_km = record
-            .get::<BendingInfo>("bending")
-            .ok()
-            .flatten()
-            .and_then(|info| info.neutral_top_km);
+        let cut_km = BendingInfo::of(record).and_then(|info| info.neutral_top_km);
         let ceiling_km = match (is_from_refractivity, &plasma) {
             (false, _) => f64::INFINITY,
             // Close below the top of the neutral bending, density comes out too low.

@@ -138,13 +138,7 @@ impl Filter for Args {
                 values?.into_iter().for_each(|values| record.set_numbers(field, values));
             }
         }
-        if atmosphere.is_some()
-            && record
-                .get::<BendingInfo>("bending")
-                .ok()
-                .flatten()
-                .is_some_and(|info| info.bands == 1)
-        {
+        if atmosphere.is_some() && BendingInfo::of(record).is_some_and(|info| info.bands == 1) {
             record.warn(Self::TOOL, "single_band", "one band cannot exclude electrons in the neutral air, which would look like a change in temperature");
         }
         if atmosphere.is_some() && levels.is_truncated {

@@ -8,6 +8,7 @@ mod replay;
 mod retrieved;
 mod withers;
 
+pub(crate) use info::LAYER_KM;
 pub use info::{LayerCovariance, UncertaintyInfo};
 
 use super::{Filter, Shared};

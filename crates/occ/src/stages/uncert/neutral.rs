@@ -154,7 +154,7 @@ fn unresolved(
     retrieved: &Retrieved,
     count: usize,
 ) -> Option<Vec<f64>> {
-    let (levels, bend) = (&retrieved.levels, record.get::<BendingInfo>("bending").ok()??);
+    let (levels, bend) = (&retrieved.levels, BendingInfo::of(record)?);
     let straight_km = gather(&record.numbers("down_impact_km").ok()??, &levels.rows[..count]);
     let radius_km = &levels.radius_km[..count];
     let usual_k = retrieved.body.climate_k(radius_km);

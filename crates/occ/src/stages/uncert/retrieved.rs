@@ -120,10 +120,8 @@ impl Retrieved {
 /// Gives each ray the noise that the upper half of the rays shows.
 fn guess_noise(record: &mut Record) -> Result<()> {
     let Some(impact) = record.numbers("impact_km")? else { return Ok(()) };
-    let main =
-        if record.has("bending_neutral_rad") { "bending_neutral_rad" } else { "bending_rad" };
-    for (part, field) in [(Part::Main, main), (Part::Plasma, "bending_plasma_rad")] {
-        let Some(bending) = record.numbers(field)? else { continue };
+    for part in [Part::Main, Part::Plasma] {
+        let Some(bending) = record.numbers(part.bending_field(record))? else { continue };
         let mut rows = sorted_rows(&[&impact, &bending]);
         rows.retain(|&row| bending[row] != 0.0);
         let sigma = scatter(&gather(&bending, &rows[rows.len() / 2..]));
