@@ -1,72 +1,118 @@
 //! Telling a tracked signal from the junk that a receiver gives without one.
 
+mod edge;
+mod series;
+mod trend;
+
 use crate::numerics::median;
+use series::Series;
 use std::ops::Range;
 
 /// Samples on each side whose roughness decides for a sample.
 const NEIGHBOURS: usize = 5;
-/// No tracked signal is called junk for less roughness than this.
-const SMOOTH_HZ: f64 = 0.25;
+/// The fewest samples that can be judged, or make a tracked stretch.
+const SHORTEST: usize = 4 * NEIGHBOURS;
+/// A pass whose quietest part has more noise than this holds no signal at all.
+const HOPELESS_NOISE_HZ: f64 = 130.0;
 /// A fall in level this large, within a few samples, is a loss of signal.
 const SUDDEN_FADE_DB: f64 = 12.0;
+/// A step this many times those beside it is a break, across which no curve is followed.
+const BREAK_STEPS: f64 = 30.0;
 
-/// Which samples carry a signal. `time_s` rises; `level_db` may be all NaN.
+/// What a sample holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reception {
+    Signal,
+    /// A frequency that does not follow the signal's curve.
+    Junk,
+    /// A level that lies below a sudden fade.
+    Faded,
+}
+
+/// Which samples carry a signal: see [`reception`].
+pub fn tracked(time_s: &[f64], residual_hz: &[f64], level_db: &[f64]) -> Vec<bool> {
+    let found = reception(time_s, residual_hz, level_db);
+    found.into_iter().map(|sample| sample == Reception::Signal).collect()
+}
+
+/// What each sample holds. `time_s` rises; `level_db` may be all NaN.
 ///
 /// Junk is a stretch that stays far rougher than the pass's quiet part, or
 /// whose level lies below a sudden fade. A lone spike is not junk, and neither
-/// is the slow fade of a defocused ray.
-pub fn tracked(time_s: &[f64], residual_hz: &[f64], level_db: &[f64]) -> Vec<bool> {
-    let len = time_s.len();
-    let mut is_tracked = vec![true; len];
-    if len < 4 * NEIGHBOURS {
-        return is_tracked;
+/// is the slow fade of a defocused ray. The edge of the signal is found by
+/// following its curve outwards, sample by sample. Fewer than 20 samples cannot
+/// be judged, and are all kept.
+pub fn reception(time_s: &[f64], residual_hz: &[f64], level_db: &[f64]) -> Vec<Reception> {
+    if time_s.len() < SHORTEST {
+        return vec![Reception::Signal; time_s.len()];
     }
-    let series = Series { time_s, residual_hz };
-    let roughness: Vec<f64> = (0..len)
-        .map(|i| {
-            let first = i.saturating_sub(2).min(len - 4);
-            series.miss([first, first + 1, first + 3], first + 2).abs()
-        })
-        .collect();
-    let mut ranked = roughness.clone();
-    let quiet = *ranked.select_nth_unstable_by(len / 10, f64::total_cmp).1;
-    // A tenth of normal values lie within an eighth of a standard deviation.
-    let limit = SMOOTH_HZ.max(40.0 * quiet);
-    if quiet > 100.0 * SMOOTH_HZ {
-        return vec![false; len];
+    let series = Series::new(time_s, residual_hz);
+    let mut found = vec![Reception::Junk; series.len()];
+    if series.quiet_noise_hz > HOPELESS_NOISE_HZ {
+        return found;
     }
-    let is_rough: Vec<bool> =
-        (0..len).map(|i| roughness[i] > limit + 0.25 * series.steady_change(i)).collect();
-    for (i, is_tracked) in is_tracked.iter_mut().enumerate() {
-        let around = &is_rough[i.saturating_sub(NEIGHBOURS)..(i + NEIGHBOURS + 1).min(len)];
-        *is_tracked = 2 * around.iter().filter(|&&rough| rough).count() < around.len();
+    let is_rough: Vec<bool> = (0..series.len()).map(|row| series.is_rough(row)).collect();
+    for piece in unbroken(time_s) {
+        for run in smooth_runs(&is_rough, piece.clone()) {
+            // Each run's core is safe. Its edges lie within two neighbourhoods of its ends.
+            let reach = 2 * NEIGHBOURS;
+            let middle = run.start + run.len() / 2;
+            let onwards: Vec<usize> = (run.start..piece.end.min(run.end + reach)).collect();
+            let backwards: Vec<usize> =
+                (piece.start.max(run.start.saturating_sub(reach))..run.end).rev().collect();
+            let [end, start] = [onwards, backwards]
+                .map(|rows| edge_of(&series, &is_rough, rows.split_at(run.len() - reach)));
+            let faded_end = before_fade(level_db, (middle..=end.max(middle)).collect());
+            let faded_start = before_fade(level_db, (start.min(middle)..=middle).rev().collect());
+            for sample in found[start..=end].iter_mut().filter(|sample| **sample == Reception::Junk)
+            {
+                *sample = Reception::Faded;
+            }
+            found[faded_start..=faded_end].fill(Reception::Signal);
+        }
     }
-    let runs = runs(&is_tracked);
-    is_tracked.fill(false);
-    for run in runs.into_iter().filter(|run| run.len() >= 4 * NEIGHBOURS) {
-        // Each run's core is safe. Its edges are found by following it outwards.
-        let middle = run.start + run.len() / 2;
-        let end = series.follow(run.end - 2 * NEIGHBOURS, 1, limit, run.end + 2 * NEIGHBOURS);
-        let start = series.follow(
-            run.start + 2 * NEIGHBOURS - 1,
-            -1,
-            limit,
-            run.start.wrapping_sub(2 * NEIGHBOURS),
-        );
-        let end = before_fade(level_db, (middle..=end).collect());
-        let start = before_fade(level_db, (start..=middle).rev().collect());
-        is_tracked[start..=end].fill(true);
-    }
-    is_tracked
+    found
 }
 
-fn runs(flags: &[bool]) -> Vec<Range<usize>> {
-    let mut start = 0;
-    let ranges = flags.chunk_by(|a, b| a == b).map(|run| {
-        start += run.len();
-        start - run.len()..start
+/// The pieces between breaks in time, each long enough to be judged.
+fn unbroken(time_s: &[f64]) -> Vec<Range<usize>> {
+    let step_s = |row: usize| time_s[row] - time_s[row - 1];
+    let (mut pieces, mut start) = (Vec::new(), 0);
+    for row in SHORTEST..=time_s.len() - SHORTEST {
+        if row >= start + SHORTEST
+            && step_s(row) > BREAK_STEPS * step_s(row - 1).max(step_s(row + 1))
+        {
+            pieces.push(start..row);
+            start = row;
+        }
+    }
+    pieces.push(start..time_s.len());
+    pieces
+}
+
+/// The long runs of a piece in which most samples near each are smooth.
+fn smooth_runs(is_rough: &[bool], piece: Range<usize>) -> Vec<Range<usize>> {
+    let is_smooth = |row: usize| {
+        let around =
+            piece.start.max(row.saturating_sub(NEIGHBOURS))..piece.end.min(row + NEIGHBOURS + 1);
+        2 * is_rough[around.clone()].iter().filter(|&&rough| rough).count() < around.len()
+    };
+    let flags: Vec<bool> = piece.clone().map(is_smooth).collect();
+    let mut end = piece.start;
+    let runs = flags.chunk_by(|a, b| a == b).filter_map(|run| {
+        end += run.len();
+        (run[0] && run.len() >= SHORTEST).then_some(end - run.len()..end)
     });
-    ranges.filter(|run| flags[run.start]).collect()
+    runs.collect()
+}
+
+/// The last tracked row of `outwards`, which continue the rows of `core`.
+fn edge_of(series: &Series, is_rough: &[bool], (core, outwards): (&[usize], &[usize])) -> usize {
+    let near = &core[core.len().saturating_sub(2 * SHORTEST)..];
+    let sound: Vec<usize> = near.iter().copied().filter(|&row| !is_rough[row]).collect();
+    let inner = if sound.len() < NEIGHBOURS { near.to_vec() } else { sound };
+    edge::last_tracked(series, inner, outwards)
 }
 
 /// The last of `rows` before a sudden fade from which the level never recovers.
@@ -83,57 +129,4 @@ fn before_fade(level_db: &[f64], rows: Vec<usize>) -> usize {
         }
     }
     rows[last]
-}
-
-struct Series<'a> {
-    time_s: &'a [f64],
-    residual_hz: &'a [f64],
-}
-
-impl Series<'_> {
-    /// How far a sample lies from the parabola through three others.
-    fn miss(&self, [a, b, c]: [usize; 3], i: usize) -> f64 {
-        let (t, y) = (self.time_s, self.residual_hz);
-        let (first, second) = ((y[b] - y[a]) / (t[b] - t[a]), (y[c] - y[b]) / (t[c] - t[b]));
-        y[i] - (y[a] + (t[i] - t[a]) * (first + (t[i] - t[b]) * (second - first) / (t[c] - t[a])))
-    }
-
-    /// The least change between samples near `i`, if all are in one direction.
-    fn steady_change(&self, i: usize) -> f64 {
-        let near = &self.residual_hz[i.saturating_sub(3)..(i + 4).min(self.residual_hz.len())];
-        let least = |sign: f64| {
-            near.windows(2).map(|pair| sign * (pair[1] - pair[0])).fold(f64::INFINITY, f64::min)
-        };
-        least(1.0).max(least(-1.0)).max(0.0)
-    }
-
-    /// The last sample that continues the curve from `from`, going in
-    /// `direction` no further than `stop`. One stray sample is passed over if
-    /// the two after it are back on the curve.
-    fn follow(&self, from: usize, direction: isize, limit: f64, stop: usize) -> usize {
-        let step = |i: usize, count: isize| i.wrapping_add_signed(count * direction);
-        let fits = |known: [usize; 3], i: usize| {
-            let (t, y) = (self.time_s, self.residual_hz);
-            i < t.len() && {
-                let reach = (t[i] - t[known[2]]) / (t[known[2]] - t[known[1]]);
-                let change = (y[known[2]] - y[known[1]]).abs();
-                self.miss(known, i).abs() < reach.max(1.0) * (limit + 0.3 * change)
-            }
-        };
-        // Start from three samples that agree, in case a spike lies here.
-        let triple = |last: usize| [step(last, -2), step(last, -1), last];
-        let is_clean = |back: &isize| fits(triple(step(from, -back - 1)), step(from, -back));
-        let mut known = triple(step(from, -(0..NEIGHBOURS as isize).find(is_clean).unwrap_or(0)));
-        while known[2] != stop {
-            let [next, second, third] = [1, 2, 3].map(|count| step(known[2], count));
-            known = if fits(known, next) {
-                [known[1], known[2], next]
-            } else if fits(known, second) && fits([known[1], known[2], second], third) {
-                [known[2], second, third]
-            } else {
-                break;
-            };
-        }
-        known[2]
-    }
 }
