@@ -26,15 +26,82 @@ impl Weather {
     /// The troposphere's extra path: Saastamoinen's zenith delays, dry and wet,
     /// each with Chao's mapping function. Below the horizon, that at the horizon.
     pub fn delay_m(&self, elevation_rad: f64) -> f64 {
+        self.zenith().along(elevation_rad)
+    }
+
+    /// Leaves out the change of gravity with latitude and height, which is 0.3 %.
+    ///
+    /// # References
+    /// Saastamoinen (1972), Geophys. Monogr. 15, 247. The vapour pressure is
+    /// Magnus's formula with the WMO's constants.
+    pub(crate) fn zenith(&self) -> Zenith {
         let celsius = self.temperature_k - 273.15;
         let vapour_hpa = self.humidity * 6.112 * (17.62 * celsius / (243.12 + celsius)).exp();
-        let (dry, wet) = (
-            2.2768e-3 * self.pressure_hpa,
-            2.277e-3 * (1255.0 / self.temperature_k + 0.05) * vapour_hpa,
-        );
+        Zenith {
+            dry_m: 2.2768e-3 * self.pressure_hpa,
+            wet_m: 2.277e-3 * (1255.0 / self.temperature_k + 0.05) * vapour_hpa,
+        }
+    }
+}
+
+/// The troposphere's extra path straight up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Zenith {
+    dry_m: f64,
+    wet_m: f64,
+}
+
+impl Zenith {
+    /// The extra path at an elevation; good to about 1 % above 5°.
+    ///
+    /// # References
+    /// Chao (1974), JPL Technical Report 32-1587.
+    pub fn along(self, elevation_rad: f64) -> f64 {
         let (sin, cos) = elevation_rad.max(0.0).sin_cos();
         let mapping = |a: f64, b: f64| 1.0 / (sin + a * cos / (sin + b * cos));
-        dry * mapping(1.43e-3, 0.0445) + wet * mapping(3.5e-4, 0.017)
+        self.dry_m * mapping(1.43e-3, 0.0445) + self.wet_m * mapping(3.5e-4, 0.017)
+    }
+}
+
+/// A measured delay, and its rate.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Delay {
+    pub m: f64,
+    pub m_s: f64,
+}
+
+/// What was measured above one station at one time. By default, nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The zenith delay of dry air.
+    pub dry: Delay,
+    /// That of water vapour.
+    pub wet: Delay,
+    /// Whether `dry` is the whole delay. If not, it is added to the weather's.
+    pub is_dry_whole: bool,
+    /// The same for `wet`.
+    pub is_wet_whole: bool,
+    /// The ionosphere's group delay along the line of sight, and the frequency
+    /// in hertz at which it is stated.
+    pub ionosphere: Option<(Delay, f64)>,
+}
+
+impl Calibration {
+    /// The zenith delays `offset_s` later, where the weather alone gives `modelled`.
+    pub(crate) fn zenith(&self, modelled: Zenith, offset_s: f64) -> Zenith {
+        let total = |delay: Delay, is_whole: bool, modelled_m: f64| {
+            delay.m + delay.m_s * offset_s + if is_whole { 0.0 } else { modelled_m }
+        };
+        Zenith {
+            dry_m: total(self.dry, self.is_dry_whole, modelled.dry_m),
+            wet_m: total(self.wet, self.is_wet_whole, modelled.wet_m),
+        }
+    }
+
+    /// The rate of the electrons per m² along the line of sight.
+    pub(crate) fn content_m2_s(&self) -> Option<f64> {
+        self.ionosphere.map(|(delay, at_hz)| delay.m_s * at_hz * at_hz / PLASMA_M3_HZ2)
     }
 }
 
@@ -81,6 +148,9 @@ impl Ionosphere {
 }
 
 /// The delay at L1. The model's angles are in half turns.
+///
+/// # References
+/// Klobuchar (1987), IEEE Trans. Aerosp. Electron. Syst. 23, 325; IS-GPS-200, figure 20-4.
 fn klobuchar_delay_s(
     coefficients: &[f64; 8],
     site: &Site,

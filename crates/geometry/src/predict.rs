@@ -1,8 +1,8 @@
 //! The sky frequency that would arrive if the planet had no atmosphere.
 
-use crate::media::{Ionosphere, PLASMA_M3_HZ2, Weather};
+use crate::media::{Calibration, Ionosphere, PLASMA_M3_HZ2, Weather};
 use crate::sight::FarEnd;
-use crate::{LIGHT_KM_S, Sight, Site, Track};
+use crate::{LIGHT_KM_S, Site, Track};
 
 /// A transmitted frequency that changes steadily from a time on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +41,21 @@ impl Uplink {
             pieces.extend(open.last().map(|&ramp| (time, ramp)));
         }
         Some(Self { pieces })
+    }
+
+    /// Whether some ramp is open at a time. One with no end stays open, and so
+    /// does the time before it if it is the first.
+    pub fn is_known_at(&self, et: f64) -> bool {
+        // Times that were rounded to the millisecond still join.
+        const JOINED_S: f64 = 2e-3;
+        let ruling = |et: f64| {
+            let next = self.pieces.partition_point(|(from, _)| *from <= et);
+            self.pieces[next.saturating_sub(1)].1
+        };
+        [et - JOINED_S, et + JOINED_S].into_iter().any(|et| {
+            let ramp = ruling(et);
+            ramp.end_et.is_none_or(|end| (ramp.start_et..=end).contains(&et))
+        })
     }
 
     /// The mean frequency from `start_et` to `end_et`.
@@ -90,10 +105,18 @@ pub struct Passage {
     pub shapiro: f64,
     pub clocks: f64,
     pub troposphere: f64,
-    /// The rate of the electron content on the downlink and on the uplink.
-    content_m2_s: [f64; 2],
+    /// The rates of the electron content along the legs.
+    down_content_m2_s: f64,
+    up_content_m2_s: f64,
     /// The lower of the stations' elevations, if there is a station.
     pub elevation_deg: Option<f64>,
+}
+
+/// How fast Earth's air and ionosphere change the path along one leg.
+#[derive(Clone, Copy, Default)]
+struct MediaRates {
+    troposphere_m_s: f64,
+    content_m2_s: f64,
 }
 
 impl Model {
@@ -104,44 +127,73 @@ impl Model {
 
     /// The passage of the signal that arrives at `et`.
     pub fn passage(&self, track: &Track, et: f64) -> Passage {
+        self.calibrated_passage(track, et, &Calibration::default(), &Calibration::default())
+    }
+
+    /// The same, with what was measured at the receiving station at `et`, and at
+    /// the transmitting one when it sent. Measurements replace the model's own media.
+    ///
+    /// # References
+    /// Moyer (2000), Formulation for Observed and Computed Values of Deep Space
+    /// Network Data Types for Navigation, sections 10 (media) and 13.3 (Doppler).
+    pub fn calibrated_passage(
+        &self,
+        track: &Track,
+        et: f64,
+        receiver: &Calibration,
+        transmitter: &Calibration,
+    ) -> Passage {
         // Gauss's three points average a polynomial of fifth degree exactly.
         let offset = self.count_s / 2.0 * 0.6f64.sqrt();
         let [early, middle, late] = [-offset, 0.0, offset].map(|offset| track.at(et + offset));
-        let mean = |part: usize| {
+        let [motion, shapiro, clocks] = std::array::from_fn(|part| {
             middle.shifts[part]
                 + 5.0 / 18.0 * (early.shifts[part] + late.shifts[part] - 2.0 * middle.shifts[part])
-        };
+        });
+        let pace = 1.0 + middle.motion();
         let half_s = self.margin_s();
-        let [before, after] = [et - half_s, et + half_s].map(|et| self.media(&track.at(et), et));
-        let rate =
-            |leg: usize, part: usize| (after[leg][part] - before[leg][part]) / (2.0 * half_s);
-        let sent_half_s = self.count_s / 2.0 * (1.0 + middle.shifts[0]);
+        let [before, after] = [et - half_s, et + half_s].map(|et| (track.at(et), et));
+        let down = self.media_rates([before, after].map(|(sight, et)| (sight.down, et)), receiver);
+        let up = self.media_rates(
+            [before, after].map(|(sight, et)| (sight.up, et - sight.light_s)),
+            transmitter,
+        );
+        let sent_half_s = self.count_s / 2.0 * pace;
         let elevations = [middle.down, middle.up]
             .map(|end| station(&end).map(|site| site.look(&end.look).0.to_degrees()));
         Passage {
             sent_et: [-sent_half_s, sent_half_s].map(|offset| et - middle.light_s + offset),
-            motion: mean(0),
-            shapiro: if self.shapiro { mean(1) } else { 0.0 },
-            clocks: if self.clocks { mean(2) * (1.0 + middle.shifts[0]) } else { 0.0 },
-            troposphere: -(rate(0, 0) + rate(1, 0)) / (LIGHT_KM_S * 1e3),
-            content_m2_s: [rate(0, 1), rate(1, 1)],
+            motion,
+            shapiro: if self.shapiro { shapiro } else { 0.0 },
+            clocks: if self.clocks { clocks * pace } else { 0.0 },
+            troposphere: -(down.troposphere_m_s + up.troposphere_m_s) / (LIGHT_KM_S * 1e3),
+            down_content_m2_s: down.content_m2_s,
+            up_content_m2_s: up.content_m2_s,
             elevation_deg: elevations.into_iter().flatten().reduce(f64::min),
         }
     }
 
-    /// The troposphere's path and the electron content, on the downlink and the uplink.
-    fn media(&self, sight: &Sight, et: f64) -> [[f64; 2]; 2] {
-        [(&sight.down, et), (&sight.up, et - sight.light_s)].map(|(end, et)| {
-            let Some(site) = station(end) else { return [0.0; 2] };
+    /// One leg's rates, from its far end and that end's own time, a margin before and after.
+    fn media_rates(&self, ends: [(FarEnd, f64); 2], measured: &Calibration) -> MediaRates {
+        let half_s = self.margin_s();
+        let along_leg = |(end, et): (FarEnd, f64), offset_s: f64| {
+            let site = station(&end)?;
             let look = site.look(&end.look);
-            let weather = self
-                .troposphere
-                .then(|| self.weather.unwrap_or_else(|| Weather::standard(site.height_km)));
-            [
-                weather.map_or(0.0, |weather| weather.delay_m(look.0)),
-                self.ionosphere.map_or(0.0, |ionosphere| ionosphere.content_m2(&site, look, et)),
-            ]
-        })
+            let troposphere_m = self.troposphere.then(|| {
+                let weather = self.weather.unwrap_or_else(|| Weather::standard(site.height_km));
+                measured.zenith(weather.zenith(), offset_s).along(look.0)
+            });
+            let content_m2 = self.ionosphere.map(|model| model.content_m2(&site, look, et));
+            Some((troposphere_m.unwrap_or(0.0), content_m2.unwrap_or(0.0)))
+        };
+        let (Some(before), Some(after)) = (along_leg(ends[0], -half_s), along_leg(ends[1], half_s))
+        else {
+            return MediaRates::default();
+        };
+        MediaRates {
+            troposphere_m_s: (after.0 - before.0) / (2.0 * half_s),
+            content_m2_s: measured.content_m2_s().unwrap_or((after.1 - before.1) / (2.0 * half_s)),
+        }
     }
 }
 
@@ -153,7 +205,7 @@ impl Passage {
     /// The relative shift by Earth's ionosphere, for a signal transmitted at
     /// `sent_hz` and multiplied by `ratio` on board.
     pub fn ionosphere(&self, sent_hz: f64, ratio: f64) -> f64 {
-        let [down, up] = self.content_m2_s;
+        let (down, up) = (self.down_content_m2_s, self.up_content_m2_s);
         PLASMA_M3_HZ2 / (LIGHT_KM_S * 1e3) * (down / (ratio * ratio) + up) / (sent_hz * sent_hz)
     }
 

@@ -62,6 +62,11 @@ pub struct Line {
 pub(crate) const VALUES: usize = 41;
 
 impl Sight {
+    /// The part of [`Self::shifts`] that comes from motion.
+    pub(crate) fn motion(&self) -> f64 {
+        self.shifts[0]
+    }
+
     pub fn downlink(&self) -> Line {
         self.line(self.down.state)
     }
