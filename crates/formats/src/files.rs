@@ -46,3 +46,10 @@ pub fn sibling(path: &Path, endings: &[&str]) -> Option<PathBuf> {
         endings.iter().map(|ending| format!("{}.{ending}", stem(path))).collect();
     find_in(path.parent()?, &names).filter(|found| found.is_file())
 }
+
+/// The files below a folder, in order of their paths.
+pub(crate) fn below(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let entries =
+        walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();
+    entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path)
+}

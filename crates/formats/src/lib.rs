@@ -2,6 +2,7 @@
 //! It knows layouts, units and fills, and no physics.
 
 pub mod delimited;
+pub mod dsn;
 mod error;
 pub mod events;
 pub mod files;

@@ -1,6 +1,6 @@
 //! Archive file names, such as `M32ICL1L02_D2X_133621819_00`.
 
-use crate::files::{has_ending, stem, unzipped};
+use crate::files::{below, has_ending, stem, unzipped};
 use std::path::{Path, PathBuf};
 
 /// The parts of a name that can be trusted. Its time cannot.
@@ -43,11 +43,5 @@ pub fn find_tables(folder: &Path) -> Vec<PathBuf> {
     let is_table = |path: &PathBuf| {
         has_ending(&unzipped(path), "tab") && Name::of(path).is_some_and(|name| name.is_doppler())
     };
-    let entries =
-        walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();
-    entries
-        .filter(|entry| entry.file_type().is_file())
-        .map(walkdir::DirEntry::into_path)
-        .filter(is_table)
-        .collect()
+    below(folder).filter(is_table).collect()
 }

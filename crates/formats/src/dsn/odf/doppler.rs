@@ -1,0 +1,184 @@
+//! An Orbit Data File's Doppler records, and the sky frequencies that they stand for.
+
+use super::words::Words;
+use crate::dsn::ramp::Ramp;
+use occ_time::{DAY_S, Utc};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Band {
+    S,
+    X,
+    Ka,
+}
+
+impl Band {
+    /// Code 0 is Ku band, or no band at all.
+    fn coded(code: u32) -> Option<Self> {
+        [None, Some(Self::S), Some(Self::X), Some(Self::Ka)][code as usize]
+    }
+
+    /// The numerator of the standard turnaround ratios that end in this band.
+    fn downlink_factor(self) -> f64 {
+        match self {
+            Self::S => 240.0,
+            Self::X => 880.0,
+            Self::Ka => 3344.0,
+        }
+    }
+
+    /// The denominator of those that begin in it.
+    fn uplink_factor(self) -> f64 {
+        match self {
+            Self::S => 221.0,
+            Self::X => 749.0,
+            Self::Ka => 3599.0,
+        }
+    }
+
+    /// The standard transponder's downlink in this band, over its uplink.
+    pub fn turnaround_from(self, uplink: Self) -> f64 {
+        self.downlink_factor() / uplink.uplink_factor()
+    }
+}
+
+/// The transmitting end of a two-way or three-way link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Uplink {
+    pub station: u32,
+    pub band: Band,
+}
+
+/// One count interval in one band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Doppler {
+    /// The middle of the count, at the receiver.
+    pub utc: Utc,
+    pub count_s: f64,
+    /// The network's number for it, such as 74 for MRO.
+    pub spacecraft: u32,
+    /// The station that receives.
+    pub station: u32,
+    pub channel: u32,
+    pub band: Band,
+    /// `None` on a one-way link.
+    pub uplink: Option<Uplink>,
+    /// The time that the signal takes from the antenna to the receiver.
+    pub receive_delay_s: f64,
+    /// And from the exciter to the transmitting antenna.
+    pub transmit_delay_s: f64,
+    /// On a one-way link, the spacecraft's nominal frequency in this band.
+    /// Otherwise the receiver's reference in the uplink's band, which is also
+    /// the uplink if that is not ramped.
+    pub reference_hz: f64,
+    /// The mean frequency that arrived.
+    pub sky_hz: f64,
+    /// The observable, as the file has it.
+    pub doppler_hz: f64,
+    /// False if the network flagged it as bad, or the file does not give its frequency.
+    pub is_valid: bool,
+}
+
+/// A record whose sky frequency may still depend on ramps, which come later in the file.
+pub(super) struct Pending {
+    doppler: Doppler,
+    /// The downlink over the reference.
+    ratio: f64,
+    is_receiver_ramped: bool,
+}
+
+const ONE_WAY: u32 = 11;
+const THREE_WAY: u32 = 13;
+
+impl Pending {
+    /// `None` for range, angles, interferometry and Ku band.
+    pub fn decode(words: &Words) -> Option<Self> {
+        let data_type =
+            Some(words.bits(5, 20, 6)).filter(|kind| (ONE_WAY..=THREE_WAY).contains(kind))?;
+        let [downlink, uplink, exciter] =
+            [26, 28, 30].map(|first| Band::coded(words.bits(5, first, 2)));
+        let (band, station) = (downlink?, words.bits(5, 4, 7));
+        let millihertz = u64::from(words.bits(5, 51, 22)) << 24 | u64::from(words.bits(5, 73, 24));
+        let stated_hz = millihertz as f64 / 1e3;
+        let (uplink, reference_hz, ratio) = if data_type == ONE_WAY {
+            // The oscillator is stated as if it were in S band.
+            (None, stated_hz * band.downlink_factor() / Band::S.downlink_factor(), 1.0)
+        } else {
+            let sender = if data_type == THREE_WAY { words.bits(5, 11, 7) } else { station };
+            let uplink = Uplink { station: sender, band: uplink? };
+            (Some(uplink), stated_hz, band.turnaround_from(exciter.unwrap_or(uplink.band)))
+        };
+        let (milliseconds, doppler_hz) = (words.bits(2, 1, 10), words.fixed_point(3));
+        let doppler = Doppler {
+            utc: words.time(1, f64::from(milliseconds) / 1e3),
+            count_s: f64::from(words.bits(8, 21, 22)) / 100.0,
+            spacecraft: words.bits(5, 40, 10),
+            station,
+            channel: words.bits(5, 33, 7),
+            band,
+            uplink,
+            receive_delay_s: f64::from(words.bits(2, 11, 22)) / 1e9,
+            transmit_delay_s: f64::from(words.bits(8, 43, 22)) / 1e9,
+            reference_hz,
+            sky_hz: ratio * reference_hz - doppler_hz,
+            doppler_hz,
+            is_valid: words.bits(5, 32, 1) == 0 && milliseconds < 1000,
+        };
+        Some(Self {
+            doppler,
+            ratio,
+            is_receiver_ramped: uplink.is_some() && words.bits(5, 50, 1) == 0,
+        })
+    }
+
+    /// Where the receiver followed its station's ramps, they take the place of
+    /// the reference frequency. `ramps` are in order of station, then time.
+    pub fn finish(self, ramps: &[Ramp]) -> Doppler {
+        let mut doppler = self.doppler;
+        let station = Some(doppler.station);
+        let own = &ramps[ramps.partition_point(|ramp| ramp.station < station)..];
+        let own = &own[..own.partition_point(|ramp| ramp.station == station)];
+        if self.is_receiver_ramped && !own.is_empty() {
+            match mean_hz(own, doppler.utc, doppler.count_s) {
+                Some(reference_hz) => {
+                    doppler.sky_hz = self.ratio * reference_hz - doppler.doppler_hz
+                }
+                None => doppler.is_valid = false,
+            }
+        }
+        doppler.is_valid &=
+            doppler.reference_hz > 0.0 || self.is_receiver_ramped && !own.is_empty();
+        doppler
+    }
+}
+
+/// A count that holds more ramps than this is not believed.
+const MOST_RAMPS_IN_A_COUNT: usize = 1000;
+
+/// The mean frequency of one station's ramps over a count, if they cover it.
+fn mean_hz(ramps: &[Ramp], middle: Utc, count_s: f64) -> Option<f64> {
+    let offset_s = |utc: Utc| (utc.day - middle.day) as f64 * DAY_S + (utc.second - middle.second);
+    let half_s = count_s.max(0.01) / 2.0;
+    let first = ramps.partition_point(|ramp| offset_s(ramp.start) <= -half_s).checked_sub(1)?;
+    let base_hz = ramps[first].frequency_hz;
+    let (mut reached_s, mut cycles) = (-half_s, 0.0);
+    for (index, ramp) in ramps.iter().enumerate().skip(first).take(MOST_RAMPS_IN_A_COUNT) {
+        let start_s = offset_s(ramp.start);
+        if start_s > reached_s + 1e-6 {
+            return None;
+        }
+        let ends = [ramp.end, ramps.get(index + 1).map(|next| next.start)];
+        let until_s =
+            ends.into_iter().flatten().map(offset_s).fold(half_s, f64::min).max(reached_s);
+        let elapsed_s = (reached_s + until_s) / 2.0 - start_s;
+        cycles +=
+            (until_s - reached_s) * (ramp.frequency_hz - base_hz + ramp.rate_hz_s * elapsed_s);
+        reached_s = until_s;
+        if reached_s >= half_s {
+            return Some(base_hz + cycles / (2.0 * half_s));
+        }
+    }
+    None
+}

@@ -1,0 +1,129 @@
+//! Text tables of an uplink's ramps, such as MAVEN's `mvn_rse_l2_fup_*.tab`.
+//!
+//! MAVEN's has no header, and five columns: the year, day of the year and second
+//! (UTC) at which the station began the ramp, the rate in Hz/s, and the frequency
+//! in Hz. Other tables may give the time as a date, and an end as a second date.
+//! Columns are known by what they hold, so their names and order are free.
+
+use super::ramp::Ramp;
+use crate::delimited::{self, ShortRows};
+use crate::table::Table;
+use crate::{FormatError, files, pds, text};
+use occ_time::Utc;
+use std::path::{Path, PathBuf};
+
+/// Every uplink lies in this range, and no rate does.
+const UPLINK_HZ: std::ops::Range<f64> = 1e8..1e11;
+
+/// Whether a file is named as MAVEN's ramp tables and their labels are.
+pub fn is_maven(path: &Path) -> bool {
+    files::stem(path).to_ascii_lowercase().starts_with("mvn_rse_l2_fup")
+}
+
+/// MAVEN's ramp tables below a folder, without their labels.
+pub fn find(folder: &Path) -> Vec<PathBuf> {
+    let is_table =
+        |path: &PathBuf| is_maven(path) && files::has_ending(&files::unzipped(path), "tab");
+    files::below(folder).filter(is_table).collect()
+}
+
+/// Reads a table, or the one that a label describes.
+pub fn read(path: &Path) -> Result<Vec<Ramp>, FormatError> {
+    let text = text::read(path)?;
+    if !pds::is_label(&text) {
+        return parse(&text);
+    }
+    let tables = pds::Label::parse(&text, path)?.load(path)?;
+    ramps(tables.first().ok_or(FormatError::Empty)?)
+}
+
+/// The ramps in a table's text, in its order.
+pub fn parse(text: &str) -> Result<Vec<Ramp>, FormatError> {
+    ramps(&delimited::parse(text, ShortRows::Refuse)?.table)
+}
+
+fn ramps(table: &Table) -> Result<Vec<Ramp>, FormatError> {
+    if table.rows() == 0 {
+        return Err(FormatError::Empty);
+    }
+    let columns = Columns::of(table).ok_or_else(|| FormatError::Unsupported {
+        found: "no table of ramps".to_owned(),
+        remedy: "each row needs a time (a date, or year, day of year and seconds), a frequency in Hz and a rate in Hz/s",
+    })?;
+    (0..table.rows()).map(|row| columns.ramp(table, row)).collect()
+}
+
+enum Times {
+    Dates { start: usize, end: Option<usize> },
+    YearDaySecond([usize; 3]),
+}
+
+struct Columns {
+    times: Times,
+    frequency: usize,
+    rate: usize,
+}
+
+impl Columns {
+    /// Tells the columns apart by the first row.
+    fn of(table: &Table) -> Option<Self> {
+        let filled = (0..table.headings.len()).filter(|&column| !table.cell(0, column).is_empty());
+        let (numbers, texts): (Vec<usize>, Vec<usize>) =
+            filled.partition(|&column| crate::number::is_number(table.cell(0, column)));
+        let (frequencies, others): (Vec<usize>, Vec<usize>) = numbers
+            .into_iter()
+            .partition(|&column| table.number(0, column).is_ok_and(|hz| UPLINK_HZ.contains(&hz)));
+        let dated = |column: usize| match table.time(0, column) {
+            Ok(Some(utc)) => Some((column, utc)),
+            // A column of remarks.
+            _ => None,
+        };
+        let dates: Vec<(usize, Utc)> = texts.into_iter().filter_map(dated).collect();
+        let is_year = |column: usize| {
+            table.number(0, column).is_ok_and(|year| (1960.0..2200.0).contains(&year))
+        };
+        let (times, rate) = match (&dates[..], &others[..]) {
+            (&[(start, _)], &[rate]) => (Times::Dates { start, end: None }, rate),
+            (&[one, other], &[rate]) => {
+                let (start, end) =
+                    if one.1 <= other.1 { (one.0, other.0) } else { (other.0, one.0) };
+                (Times::Dates { start, end: Some(end) }, rate)
+            }
+            (_, &[year, day, second, rate]) if is_year(year) => {
+                (Times::YearDaySecond([year, day, second]), rate)
+            }
+            _ => return None,
+        };
+        let &[frequency] = &frequencies[..] else { return None };
+        Some(Self { times, frequency, rate })
+    }
+
+    fn ramp(&self, table: &Table, row: usize) -> Result<Ramp, FormatError> {
+        let number = |column: usize| match table.number(row, column)? {
+            value if value.is_nan() => Err(table.fault(row, column, "it has no value; give one")),
+            value => Ok(value),
+        };
+        let (start, end) = match self.times {
+            Times::Dates { start, end } => (
+                table.time(row, start)?.ok_or_else(|| table.fault(row, start, "it has no time"))?,
+                end.map(|end| table.time(row, end)).transpose()?.flatten(),
+            ),
+            Times::YearDaySecond([year, day, second]) => {
+                let (years, days) = (number(year)?, number(day)?);
+                let start = Utc::from_ordinal(years as i32, days as u32, number(second)?)
+                    .filter(|_| years.fract() == 0.0 && days.fract() == 0.0);
+                let cause = "there is no such year, day of year and second; correct them";
+                (start.ok_or_else(|| table.fault(row, day, cause))?, None)
+            }
+        };
+        let frequency_hz = number(self.frequency)?;
+        if !UPLINK_HZ.contains(&frequency_hz) {
+            return Err(table.fault(
+                row,
+                self.frequency,
+                "it is no uplink frequency in Hz; correct it",
+            ));
+        }
+        Ok(Ramp { station: None, start, end, frequency_hz, rate_hz_s: number(self.rate)? })
+    }
+}
