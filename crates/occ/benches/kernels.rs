@@ -8,6 +8,9 @@ use occ_stream::{Reader, Record};
 use serde_json::json;
 use std::time::Instant;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The least time of many runs, each on its own input.
 fn best<T, R>(input: impl Fn() -> T, work: impl Fn(T) -> R) -> (f64, R) {
     let run = |_| {

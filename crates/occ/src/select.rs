@@ -1,16 +1,12 @@
 //! `occ-select`.
 
-use crate::flags;
-use crate::matching::{Conditions, Tolerances, time_of};
-use anyhow::{Context, Result, ensure};
-use occ_formats::events::{self, Event, Kind, Radar};
-use occ_stream::{Common, Input, Record, Step};
-use occ_time::{Clock, DAY_S};
+use crate::flags::{self, MatchingArgs};
+use occ_campaign::select::{Blackout, Phase, Radars, Selector, Settings, TOOL};
+use occ_record::fill;
+use occ_stream::{Common, Step};
 use serde::Serialize;
 use std::path::PathBuf;
 use std::process::ExitCode;
-
-const TOOL: &str = "occ-select";
 
 /// Tag passes as during, near or outside events, filter them, and find quiet controls.
 ///
@@ -41,7 +37,7 @@ pub struct Args {
     #[arg(long, value_enum)]
     radar: Option<Radars>,
     /// A pass this close to an event is near it
-    #[arg(long, value_name = "DAYS", default_value = "2", value_parser = flags::not_negative)]
+    #[arg(long, value_name = "DAYS", default_value_t = Settings::default().near_days, value_parser = flags::not_negative)]
     near_days: f64,
     /// Keep only the passes in these phases
     #[arg(long, value_enum, value_name = "PHASES", value_delimiter = ',')]
@@ -52,48 +48,26 @@ pub struct Args {
     controls_for: Option<PathBuf>,
     #[command(flatten)]
     #[serde(flatten)]
-    tolerances: Tolerances,
+    tolerances: MatchingArgs,
     #[command(flatten)]
     #[serde(skip)]
     common: Common,
 }
 
-#[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Blackout {
-    Total,
-    Partial,
-    /// Total or partial
-    Any,
-}
-
-#[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Radars {
-    Marsis,
-    Sharad,
-    Both,
-}
-
-#[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Phase {
-    During,
-    Near,
-    Outside,
-}
-
-/// The record field `event`.
-#[derive(Serialize)]
-struct Tag<'a> {
-    phase: Phase,
-    name: Option<&'a str>,
-    kind: Option<&'static str>,
-    radar: Option<&'static str>,
-    start_utc: Option<String>,
-    end_utc: Option<String>,
-    hours_away: Option<f64>,
-    control_for: Option<Vec<&'a str>>,
+impl Args {
+    fn settings(&self) -> Settings {
+        fill!(Settings {
+            events: self.events.clone(),
+            marsis: self.marsis.clone(),
+            sharad: self.sharad.clone(),
+            blackout: self.blackout,
+            radar: self.radar,
+            near_days: self.near_days,
+            keep: self.keep.clone(),
+            controls_for: self.controls_for.clone(),
+            tolerances: self.tolerances.settings()
+        })
+    }
 }
 
 pub fn main() -> ExitCode {
@@ -108,125 +82,11 @@ pub fn main() -> ExitCode {
     if !has_events && args.controls_for.is_none() {
         return occ_stream::filter(TOOL, &args.common, |_| Ok(()));
     }
-    match Selector::new(&args) {
+    let settings = args.settings();
+    match Selector::new(&settings, Step::new(TOOL, &args)) {
         Ok(selector) => occ_stream::transform(TOOL, &args.common, |record| {
             selector.select(record).transpose().into_iter().collect()
         }),
         Err(error) => occ_stream::finish(TOOL, Err(error)),
-    }
-}
-
-struct Selector<'a> {
-    args: &'a Args,
-    events: Vec<Event>,
-    /// The passes that want controls.
-    targets: Option<Vec<(String, Conditions)>>,
-    step: Step,
-    clock: Clock,
-}
-
-impl<'a> Selector<'a> {
-    fn new(args: &'a Args) -> Result<Self> {
-        let (mut events, mut step) = (Vec::new(), Step::new(TOOL, args));
-        for (paths, radar) in [
-            (&args.events, None),
-            (&args.marsis, Some(Radar::Marsis)),
-            (&args.sharad, Some(Radar::Sharad)),
-        ] {
-            for path in paths {
-                let listed = events::read(path).with_context(|| path.display().to_string())?;
-                let is_unnamed = listed
-                    .iter()
-                    .any(|event| event.kind != Kind::Event && radar.or(event.radar).is_none());
-                ensure!(
-                    !is_unnamed || args.radar.is_none(),
-                    "{} does not say which radar it is about; give it with --marsis or --sharad",
-                    path.display()
-                );
-                events.extend(
-                    listed.into_iter().map(|event| Event { radar: radar.or(event.radar), ..event }),
-                );
-                step.inputs.push(Input::of(path)?);
-            }
-        }
-        events.retain(|event| match args.blackout {
-            None => true,
-            Some(Blackout::Total) => event.kind == Kind::Total,
-            Some(Blackout::Partial) => event.kind == Kind::Partial,
-            Some(Blackout::Any) => event.kind != Kind::Event,
-        });
-        let targets = args.controls_for.as_ref().map(|path| {
-            let target = |record: Record| {
-                Ok((
-                    record.id(),
-                    Conditions::of(&record)
-                        .with_context(|| format!("{}: {}", path.display(), record.id()))?,
-                ))
-            };
-            occ_stream::read_file(path)?.into_iter().map(target).collect::<Result<_>>()
-        });
-        Ok(Self { args, events, targets: targets.transpose()?, step, clock: Clock::default() })
-    }
-
-    /// The nearest event that counts, and the seconds to it. Of two at once, a total blackout leads.
-    fn nearest(&self, et: f64) -> Option<(f64, &Event)> {
-        let of = |radar: Option<Radar>| {
-            let counted =
-                self.events.iter().filter(|event| radar.is_none() || event.radar == radar);
-            let away = counted
-                .map(|event| ((event.start_et_s - et).max(et - event.end_et_s).max(0.0), event));
-            away.min_by(|a, b| a.0.total_cmp(&b.0).then((a.1.kind as u8).cmp(&(b.1.kind as u8))))
-        };
-        match self.args.radar {
-            None => of(None),
-            Some(Radars::Marsis) => of(Some(Radar::Marsis)),
-            Some(Radars::Sharad) => of(Some(Radar::Sharad)),
-            Some(Radars::Both) => [of(Some(Radar::Marsis))?, of(Some(Radar::Sharad))?]
-                .into_iter()
-                .max_by(|a, b| a.0.total_cmp(&b.0)),
-        }
-    }
-
-    fn select(&self, mut record: Record) -> Result<Option<Record>> {
-        let nearest = if self.events.is_empty() {
-            None
-        } else {
-            self.nearest(time_of(&record, &self.clock)?)
-        };
-        let phase = match nearest {
-            Some((0.0, _)) => Phase::During,
-            Some((away_s, _)) if away_s <= self.args.near_days * DAY_S => Phase::Near,
-            _ => Phase::Outside,
-        };
-        let control_for = self.targets.as_ref().map(|targets| {
-            let (id, own) = (record.id(), Conditions::of(&record)?);
-            let served = targets.iter().filter(|(other, wanted)| {
-                *other != id && phase == Phase::Outside && self.args.tolerances.admit(own, *wanted)
-            });
-            anyhow::Ok(served.map(|(id, _)| id.as_str()).collect::<Vec<_>>())
-        });
-        let control_for = control_for.transpose()?;
-        if control_for.as_ref().is_some_and(Vec::is_empty)
-            || !(self.args.keep.is_empty() || self.args.keep.contains(&phase))
-        {
-            return Ok(None);
-        }
-        let event = nearest.map(|(_, event)| event);
-        let tag = Tag {
-            phase,
-            name: event.and_then(|event| event.name.as_deref()),
-            kind: event.map(|event| ["total", "partial", "event"][event.kind as usize]),
-            radar: event
-                .and_then(|event| event.radar)
-                .map(|radar| ["marsis", "sharad"][radar as usize]),
-            start_utc: event.map(|event| self.clock.format(event.start_et_s)),
-            end_utc: event.map(|event| self.clock.format(event.end_et_s)),
-            hours_away: nearest.map(|(away_s, _)| (away_s / 36.0).round() / 100.0),
-            control_for,
-        };
-        record.set("event", &tag);
-        record.forget(|tool| tool == TOOL)?;
-        record.log(self.step.clone(), &[]);
-        Ok(Some(record))
     }
 }

@@ -1,6 +1,7 @@
 //! What can be wrong with a stream or a record.
 
 use crate::fields;
+use crate::stage::Owner;
 use std::fmt;
 
 /// A record that cannot be read, or lacks what is asked of it.
@@ -41,7 +42,7 @@ pub struct UpstreamHint<'a>(pub &'a str);
 
 impl fmt::Display for UpstreamHint<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match fields::sample_field(self.0).and_then(|field| field.stage.tool()) {
+        match fields::sample_owner(self.0).and_then(Owner::tool) {
             Some(tool) => write!(f, ", which {tool} makes; put {tool} earlier in the pipe"),
             None => Ok(()),
         }

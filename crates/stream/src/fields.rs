@@ -2,43 +2,20 @@
 //! error messages, exported units, the schema and the field reference all
 //! come from the two tables in `fields.tsv`.
 
+pub use crate::compat::Stage;
+
+use crate::stage::{self, Owner};
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-/// The owner of a field, in the order of the pipe.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stage {
-    /// Describes the pass itself, and is never stale.
-    Source,
-    Residuals,
-    Baseline,
-    Bend,
-    Abel,
-    Thermo,
-    Uncert,
-    Compare,
+/// The names of a record's own fields.
+pub mod header {
+    include!(concat!(env!("OUT_DIR"), "/record_names.rs"));
 }
 
-/// Each stage's own tool comes first. occ-radar's result goes stale with the errors.
-const TOOLS: [(Stage, &str); 8] = [
-    (Stage::Residuals, "occ-residuals"),
-    (Stage::Baseline, "occ-baseline"),
-    (Stage::Bend, "occ-bend"),
-    (Stage::Abel, "occ-abel"),
-    (Stage::Thermo, "occ-thermo"),
-    (Stage::Uncert, "occ-uncert"),
-    (Stage::Uncert, "occ-radar"),
-    (Stage::Compare, "occ-compare"),
-];
-
-impl Stage {
-    pub fn tool(self) -> Option<&'static str> {
-        TOOLS.iter().find(|(stage, _)| *stage == self).map(|&(_, tool)| tool)
-    }
-
-    pub fn of_tool(tool: &str) -> Option<Self> {
-        TOOLS.iter().find(|(_, name)| *name == tool).map(|&(stage, _)| stage)
-    }
+/// The names of the fields of a sample.
+pub mod sample {
+    include!(concat!(env!("OUT_DIR"), "/sample_names.rs"));
 }
 
 /// A field of a record or of a sample.
@@ -53,36 +30,47 @@ pub struct Field {
     pub meaning: &'static str,
 }
 
+/// One line of `fields.tsv`.
+struct Row {
+    owner: Owner,
+    name: &'static str,
+    kind: &'static str,
+    unit: &'static str,
+    meaning: &'static str,
+}
+
 struct Table {
+    rows: &'static [Row],
     fields: Vec<Field>,
     index: HashMap<&'static str, usize>,
 }
 
 impl Table {
-    fn load(scope: &str) -> Self {
-        let rows =
-            include_str!("fields.tsv").lines().map(|line| line.split('\t').collect::<Vec<_>>());
-        let fields: Vec<Field> = rows
-            .filter(|row| row[0] == scope)
-            .map(|row| Field {
-                stage: Stage::of_tool(&format!("occ-{}", row[1])).unwrap_or(Stage::Source),
-                name: row[2],
-                kind: row[3],
-                unit: row[4],
-                meaning: row[5],
-            })
-            .collect();
-        let index = fields.iter().enumerate().map(|(index, field)| (field.name, index)).collect();
-        Self { fields, index }
+    fn new(rows: &'static [Row]) -> Self {
+        let field = |&Row { owner, name, kind, unit, meaning }: &Row| Field {
+            name,
+            stage: Stage::at_or_before(owner),
+            kind,
+            unit,
+            meaning,
+        };
+        let index = rows.iter().enumerate().map(|(index, row)| (row.name, index)).collect();
+        Self { rows, fields: rows.iter().map(field).collect(), index }
     }
 
     fn get(&self, name: &str) -> Option<&Field> {
         self.index.get(name).map(|&index| &self.fields[index])
     }
+
+    fn owner(&self, name: &str) -> Option<Owner> {
+        self.index.get(name).map(|&index| self.rows[index].owner)
+    }
 }
 
-static SAMPLE: LazyLock<Table> = LazyLock::new(|| Table::load("sample"));
-static RECORD: LazyLock<Table> = LazyLock::new(|| Table::load("record"));
+static SAMPLE: LazyLock<Table> =
+    LazyLock::new(|| Table::new(include!(concat!(env!("OUT_DIR"), "/sample_rows.rs"))));
+static RECORD: LazyLock<Table> =
+    LazyLock::new(|| Table::new(include!(concat!(env!("OUT_DIR"), "/record_rows.rs"))));
 
 pub fn sample_fields() -> &'static [Field] {
     &SAMPLE.fields
@@ -103,4 +91,14 @@ pub(crate) fn sample_rank(name: &str) -> usize {
 
 pub fn record_field(name: &str) -> Option<&'static Field> {
     RECORD.get(name)
+}
+
+/// The stage that makes a sample field, if the field is in the table.
+pub fn sample_owner(name: &str) -> Option<Owner> {
+    SAMPLE.owner(name)
+}
+
+/// The stage that makes a record field, if the field is in the table.
+pub fn record_owner(name: &str) -> Option<Owner> {
+    RECORD.owner(name)
 }

@@ -4,6 +4,7 @@
 mod binary;
 mod cli;
 mod column;
+mod compat;
 mod error;
 pub mod fields;
 mod files;
@@ -14,10 +15,11 @@ mod provenance;
 mod record;
 mod run;
 mod source;
+pub mod stage;
 
 pub use cli::{Common, parse_args, usage_error};
+pub use compat::Stage;
 pub use error::{StreamError, UpstreamHint};
-pub use fields::Stage;
 pub use files::{write_stdout, write_whole};
 pub use framing::{Frame, Reader};
 pub use provenance::{Input, Step, Warning};

@@ -1,6 +1,7 @@
 //! `history` and `warnings`, and the removal of what a rerun makes stale.
 
 use crate::record::to_value;
+use crate::stage::Owner;
 use crate::{Record, Stage, StreamError, fields};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -73,12 +74,16 @@ impl Record {
     }
 
     /// Removes the fields, history and warnings of `stage` and all later ones.
+    pub fn rewind_to(&mut self, stage: Owner) -> Result<(), StreamError> {
+        let is_stale = |owner: Option<Owner>| owner.is_some_and(|owner| owner >= stage);
+        self.columns.retain(|name, _| !is_stale(fields::sample_owner(name)));
+        self.header.retain(|name, _| !is_stale(fields::record_owner(name)));
+        self.forget(|tool| is_stale(Owner::of_tool(tool)))
+    }
+
+    /// [`Self::rewind_to`], for the stages of release 0.1.
     pub fn rewind(&mut self, stage: Stage) -> Result<(), StreamError> {
-        self.columns
-            .retain(|name, _| fields::sample_field(name).is_none_or(|field| field.stage < stage));
-        self.header
-            .retain(|name, _| fields::record_field(name).is_none_or(|field| field.stage < stage));
-        self.forget(|tool| Stage::of_tool(tool).is_some_and(|other| other >= stage))
+        self.rewind_to(stage.owner())
     }
 
     /// Removes the history and warnings of the tools for which `is_stale` holds.

@@ -1,5 +1,7 @@
 //! `occ-bend`.
 
+pub use crate::compat::headers::BendingInfo;
+
 use super::baseline::{BaselineInfo, NoiseInfo};
 use super::channels::Part;
 use super::doppler::{self, Radio};
@@ -44,21 +46,6 @@ pub enum Method {
     Exact,
     /// Halve a two-way residual, and use the downlink's geometry
     Classic,
-}
-
-/// The record field `bending`.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct BendingInfo {
-    pub bands: usize,
-    /// With two bands, the altitude above which the neutral part is taken as zero.
-    pub neutral_top_km: Option<f64>,
-    /// How much more electrons weigh in `bending_rad` than on the downlink alone.
-    pub plasma_factor: Option<f64>,
-    /// How far above its impact parameter a ray senses electrons, with one band.
-    pub plasma_offset_km: f64,
-    /// Half the variance of the smoothing that was undone at the lowest ray.
-    pub sharpened_km2: f64,
 }
 
 impl BendingInfo {

@@ -1,33 +1,9 @@
 //! The record fields `baseline` and `noise`.
 
+pub use crate::compat::headers::{BaselineInfo, Level, NoiseInfo, Window};
+
 use crate::stages::channels::Part;
 use occ_physics::doppler::noise::Noise;
-use serde::{Deserialize, Serialize};
-
-/// One fit's degree and window.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Window {
-    pub degree: usize,
-    /// The lowest straight-ray altitude in it.
-    pub above_km: f64,
-    pub samples: usize,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct BaselineInfo {
-    /// The fit of the first band, or with two bands, of the neutral part.
-    #[serde(flatten)]
-    pub main: Window,
-    pub plasma: Option<Window>,
-    pub below_km: f64,
-    /// What was subtracted from each band, in powers of `et_s − epoch_et_s`.
-    pub epoch_et_s: f64,
-    pub coefficients_hz: Vec<f64>,
-    pub second_coefficients_hz: Option<Vec<f64>>,
-    pub spikes: usize,
-    /// The two layers whose electron density `--tune` made zero.
-    pub tuned_radii_km: Option<[[f64; 2]; 2]>,
-}
 
 impl BaselineInfo {
     pub(in crate::stages) fn fit(&self, part: Part) -> Window {
@@ -43,15 +19,6 @@ impl BaselineInfo {
     }
 }
 
-/// The noise of one series, for each sample.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Level {
-    pub sigma_hz: f64,
-    /// Absent from white noise.
-    pub coloured_share: Option<f64>,
-    pub correlation_s: Option<f64>,
-}
-
 impl From<Noise> for Level {
     fn from(noise: Noise) -> Self {
         let if_coloured = |value: f64| (noise.share != 0.0).then_some(value);
@@ -61,18 +28,6 @@ impl From<Noise> for Level {
             correlation_s: if_coloured(noise.time_s),
         }
     }
-}
-
-/// In hertz of the first band.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct NoiseInfo {
-    #[serde(flatten)]
-    pub first: Level,
-    pub neutral: Option<Level>,
-    pub plasma: Option<Level>,
-    /// The noise that both bands share, and that each has alone, in its own hertz.
-    pub common_hz: Option<f64>,
-    pub separate_hz: Option<[f64; 2]>,
 }
 
 impl NoiseInfo {

@@ -4,6 +4,7 @@ mod electrons;
 mod levels;
 mod neutral;
 
+pub use crate::compat::headers::AtmosphereInfo;
 pub(super) use electrons::{IonosphereInfo, density_per_refractivity};
 pub(super) use levels::Levels;
 pub(super) use neutral::estimate;
@@ -76,21 +77,6 @@ pub enum Prior {
     Climate,
     /// Nothing: the plain inversion
     None,
-}
-
-/// The record field `atmosphere`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct AtmosphereInfo {
-    pub top_km: f64,
-    /// The low, middle and high cases.
-    pub top_temperatures_k: [f64; 3],
-    /// False if the middle one was estimated from the data and the prior.
-    pub top_is_imposed: bool,
-    pub prior: Prior,
-    /// `spherical`, `oblate` or `geopotential`.
-    pub gravity: String,
-    /// `refractivity` or `number_density_m3`.
-    pub from: String,
 }
 
 pub fn main() -> std::process::ExitCode {

@@ -8,7 +8,6 @@ mod replay;
 mod retrieved;
 mod withers;
 
-pub(crate) use info::LAYER_KM;
 pub use info::{LayerCovariance, UncertaintyInfo};
 
 use super::{Filter, Shared};

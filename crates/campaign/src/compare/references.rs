@@ -1,0 +1,127 @@
+//! Reading the references, and choosing those that suit a pass.
+
+use super::profile::{Profile, TEMPERATURE};
+use super::settings::{Choice, Settings};
+use crate::matching::Conditions;
+use anyhow::{Context, Result, ensure};
+use occ_exchange::import;
+use occ_record::Catalog;
+use occ_record::header::Location;
+use occ_stream::{Input, Reader, Record};
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+/// Retrievals of one pass may be stamped at the planet or at the station.
+const SAME_PASS_S: f64 = 1500.0;
+
+pub struct References {
+    profiles: Vec<Profile>,
+    /// Models that give a profile for any place and time.
+    gridded: Vec<PathBuf>,
+    pub inputs: Vec<Input>,
+}
+
+impl References {
+    pub fn load(paths: &[PathBuf], catalog: &Catalog) -> Result<Self> {
+        let mut references = Self { profiles: Vec::new(), gridded: Vec::new(), inputs: Vec::new() };
+        for path in paths {
+            // A pipe, such as <(…), can be read only once, and holds records.
+            let is_pipe =
+                path.metadata().with_context(|| format!("the reference {}", path.display()))?.len()
+                    == 0;
+            if !is_pipe {
+                references.inputs.push(
+                    Input::of(path).with_context(|| format!("the reference {}", path.display()))?,
+                );
+            }
+            if !is_pipe && import::is_gridded(path) {
+                references.gridded.push(path.clone());
+                continue;
+            }
+            let records = if is_pipe || is_stream(path) {
+                occ_stream::read_file(path)?
+            } else {
+                import::read(path, &import::Settings::default(), catalog)?
+            };
+            ensure!(
+                !records.is_empty(),
+                "the reference {} holds no profile; check the step that made it",
+                path.display()
+            );
+            for record in records {
+                let profile =
+                    catalog.body_of(&record).and_then(|body| Profile::read(&record, &body));
+                references.profiles.push(profile.with_context(|| {
+                    format!("the reference {} (id {})", path.display(), record.id())
+                })?);
+            }
+        }
+        Ok(references)
+    }
+
+    pub fn choose(
+        &self,
+        args: &Settings,
+        record: &Record,
+        pass: &Profile,
+        catalog: &Catalog,
+    ) -> Result<Vec<Cow<'_, Profile>>> {
+        let mut chosen: Vec<&Profile> = self
+            .profiles
+            .iter()
+            .filter(|reference| (reference.radius_km / pass.radius_km - 1.0).abs() < 0.01)
+            .collect();
+        ensure!(
+            chosen.len() == self.profiles.len(),
+            "a reference is of another body than this pass"
+        );
+        let is_itself = |reference: &Profile| {
+            reference.id == pass.id && reference.fingerprint == pass.fingerprint
+        };
+        match args.choice {
+            Choice::All if chosen.iter().all(|reference| is_itself(reference)) => {}
+            Choice::All => chosen.retain(|reference| !is_itself(reference)),
+            Choice::Matching => {
+                let own = Conditions::of(record)?;
+                chosen.retain(|reference| {
+                    !is_itself(reference)
+                        && reference
+                            .conditions
+                            .is_some_and(|other| args.tolerances.admit(own, other))
+                });
+            }
+            Choice::SamePass => chosen.retain(|reference| {
+                reference
+                    .et_s
+                    .zip(pass.et_s)
+                    .is_some_and(|(one, other)| (one - other).abs() < SAME_PASS_S)
+            }),
+        }
+        let mut chosen: Vec<Cow<Profile>> = chosen.into_iter().map(Cow::Borrowed).collect();
+        for path in &self.gridded {
+            for model in import::read_at(
+                path,
+                &import::Settings::default(),
+                catalog,
+                &Location::of(record)?,
+            )? {
+                chosen.push(Cow::Owned(Profile::read(&model, &catalog.body_of(&model)?)?));
+            }
+        }
+        ensure!(
+            !chosen.is_empty(),
+            "no reference suits this pass; widen the matching flags, add references, or leave out --use"
+        );
+        let has_temperature =
+            chosen.iter().any(|reference| reference.series[TEMPERATURE].values.len() > 1);
+        ensure!(has_temperature, "no reference has `temperature_k`, which occ-thermo makes");
+        Ok(chosen)
+    }
+}
+
+/// Whether the file begins as a stream of records does.
+fn is_stream(path: &Path) -> bool {
+    use occ_stream::StreamError::{Io, NotARecord, NotAStream};
+    let first = std::fs::File::open(path).ok().and_then(|file| Reader::new(file).next());
+    !matches!(first.map(|frame| frame.decode()), Some(Err(NotARecord(_) | NotAStream | Io(_))))
+}

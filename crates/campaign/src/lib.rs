@@ -1,0 +1,9 @@
+//! Passes in their context: selecting them by events, comparing them with
+//! references, and what their electrons would do to a radar.
+
+pub mod compare;
+mod matching;
+pub mod radar;
+pub mod select;
+
+pub use matching::Tolerances;

@@ -1,0 +1,121 @@
+//! What occ-export wrote, and any other netCDF file that holds one profile.
+
+use super::names::{self, Meaning};
+use super::{HEADER_COLUMN, Job};
+use super::{columns, plan};
+use anyhow::{Context, Result, ensure};
+use occ_formats::netcdf::{Dataset, Variable};
+use occ_formats::table::Heading;
+use occ_formats::units::Conversion;
+use occ_stream::Record;
+use serde_json::{Map, Value};
+
+/// Gives a record back its own fields.
+pub(super) fn restore(record: &mut Record, json: &str) -> Result<()> {
+    let fields: Map<String, Value> = serde_json::from_str(json).with_context(|| {
+        format!("its {HEADER_COLUMN} is damaged; delete it, or export the record again")
+    })?;
+    for (key, value) in
+        fields.iter().filter(|(key, _)| !matches!(key.as_str(), "format" | "samples"))
+    {
+        record.set(key, value);
+    }
+    Ok(())
+}
+
+pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Vec<Record>> {
+    if dataset.has(HEADER_COLUMN) && dataset.has("level_count") {
+        return profiles(dataset);
+    }
+    let is_known = |variable: &Variable| {
+        let is_mapped = job.settings.columns.iter().any(|mapping| mapping.column == variable.name);
+        is_mapped || matches!(names::meaning(&heading(variable)), Meaning::Field { .. })
+    };
+    let along = dataset
+        .variables()
+        .filter(|variable| variable.shape.len() == 1 && is_known(variable))
+        .max_by_key(|variable| variable.shape[0]);
+    let along = along.context(
+        "it is netCDF, but not from COSMIC, MarsWRF or occ-export, and no variable of one dimension is a known field; name them with --column",
+    )?;
+    Ok(vec![profile_along(dataset, &along.dimensions[0], &job.id, job)?])
+}
+
+fn heading(variable: &Variable) -> Heading {
+    Heading::new(&variable.name, &variable.unit)
+}
+
+/// A record of the numeric variables that have only `dimension`.
+pub(super) fn profile_along(
+    dataset: &Dataset,
+    dimension: &str,
+    id: &str,
+    job: &Job,
+) -> Result<Record> {
+    let variables: Vec<Variable> = dataset
+        .variables()
+        .filter(|variable| variable.dimensions == [dimension] && !variable.is_text)
+        .collect();
+    occ_formats::limits::check("columns", variables.len(), occ_formats::limits::COLUMNS)?;
+    let headings: Vec<Heading> = variables.iter().map(heading).collect();
+    let targets = plan::targets(&headings, job.settings, plan::archive_name)?;
+    let mut record =
+        columns::new_record(id, variables.first().map_or(0, |variable| variable.shape[0]))?;
+    for target in targets.iter().filter(|target| names::is_numeric(&target.field)) {
+        let values = dataset.values(&variables[target.column].name)?;
+        ensure!(values.len() == record.len(), "its variables differ in length; write it again");
+        columns::set_numbers(&mut record, target, values, job.settings);
+    }
+    columns::warn_of_units(&mut record, &headings, &targets);
+    Ok(record)
+}
+
+/// The profiles of occ-export's own file, whose variables are by profile and level.
+fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
+    const CHANGED: &str = "its variables do not fit one another; export the records again";
+    let (headers, counts) = (dataset.strings(HEADER_COLUMN)?, dataset.values("level_count")?);
+    ensure!(headers.len() == counts.len(), CHANGED);
+    columns::ensure_few_records(counts.len())?;
+    let by_level = |variable: &Variable| {
+        variable.dimensions.len() > 1 && variable.dimensions[..2] == ["profile", "level"]
+    };
+    let variables: Vec<Variable> = dataset.variables().filter(by_level).collect();
+    occ_formats::limits::check("columns", variables.len(), occ_formats::limits::COLUMNS)?;
+    let levels = variables.first().context(CHANGED)?.shape[1];
+    let mut records = Vec::new();
+    for (header, &count) in headers.iter().zip(&counts) {
+        // A selection of levels leaves the counts too large.
+        let mut record = columns::new_record("profile", (count as usize).min(levels))?;
+        restore(&mut record, header)?;
+        records.push(record);
+    }
+    let size = records.len().saturating_mul(levels);
+    for Variable { name, is_text, unit, .. } in &variables {
+        let field = dataset.variable_text(name, "occ_field").unwrap_or_else(|| name.clone());
+        if *is_text {
+            let cells = dataset.strings(name)?;
+            ensure!(cells.len() == size, CHANGED);
+            for (record, cells) in records.iter_mut().zip(cells.chunks(levels)) {
+                columns::set_texts(
+                    record,
+                    &field,
+                    cells[..record.len()].iter().map(String::as_str),
+                );
+            }
+            continue;
+        }
+        let values = dataset.values(name)?;
+        ensure!(values.len() == size, CHANGED);
+        let conversion = match names::meaning(&Heading::new(&field, unit)) {
+            Meaning::Field { conversion, is_exact: true, .. } => conversion,
+            _ => Conversion::NONE,
+        };
+        for (record, values) in records.iter_mut().zip(values.chunks(levels)) {
+            record.set_numbers(
+                &field,
+                values[..record.len()].iter().map(|&value| conversion.apply(value)).collect(),
+            );
+        }
+    }
+    Ok(records)
+}

@@ -1,0 +1,90 @@
+//! A profile from the Mars Climate Database, on the stream's heights.
+
+use super::{Job, TOOL, columns, complete};
+use anyhow::{Context, Result};
+use occ_formats::mcd::{self, MEAN_RADIUS_KM, Vertical};
+use occ_physics::BOLTZMANN_J_K;
+use occ_record::Body;
+use occ_record::header::Location;
+use occ_stream::Record;
+
+/// The radius of Mars's areoid, from the flattening and rotation alone. The
+/// real one departs from it by up to about 2 km, most over Tharsis.
+pub(super) fn areoid_km(body: &Body, lat_deg: f64) -> f64 {
+    let (gravity, latitude) = (body.gravity(), lat_deg.to_radians());
+    let level = gravity.potential_m2_s2(MEAN_RADIUS_KM, 0.0);
+    (0..3).fold(MEAN_RADIUS_KM, |radius_km, _| {
+        let excess = gravity.potential_m2_s2(radius_km, latitude) - level;
+        radius_km - excess / gravity.acceleration_m_s2(radius_km, latitude) / 1e3
+    })
+}
+
+/// Adds the number density that a model's other fields imply.
+pub(super) fn add_number_density(record: &mut Record, body: &Body) -> Result<()> {
+    let density: Vec<f64> = match (
+        record.numbers("pressure_pa")?,
+        record.numbers("temperature_k")?,
+        record.numbers("mass_density_kg_m3")?,
+    ) {
+        _ if record.has("number_density_m3") => return Ok(()),
+        (Some(pressure), Some(temperature), _) => {
+            pressure.iter().zip(temperature).map(|(pa, k)| pa / (BOLTZMANN_J_K * k)).collect()
+        }
+        (_, _, Some(mass)) => mass.iter().map(|kg_m3| kg_m3 / body.molecule_kg).collect(),
+        _ => return Ok(()),
+    };
+    record.set_numbers("number_density_m3", density);
+    Ok(())
+}
+
+pub(super) fn read(text: &str, job: &Job) -> Result<Record> {
+    let mcd::Profile { model, lon_deg, lat_deg, ls_deg, local_time_h, vertical, mut table } =
+        mcd::parse(text)?;
+    // The levels are read as altitudes, whatever they count from, and moved below.
+    table.headings[0].name =
+        if vertical == Vertical::Pressure { "pressure_pa" } else { "altitude_km" }.to_owned();
+    if table.headings[0].unit.is_empty() && vertical != Vertical::Pressure {
+        table.headings[0].unit = "m".to_owned();
+    }
+    let mut record = columns::record_of(&job.id, &table, job.settings)?;
+    // Below the ground, every variable is NaN.
+    let has_value = |&row: &usize| {
+        (1..table.headings.len()).any(|column| table.number(row, column).is_ok_and(f64::is_finite))
+    };
+    let above_ground: Vec<usize> = (0..table.rows()).filter(has_value).collect();
+    anyhow::ensure!(
+        !above_ground.is_empty(),
+        "all its levels are below the ground; ask for higher ones"
+    );
+    record = record.select(&above_ground);
+    record.set("body", "mars");
+    record.set("model", &model);
+    record.set(
+        "location",
+        &Location { lon_deg, lat_deg, ls_deg, local_time_h, ..Location::default() },
+    );
+    let body = complete::body(&mut record, job)?;
+    add_number_density(&mut record, &body)?;
+    let origin_km = match vertical {
+        Vertical::Pressure => return Ok(record),
+        Vertical::Radius => Some(0.0),
+        Vertical::AboveMeanRadius => Some(MEAN_RADIUS_KM),
+        Vertical::AboveAreoid => Some(areoid_km(
+            &body,
+            lat_deg.context("its header gives no latitude; save the page again")?,
+        )),
+        Vertical::AboveSurface => job.settings.surface_km.map(|km| body.radius_km + km),
+    };
+    let levels_km = record
+        .numbers("altitude_km")?
+        .context("its levels are in no known unit; save the page again")?;
+    record.remove_field("altitude_km");
+    if let Some(origin_km) = origin_km {
+        record.set_numbers("radius_km", levels_km.iter().map(|km| origin_km + km).collect());
+    } else {
+        record.set_numbers("height_above_surface_km", levels_km);
+        let message = "its heights are above a surface whose altitude it does not give; use occ-import --surface-km, or ask for altitudes from the planet's centre";
+        record.warn(TOOL, "no_altitude", message);
+    }
+    Ok(record)
+}

@@ -1,0 +1,188 @@
+//! Other people's files into the stream.
+
+mod archive;
+mod columns;
+mod complete;
+mod cosmic;
+mod exported;
+mod mcd;
+mod names;
+mod plan;
+mod settings;
+mod sheet;
+mod sky;
+mod wrf;
+
+pub use settings::{Mapping, Settings};
+pub(crate) use {
+    names::{field_of, unit_of},
+    sheet::sample_column,
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use occ_formats::netcdf::{self, Dataset};
+use occ_formats::{files, level2, pds, text, tps};
+use occ_record::Catalog;
+use occ_record::header::Location;
+use occ_stream::{Input, Record, Step};
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
+
+pub const TOOL: &str = "occ-import";
+/// A smaller file is quick to checksum, and may change within one tick of the clock.
+const REMEMBERED_BYTES: u64 = 16 << 20;
+
+/// The column or variable in which occ-export keeps a record's own fields.
+pub(crate) const HEADER_COLUMN: &str = "record_json";
+/// What comes before those fields in the description of a PDS4 table.
+pub(crate) const HEADER_MARK: &str = "occ record:";
+
+/// What every reader is given.
+struct Job<'a> {
+    path: &'a Path,
+    /// The id of a record that has none of its own.
+    id: String,
+    settings: &'a Settings,
+    place: &'a Location,
+    catalog: &'a Catalog,
+}
+
+/// The records of a file, whose kind is told from its content.
+pub fn read(path: &Path, settings: &Settings, catalog: &Catalog) -> Result<Vec<Record>> {
+    read_at(path, settings, catalog, &Location::default())
+}
+
+/// As [`read`], but a gridded model gives its profile nearest to `place`.
+pub fn read_at(
+    path: &Path,
+    settings: &Settings,
+    catalog: &Catalog,
+    place: &Location,
+) -> Result<Vec<Record>> {
+    import(path, settings, catalog, place).with_context(|| path.display().to_string())
+}
+
+/// Whether a file is a model's grid, which needs [`read_at`].
+pub fn is_gridded(path: &Path) -> bool {
+    path.is_file() && Dataset::open(path).is_ok_and(|dataset| wrf::is_wrf(&dataset))
+}
+
+fn import(
+    given: &Path,
+    settings: &Settings,
+    catalog: &Catalog,
+    place: &Location,
+) -> Result<Vec<Record>> {
+    ensure!(
+        !given.is_dir(),
+        "it is a folder; name the files in it, or give a level-2 volume to occ-residuals"
+    );
+    // A pipe can be read only once, and a file is read several times.
+    let copy = (!given.is_file()).then(|| copy_of(given)).transpose()?;
+    let path = copy.as_ref().map_or(given, tempfile::NamedTempFile::path);
+    let head = text::read_head(path)?;
+    if is_stream(&head) {
+        return occ_stream::Reader::new(std::fs::File::open(path)?)
+            .map(|frame| {
+                let line = frame.line;
+                frame.decode().with_context(|| format!("line {line}"))
+            })
+            .collect();
+    }
+    let job = Job { path, id: files::stem(given), settings, place, catalog };
+    let (mut records, files) = recognise(&job, head)?;
+    let mut step = Step::new(TOOL, settings);
+    if let Some(file) = catalog.file() {
+        step.settings["catalog"] = file.to_string_lossy().into();
+    }
+    for file in &files {
+        let shown = if file == path { given } else { file };
+        step.inputs.push(Input { file: shown.display().to_string(), sha256: checksum(file)? });
+    }
+    for record in &mut records {
+        complete::complete(record, &job).with_context(|| format!("id {:.200}", record.id()))?;
+        record.log(step.clone(), &[]);
+    }
+    Ok(records)
+}
+
+/// A file's checksum. The last is remembered, as a model of gigabytes is read for every pass.
+fn checksum(path: &Path) -> Result<String> {
+    type Version = (PathBuf, u64, Option<SystemTime>);
+    static LAST: Mutex<Option<(Version, String)>> = Mutex::new(None);
+    let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    let metadata = path.metadata()?;
+    let version = (path.to_owned(), metadata.len(), metadata.modified().ok());
+    if let Some((_, sha256)) = last().as_ref().filter(|(known, _)| *known == version) {
+        return Ok(sha256.clone());
+    }
+    let sha256 = Input::of(path)?.sha256;
+    if metadata.len() > REMEMBERED_BYTES {
+        *last() = Some((version, sha256.clone()));
+    }
+    Ok(sha256)
+}
+
+fn copy_of(pipe: &Path) -> Result<tempfile::NamedTempFile> {
+    let bytes = text::read_bytes(pipe)?;
+    let copy =
+        tempfile::NamedTempFile::new().context("cannot make a temporary copy; set TMPDIR")?;
+    std::fs::write(&copy, bytes).context("cannot make a temporary copy; set TMPDIR")?;
+    Ok(copy)
+}
+
+fn is_stream(head: &[u8]) -> bool {
+    let text = text::decode(head.to_vec());
+    let json = text.trim_start().trim_start_matches('[').trim_start();
+    head.starts_with(b"\x89OCC") || json.starts_with('{')
+}
+
+/// A file's records, and all the files that they came from.
+fn recognise(job: &Job, head: Vec<u8>) -> Result<(Vec<Record>, Vec<PathBuf>)> {
+    let alone = |records| Ok((records, vec![job.path.to_owned()]));
+    if netcdf::is_netcdf(&head) {
+        return alone(match Dataset::open(job.path)? {
+            dataset if cosmic::is_cosmic(&dataset) => vec![cosmic::read(&dataset, job)?],
+            dataset if wrf::is_wrf(&dataset) => vec![wrf::read(&dataset, job)?],
+            dataset => exported::read(&dataset, job)?,
+        });
+    }
+    ensure!(
+        !level2::is_table(job.path),
+        "it is a level-2 Doppler table; give it, or its volume, to occ-residuals"
+    );
+    if let Some(label) = pds::Label::find(job.path)? {
+        return archive::labelled(&label, job);
+    }
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
+        bail!("it is a workbook or a zip archive; save the sheet as CSV, or unpack the archive");
+    }
+    let head = text::decode(head);
+    ensure!(
+        !head.contains('\0'),
+        "it is a binary file of no kind that occ-import knows; see occ-import --help"
+    );
+    let text = text::read(job.path)?;
+    if occ_formats::mcd::is_mcd(&head) {
+        return alone(vec![mcd::read(&text, job)?]);
+    }
+    match tps::parse(&text)? {
+        Some(profile) => alone(vec![archive::tps(&profile, job)?]),
+        None => sheet::read(&text, job),
+    }
+}
+
+/// Whether another of the given files brings this one in, as a label does its
+/// table and a table its notes. Then `occ-import *` reads each product once.
+pub fn is_companion(path: &Path, given: &HashSet<&Path>) -> bool {
+    let is_given = |other: &Path| other != path && given.contains(other);
+    let has_label =
+        || pds::Label::find(path).ok().flatten().is_some_and(|label| is_given(&label.path));
+    let is_notes = || {
+        let table = files::sibling(path, &["tab"]).filter(|table| is_given(table));
+        table.and_then(|table| archive::notes_of(&table)).is_some_and(|(notes, _)| notes == path)
+    };
+    given.len() > 1 && path.is_file() && (has_label() || is_notes())
+}

@@ -1,0 +1,4 @@
+//! Other people's files into records, and records into their formats.
+
+pub mod export;
+pub mod import;

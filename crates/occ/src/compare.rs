@@ -1,0 +1,87 @@
+//! `occ-compare`.
+
+use crate::filter::Shared;
+use crate::flags::{self, MatchingArgs};
+use occ_campaign::compare::{Choice, Comparer, Grouping, Settings, Summary, TOOL, Vertical};
+use occ_record::fill;
+use occ_stream::{Record, Step};
+use serde::Serialize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Compare passes with a reference, and tell heating from ionisation.
+///
+/// Adds the differences with their errors, and `comparison.verdict`: heating,
+/// ionisation, both, none, or with one band, ambiguous.
+#[derive(clap::Parser, Serialize)]
+#[command(name = "occ-compare", version)]
+#[command(
+    after_help = "Example:\n  occ-compare --reference controls.ndjson < passes.ndjson | jq -r '[.id, .comparison.verdict] | @tsv'"
+)]
+pub struct Args {
+    /// Records, or any file for occ-import, such as a level-4 table or a model. Several profiles are averaged
+    #[arg(short, long, value_name = "FILE", required_unless_present = "summary")]
+    #[serde(skip)]
+    reference: Vec<PathBuf>,
+    /// Which of the references each pass is compared with
+    #[arg(long = "use", value_enum, value_name = "WHICH", default_value_t = Settings::default().choice)]
+    #[serde(rename = "use")]
+    choice: Choice,
+    /// Compare at equal height, or at equal pressure
+    #[arg(long, value_enum, default_value_t = Settings::default().on)]
+    on: Vertical,
+    /// The natural variation of quiet temperatures that is allowed for, until enough controls
+    /// measure it [default: 5; against a model 10; with --use same-pass 0]
+    #[arg(long, value_name = "K", value_parser = flags::not_negative)]
+    variability_k: Option<f64>,
+    /// Standard errors by which a warming must stand out; electrons need half a one more
+    #[arg(long, value_name = "SIGMAS", default_value_t = Settings::default().threshold, value_parser = flags::positive)]
+    threshold: f64,
+    /// Write one record for each group of compared passes, instead of the passes
+    #[arg(long, value_enum, value_name = "BY")]
+    #[serde(skip)]
+    summary: Option<Grouping>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    tolerances: MatchingArgs,
+    #[command(flatten, next_help_heading = "Options")]
+    #[serde(skip)]
+    shared: Shared,
+}
+
+impl Args {
+    fn settings(&self) -> Settings {
+        fill!(Settings {
+            reference: self.reference.clone(),
+            choice: self.choice,
+            on: self.on,
+            variability_k: self.variability_k,
+            threshold: self.threshold,
+            tolerances: self.tolerances.settings()
+        })
+    }
+}
+
+pub fn main() -> ExitCode {
+    let args: Args = occ_stream::parse_args();
+    let (settings, catalog) = (args.settings(), args.shared.catalog.load_or_exit(TOOL));
+    let comparer = (!args.reference.is_empty())
+        .then(|| Comparer::new(&settings, &catalog, Step::new(TOOL, &args)));
+    let comparer = match comparer.transpose() {
+        Ok(comparer) => comparer,
+        Err(error) => return occ_stream::finish(TOOL, Err(error)),
+    };
+    let compare = |record: &mut Record| match &comparer {
+        Some(comparer) => comparer.compare(record),
+        None => Ok(()),
+    };
+    let common = &args.shared.common;
+    let Some(grouping) = args.summary else { return occ_stream::filter(TOOL, common, compare) };
+    let mut summary = Summary::new(grouping);
+    let is_clean = occ_stream::each_record(TOOL, |mut record| {
+        compare(&mut record)?;
+        summary.add(&record)
+    });
+    let status = occ_stream::generate(TOOL, common, summary.records(), |record| vec![Ok(record)]);
+    if is_clean { status } else { ExitCode::FAILURE }
+}

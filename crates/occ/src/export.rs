@@ -1,0 +1,104 @@
+//! `occ-export`.
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use occ_exchange::export::{Exporter, Format, Settings, TOOL};
+use occ_formats::files::has_ending;
+use occ_record::fill;
+use occ_stream::{usage_error, write_stdout};
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// Write records as a readable table, a summary, CSV, netCDF or PDS4.
+#[derive(Parser)]
+#[command(name = TOOL, version, after_help = "Examples:
+  occ-export < profile.ndjson
+  occ-export --to csv --fields altitude_km,temperature_k < profile.ndjson
+  occ-export -o campaign.nc < campaign.ndjson")]
+struct Args {
+    /// The format [default: by the ending of -o, or else table]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Option<Format>,
+    /// Write this file, whole or not at all, instead of stdout
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Only these sample fields, in this order, and only the samples that have any
+    #[arg(short, long, value_name = "FIELD,…", value_delimiter = ',')]
+    fields: Vec<String>,
+    /// Show every level in a table, however many there are
+    #[arg(long)]
+    all: bool,
+}
+
+impl Args {
+    /// The format, or an exit if the flags do not suit it.
+    fn format(&self) -> Format {
+        let endings = [
+            ("csv", Format::Csv),
+            ("nc", Format::Netcdf),
+            ("xml", Format::Pds4),
+            ("tab", Format::Pds4),
+            ("ndjson", Format::Ndjson),
+            ("jsonl", Format::Ndjson),
+            ("txt", Format::Table),
+        ];
+        let by_ending =
+            |path: &PathBuf| match endings.iter().find(|(ending, _)| has_ending(path, ending)) {
+                Some(&(_, format)) => format,
+                None if path.extension().is_none() => Format::Table,
+                None => usage_error(
+                    TOOL,
+                    format!("the ending of {} names no format; give --to", path.display()),
+                ),
+            };
+        let format =
+            self.to.or_else(|| self.output.as_ref().map(by_ending)).unwrap_or(Format::Table);
+        match (format, &self.output) {
+            (Format::Pds4, None) => usage_error(
+                TOOL,
+                "PDS4 is two files, a table and its label; name the label with -o FILE.xml",
+            ),
+            (Format::Netcdf, None) if std::io::stdout().is_terminal() => {
+                usage_error(TOOL, "netCDF is not for a terminal; give -o FILE.nc")
+            }
+            (Format::Pds4 | Format::Summary, _) if !self.fields.is_empty() => {
+                usage_error(TOOL, "PDS4 and the summary have fixed columns; leave out --fields")
+            }
+            _ => format,
+        }
+    }
+}
+
+fn print(bytes: &[u8]) -> Result<()> {
+    write_stdout(bytes).context("cannot write the output")
+}
+
+pub fn main() -> ExitCode {
+    let mut args: Args = occ_stream::parse_args();
+    args.output.take_if(|path| path == Path::new("-"));
+    let settings = fill!(Settings {
+        format: args.format(),
+        fields: args.fields,
+        all: args.all,
+        aligned: args.output.is_none() && std::io::stdout().is_terminal(),
+    });
+    let mut exporter = Exporter::new(&settings);
+    let is_clean = occ_stream::each_record(TOOL, |record| {
+        exporter.add(record)?;
+        if args.output.is_none()
+            && let Err(error) = print(&exporter.take_ready())
+        {
+            occ_stream::finish(TOOL, Err(error));
+            std::process::exit(1)
+        }
+        Ok(())
+    });
+    let written = match &args.output {
+        // With nothing but failures, an earlier file is worth more than an empty one.
+        _ if !is_clean && exporter.is_empty() => Ok(()),
+        Some(path) => exporter.write(path),
+        None => exporter.finish().and_then(|bytes| print(&bytes)),
+    };
+    occ_stream::finish(TOOL, written.map(|()| is_clean))
+}

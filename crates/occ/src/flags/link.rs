@@ -1,0 +1,57 @@
+//! The flags that describe a radio link.
+
+use super::values;
+use occ_record::fill;
+use occ_record::header::LinkKind;
+use occ_tracking::LinkSettings;
+use serde::Serialize;
+
+/// Each of these overrules what the input says.
+#[derive(clap::Args, Clone, Debug, Default, Serialize)]
+#[command(about = None, long_about = None, next_help_heading = "Link")]
+pub struct LinkArgs {
+    /// The spacecraft: mex, vex, maven, mgs, mro, tgo, or one from --catalog
+    #[arg(long, value_name = "NAME")]
+    mission: Option<String>,
+    /// The planet [default: the mission's]
+    #[arg(long, value_name = "NAME")]
+    body: Option<String>,
+    /// The kind of link [default: the input's, or the mission's usual one]
+    #[arg(long = "link", value_enum, value_name = "KIND")]
+    #[serde(rename = "link")]
+    kind: Option<LinkKind>,
+    /// The station that receives, by number or name
+    #[arg(long)]
+    station: Option<String>,
+    /// The station that transmits, on a three-way link
+    #[arg(long, value_name = "STATION")]
+    uplink_station: Option<String>,
+    /// The spacecraft that receives, on a crosslink
+    #[arg(long, value_name = "MISSION")]
+    receiver: Option<String>,
+    /// The transmitted frequency: the station's, or on a one-way link the spacecraft's
+    #[arg(long, value_name = "HZ", value_parser = values::positive)]
+    uplink_hz: Option<f64>,
+    /// The downlink over the uplink, such as 880/749 [default: the standard one for the bands]
+    #[arg(long, value_name = "RATIO", value_parser = values::ratio)]
+    turnaround: Option<f64>,
+    /// The time over which each frequency is averaged [default: the step between samples]
+    #[arg(long, value_name = "S", value_parser = values::not_negative)]
+    count_s: Option<f64>,
+}
+
+impl LinkArgs {
+    pub fn settings(&self) -> LinkSettings {
+        fill!(LinkSettings {
+            mission: self.mission.clone(),
+            body: self.body.clone(),
+            kind: self.kind,
+            station: self.station.clone(),
+            uplink_station: self.uplink_station.clone(),
+            receiver: self.receiver.clone(),
+            uplink_hz: self.uplink_hz,
+            turnaround: self.turnaround,
+            count_s: self.count_s
+        })
+    }
+}

@@ -1,0 +1,30 @@
+//! The flags that say how alike a pass and its control must be.
+
+use super::values;
+use occ_campaign::Tolerances;
+use occ_record::fill;
+use serde::Serialize;
+
+#[derive(clap::Args, Clone, Copy, Debug, Serialize)]
+#[command(about = None, long_about = None, next_help_heading = "Matching")]
+pub struct MatchingArgs {
+    /// The most that a control's season (Ls) may differ
+    #[arg(long, value_name = "DEG", default_value_t = Tolerances::default().ls_within, value_parser = values::not_negative)]
+    ls_within: f64,
+    /// The most that its latitude may differ
+    #[arg(long, value_name = "DEG", default_value_t = Tolerances::default().lat_within, value_parser = values::not_negative)]
+    lat_within: f64,
+    /// The most that its local time may differ
+    #[arg(long, value_name = "HOURS", default_value_t = Tolerances::default().local_time_within, value_parser = values::not_negative)]
+    local_time_within: f64,
+}
+
+impl MatchingArgs {
+    pub fn settings(&self) -> Tolerances {
+        fill!(Tolerances {
+            ls_within: self.ls_within,
+            lat_within: self.lat_within,
+            local_time_within: self.local_time_within
+        })
+    }
+}

@@ -1,0 +1,13 @@
+//! The flags that several tools share.
+
+mod import;
+mod link;
+mod matching;
+mod prediction;
+mod values;
+
+pub use import::Options;
+pub use link::LinkArgs;
+pub use matching::MatchingArgs;
+pub use prediction::PredictionArgs;
+pub use values::*;

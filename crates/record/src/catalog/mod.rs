@@ -1,0 +1,181 @@
+//! The facts of bodies, missions and stations: `builtin.toml`, and users' own.
+
+mod body;
+
+pub use body::{Body, BodyOrbit};
+
+use crate::header::{self, LinkKind};
+use anyhow::{Context, Result, anyhow};
+use occ_stream::Record;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// The body of a record that names none.
+pub const USUAL_BODY: &str = "mars";
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mission {
+    #[serde(default)]
+    pub aliases: Vec<String>,
+    pub naif_id: i32,
+    pub body: String,
+    /// Its usual link.
+    #[serde(default)]
+    pub link: LinkKind,
+    /// Nominal frequencies and orbit, for simulations.
+    pub uplink_hz: Option<f64>,
+    pub downlink_hz: Option<f64>,
+    pub orbit: Option<MissionOrbit>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MissionOrbit {
+    pub periapsis_km: f64,
+    pub apoapsis_km: f64,
+    pub limb_distance_km: f64,
+    pub vertical_speed_km_s: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Station {
+    #[serde(default)]
+    pub aliases: Vec<String>,
+    pub naif_id: i32,
+    /// East longitude, latitude, and height in km.
+    pub site: Option<[f64; 3]>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Catalog {
+    body: BTreeMap<String, Body>,
+    mission: BTreeMap<String, Mission>,
+    station: BTreeMap<String, Station>,
+    /// The bodies that the user's file has a word about.
+    #[serde(skip)]
+    own_bodies: Vec<String>,
+    #[serde(skip)]
+    file: Option<PathBuf>,
+}
+
+/// The name of the record's body.
+pub fn body_name(record: &Record) -> Result<String> {
+    Ok(record.get(header::BODY)?.unwrap_or_else(|| USUAL_BODY.to_owned()))
+}
+
+fn builtin() -> Result<toml::Table> {
+    Ok(include_str!("builtin.toml").parse()?)
+}
+
+fn overlay(base: &mut toml::Table, own: toml::Table) {
+    for (key, value) in own {
+        match (base.get_mut(&key.to_lowercase()), value) {
+            (Some(toml::Value::Table(base)), toml::Value::Table(own)) => overlay(base, own),
+            (_, value) => drop(base.insert(key.to_lowercase(), value)),
+        }
+    }
+}
+
+/// A name without its case, spaces and hyphens.
+fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn find<'a, T>(
+    kind: &str,
+    entries: &'a BTreeMap<String, T>,
+    name: &str,
+    aliases: fn(&T) -> &[String],
+) -> Result<(&'a str, &'a T)> {
+    let wanted = plain(name);
+    let found = entries.iter().find(|(key, entry)| {
+        aliases(entry).iter().chain([*key]).any(|known| plain(known) == wanted)
+    });
+    found.map(|(key, entry)| (key.as_str(), entry)).ok_or_else(|| {
+        let known: Vec<&str> = entries.keys().map(String::as_str).collect();
+        anyhow!(
+            "unknown {kind} {name}; the catalogue has {}. Add it in a file given with --catalog",
+            known.join(", ")
+        )
+    })
+}
+
+impl Catalog {
+    /// The built-in facts, with those of a user's TOML file laid over them.
+    pub fn load(file: Option<&Path>) -> Result<Self> {
+        let Some(path) = file else { return Ok(builtin()?.try_into()?) };
+        Self::with_own(path).map_err(|error| {
+            anyhow!("the catalogue {}: {}", path.display(), format!("{error:#}").replace('\n', " "))
+        })
+    }
+
+    fn with_own(path: &Path) -> Result<Self> {
+        let own: toml::Table =
+            occ_formats::text::decode(occ_formats::text::read_bytes(path)?).parse()?;
+        let bodies = own.get("body").and_then(toml::Value::as_table);
+        let names = bodies.into_iter().flat_map(|bodies| bodies.keys());
+        let own_bodies = names.map(|name| name.to_lowercase()).collect();
+        let mut table = builtin()?;
+        overlay(&mut table, own);
+        let catalog = Self { own_bodies, file: Some(path.to_owned()), ..table.try_into()? };
+        for (name, body) in &catalog.body {
+            body.check().with_context(|| format!("body.{name}"))?;
+        }
+        Ok(catalog)
+    }
+
+    /// The user's file, if there is one.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// An entry and its own name, from any of its names.
+    pub fn body(&self, name: &str) -> Result<(&str, &Body)> {
+        find("body", &self.body, name, |_| &[])
+    }
+
+    pub fn mission(&self, name: &str) -> Result<(&str, &Mission)> {
+        find("mission", &self.mission, name, |mission| &mission.aliases)
+    }
+
+    /// Also takes `DSS-43` for 43.
+    pub fn station(&self, name: &str) -> Result<(&str, &Station)> {
+        let number = plain(name).strip_prefix("dss").map(str::to_owned);
+        find("station", &self.station, number.as_deref().unwrap_or(name), |station| {
+            &station.aliases
+        })
+    }
+
+    pub fn stations(&self) -> impl Iterator<Item = (&str, &Station)> {
+        self.station.iter().map(|(name, station)| (name.as_str(), station))
+    }
+
+    /// Makes `name` the record's body. A user's facts travel in the record.
+    pub fn assign_body(&self, record: &mut Record, name: &str) -> Result<()> {
+        let (name, body) = self.body(name)?;
+        record.set(header::BODY, name);
+        record.set(
+            header::BODY_FACTS,
+            &self.own_bodies.iter().any(|own| own == name).then_some(body),
+        );
+        Ok(())
+    }
+
+    /// The record's body: as the user's catalogue has it, or else as the record
+    /// does, or else the built-in one. Its radius is the record's, if it gives one.
+    pub fn body_of(&self, record: &Record) -> Result<Body> {
+        let name = body_name(record)?;
+        let carried = record
+            .get::<Body>(header::BODY_FACTS)?
+            .filter(|_| !self.own_bodies.contains(&name.to_lowercase()));
+        let mut body =
+            carried.map_or_else(|| self.body(&name).map(|(_, body)| body.clone()), Ok)?;
+        body.radius_km = record.get(header::REFERENCE_RADIUS_KM)?.unwrap_or(body.radius_km);
+        body.check().context("the record's body")?;
+        Ok(body)
+    }
+}

@@ -1,0 +1,54 @@
+//! The header field `atmosphere`: how occ-thermo found pressure and temperature.
+
+use super::access::Header;
+use occ_stream::fields::header;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Atmosphere {
+    pub top_km: f64,
+    /// The low, middle and high cases.
+    pub top_temperatures_k: [f64; 3],
+    /// False if the middle one was estimated from the data and the prior.
+    pub top_is_imposed: bool,
+    pub prior: Prior,
+    pub gravity: Gravity,
+    pub from: DensityOrigin,
+}
+
+impl Header for Atmosphere {
+    const NAME: &'static str = header::ATMOSPHERE;
+}
+
+/// What held back the noise of high levels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "lowercase")]
+pub enum Prior {
+    Climate,
+    #[default]
+    None,
+}
+
+/// What the weight of the air was integrated over.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "lowercase")]
+pub enum Gravity {
+    #[default]
+    Spherical,
+    Oblate,
+    /// The samples' own `geopotential_m2_s2`.
+    Geopotential,
+}
+
+/// The sample field that the densities came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "snake_case")]
+pub enum DensityOrigin {
+    #[default]
+    Refractivity,
+    NumberDensityM3,
+}

@@ -1,0 +1,24 @@
+//! The header field `bending`: how occ-bend found the rays.
+
+use super::access::Header;
+use occ_stream::fields::header;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(default)]
+pub struct Bending {
+    pub bands: usize,
+    /// With two bands, the altitude above which the neutral part is taken as zero.
+    pub neutral_top_km: Option<f64>,
+    /// How much more electrons weigh in `bending_rad` than on the downlink alone.
+    pub plasma_factor: Option<f64>,
+    /// How far above its impact parameter a ray senses electrons, with one band.
+    pub plasma_offset_km: f64,
+    /// Half the variance of the smoothing that was undone at the lowest ray.
+    pub sharpened_km2: f64,
+}
+
+impl Header for Bending {
+    const NAME: &'static str = header::BENDING;
+}

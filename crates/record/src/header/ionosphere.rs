@@ -1,0 +1,22 @@
+//! The header field `ionosphere`: its content and peak, and from occ-uncert their errors.
+
+use super::access::Header;
+use occ_stream::fields::header;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ionosphere {
+    /// The vertical content between the two altitudes.
+    pub tec_m2: f64,
+    pub tec_altitudes_km: [f64; 2],
+    pub peak_density_m3: Option<f64>,
+    pub peak_altitude_km: Option<f64>,
+    pub tec_sigma_m2: Option<f64>,
+    pub peak_density_sigma_m3: Option<f64>,
+    pub peak_altitude_sigma_km: Option<f64>,
+}
+
+impl Header for Ionosphere {
+    const NAME: &'static str = header::IONOSPHERE;
+}

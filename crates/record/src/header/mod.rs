@@ -1,0 +1,28 @@
+//! A record's own fields: a constant for each name, and a struct for each object.
+//!
+//! [`Header`] reads and writes them all. The structs are `#[non_exhaustive]`,
+//! so other crates build them with [`fill!`](crate::fill). [`Link`], [`Ramp`]
+//! and [`Location`] were released with all their fields public, and can gain none.
+
+mod access;
+mod atmosphere;
+mod baseline;
+mod bending;
+mod inversion;
+mod ionosphere;
+mod link;
+mod location;
+mod noise;
+mod uncertainty;
+
+pub use access::{Header, HeaderError};
+pub use atmosphere::*;
+pub use baseline::*;
+pub use bending::*;
+pub use inversion::*;
+pub use ionosphere::*;
+pub use link::*;
+pub use location::*;
+pub use noise::*;
+pub use occ_stream::fields::header::*;
+pub use uncertainty::*;

@@ -1,0 +1,72 @@
+//! The header field `uncertainty`: how occ-uncert found the errors, and their covariances.
+
+use super::access::Header;
+use occ_stream::fields::header;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(default)]
+pub struct Uncertainty {
+    pub method: Option<ErrorMethod>,
+    /// What the errors leave out, because a stage was swapped or values were edited.
+    pub unaccounted: Vec<String>,
+    /// The covariance of the mean temperatures of layers, in K².
+    pub temperature_layers: Option<LayerCovariance>,
+    /// The same for electron density below the ionosphere, in m⁻⁶.
+    pub electron_layers: Option<LayerCovariance>,
+    /// With `--covariance`: that of single levels, under each field's name.
+    pub covariance: Option<BTreeMap<String, LevelCovariance>>,
+    pub stability: Option<Vec<Stability>>,
+}
+
+impl Header for Uncertainty {
+    const NAME: &'static str = header::UNCERTAINTY;
+}
+
+/// How the Doppler noise was carried through the stages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "kebab-case")]
+pub enum ErrorMethod {
+    #[default]
+    Covariance,
+    MonteCarlo,
+    Withers,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LayerCovariance {
+    /// Each layer's lower altitude.
+    pub bottom_km: Vec<f64>,
+    pub thickness_km: f64,
+    pub matrix: Vec<Vec<f64>>,
+}
+
+impl LayerCovariance {
+    /// The thickness of the layers whose covariance every record carries, and
+    /// over which passes are compared.
+    pub const THICKNESS_KM: f64 = 5.0;
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LevelCovariance {
+    pub altitude_km: Vec<f64>,
+    pub matrix: Vec<Vec<f64>>,
+}
+
+/// What one small change of the baseline does.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stability {
+    pub offset_hz: f64,
+    pub slope_hz_s: f64,
+    /// The mean and standard deviation of the change over all levels.
+    pub refractivity: [f64; 2],
+    pub number_density_m3: [f64; 2],
+    /// Pairs of an altitude and the change in temperature there.
+    pub temperature_k: Vec<[f64; 2]>,
+}

@@ -1,0 +1,216 @@
+//! From level-2 tables to passes: joining files, choosing among receivers, and
+//! pairing the bands by the times in their rows.
+
+use crate::names::{BANDS, TOOL};
+use crate::raw::Raw;
+use anyhow::{Context, Result, bail};
+use occ_formats::level2::{Row, Table};
+use occ_physics::numerics::median;
+use occ_record::header::{Link, LinkKind, Ramp, turnaround};
+use occ_record::step_s;
+use occ_stream::{Input, Record};
+
+/// Files of one receiver this close in time are one recording.
+pub const JOINED_S: f64 = 300.0;
+
+/// The first and last times.
+pub fn span(rows: &[Row]) -> [f64; 2] {
+    rows.iter()
+        .fold([f64::MAX, f64::MIN], |[start, end], row| [start.min(row.et_s), end.max(row.et_s)])
+}
+
+/// One band from one receiver, in order of time.
+struct Recording {
+    table: Table,
+    frequency_hz: f64,
+    step_s: f64,
+}
+
+impl Recording {
+    fn new(mut table: Table) -> Self {
+        // Of rows with one time, those with a frequency come first and are kept.
+        table.rows.sort_by(|a, b| {
+            a.et_s.total_cmp(&b.et_s).then(a.observed_hz.is_nan().cmp(&b.observed_hz.is_nan()))
+        });
+        table.rows.dedup_by(|later, earlier| later.et_s - earlier.et_s < 1e-4);
+        let frequency_hz =
+            median(table.rows.iter().map(|row| row.observed_hz).filter(|hz| !hz.is_nan()));
+        let step_s = step_s(&table.rows.iter().map(|row| row.et_s).collect::<Vec<_>>());
+        Self { table, frequency_hz, step_s }
+    }
+
+    fn is_same_band(&self, other: &Self) -> bool {
+        (self.frequency_hz / other.frequency_hz - 1.0).abs() < 0.1
+    }
+
+    fn is_same_link(&self, other: &Self) -> bool {
+        self.table.station == other.table.station
+            && self.table.name.as_ref().map(|name| name.mission)
+                == other.table.name.as_ref().map(|name| name.mission)
+    }
+
+    /// The time that both cover; negative if they are apart.
+    fn overlap_s(&self, other: &Self) -> f64 {
+        let (own, other) = (span(&self.table.rows), span(&other.table.rows));
+        own[1].min(other[1]) - own[0].max(other[0])
+    }
+
+    fn is_mostly_within(&self, other: &Self) -> bool {
+        self.is_same_link(other) && self.overlap_s(other) > self.overlap_s(self) / 2.0
+    }
+
+    fn useful_s(&self) -> f64 {
+        (self.table.rows.iter().filter(|row| !row.observed_hz.is_nan()).count() as f64
+            * self.step_s)
+            .round()
+    }
+
+    /// The row at a time.
+    fn at(&self, et_s: f64) -> Option<&Row> {
+        let next = self.table.rows.partition_point(|row| row.et_s < et_s - 2e-3);
+        self.table.rows.get(next).filter(|row| row.et_s < et_s + 2e-3)
+    }
+}
+
+pub fn pair(tables: Vec<Table>, volume: Option<&str>) -> Vec<Result<Raw>> {
+    let mut recordings: Vec<Recording> = tables.into_iter().map(Recording::new).collect();
+    recordings.sort_by(|a, b| span(&a.table.rows)[0].total_cmp(&span(&b.table.rows)[0]));
+    let mut joined: Vec<Recording> = Vec::new();
+    for next in recordings {
+        let continues = |earlier: &Recording| {
+            earlier.table.name == next.table.name
+                && earlier.is_same_link(&next)
+                && earlier.is_same_band(&next)
+                && earlier.overlap_s(&next) > -JOINED_S
+        };
+        match joined.iter().position(continues) {
+            Some(index) => {
+                let mut table = std::mem::take(&mut joined[index].table);
+                table.rows.extend(next.table.rows);
+                table.files.extend(next.table.files);
+                joined[index] = Recording::new(table);
+            }
+            None => joined.push(next),
+        }
+    }
+    // The higher band leads, and of its receivers the one that holds the most.
+    let rank = |recording: &Recording| {
+        [(recording.frequency_hz / 2e9).round().max(0.0), recording.useful_s().max(0.0)]
+    };
+    joined.sort_by(|a, b| {
+        rank(b)
+            .partial_cmp(&rank(a))
+            .unwrap_or(std::cmp::Ordering::Equal)
+            .then(a.table.id.cmp(&b.table.id))
+    });
+    let mut leaders: Vec<&Recording> = Vec::new();
+    for recording in &joined {
+        let is_covered = |leader: &&Recording| {
+            recording.is_mostly_within(leader)
+                || (!recording.is_same_band(leader) && leader.is_mostly_within(recording))
+        };
+        if !leaders.iter().any(is_covered) {
+            leaders.push(recording);
+        }
+    }
+    leaders.sort_by(|a, b| span(&a.table.rows)[0].total_cmp(&span(&b.table.rows)[0]));
+    let pass = |first: &Recording| {
+        let candidates = joined.iter().filter(|other| {
+            other.is_same_link(first)
+                && other.frequency_hz < 0.9 * first.frequency_hz
+                && other.overlap_s(first) > 0.0
+        });
+        let paired = |second: &&Recording| {
+            first
+                .table
+                .rows
+                .iter()
+                .filter_map(|row| second.at(row.et_s))
+                .filter(|row| !row.observed_hz.is_nan())
+                .count()
+        };
+        to_raw(first, candidates.rev().max_by_key(paired), volume)
+            .with_context(|| first.table.files[0].display().to_string())
+    };
+    leaders.into_iter().map(pass).collect()
+}
+
+fn to_raw(first: &Recording, second: Option<&Recording>, volume: Option<&str>) -> Result<Raw> {
+    let Table { id, rows, station, mission, is_simulated, .. } = &first.table;
+    if first.frequency_hz.is_nan() {
+        bail!("every row's observed frequency is fill");
+    }
+    let mut record = Record::new(id, rows.len());
+    record.set("volume", &volume);
+    record.set("mission", mission);
+    record.set("simulated", &is_simulated.then_some(true));
+    record.set("link", &Link { station: station.map(|number| number.to_string()), ..link(first) });
+    record.set_values("utc", rows.iter().map(|row| row.utc.to_string()));
+    record.set_numbers("et_s", rows.iter().map(|row| row.et_s).collect());
+    let is_in_step = |second: &&Recording| {
+        (second.step_s / first.step_s - 1.0).abs() < 0.01
+            && rows.iter().any(|row| second.at(row.et_s).is_some())
+    };
+    if second.is_some_and(|second| !is_in_step(&second)) {
+        record.warn(
+            TOOL,
+            "unpaired_band",
+            "the second band's rows have other times than the first's, and were not used",
+        );
+    }
+    let bands = [Some(first), second.filter(is_in_step)];
+    for (fields, band) in BANDS.into_iter().zip(bands.into_iter().flatten()) {
+        let paired: Vec<Option<&Row>> = rows.iter().map(|row| band.at(row.et_s)).collect();
+        let column =
+            |of: fn(&Row) -> f64| paired.iter().map(|row| row.map_or(f64::NAN, of)).collect();
+        record.set_numbers(fields[0], column(|row| row.observed_hz));
+        record.set_numbers(fields[1], column(|row| row.predicted_hz));
+        record.set_numbers(fields[3], column(|row| row.signal_db));
+    }
+    let inputs = bands
+        .into_iter()
+        .flatten()
+        .flat_map(|band| &band.table.files)
+        .map(|file| Input::of(file))
+        .collect::<Result<_, _>>()?;
+    Ok(Raw { record, inputs, distance_km: Some(rows.iter().map(|row| row.distance_km).collect()) })
+}
+
+/// The kind of link, from how the transmitted frequency compares with the
+/// received one, and the ramps.
+fn link(recording: &Recording) -> Link {
+    let mut ramps: Vec<Ramp> = Vec::new();
+    for row in recording.table.rows.iter().filter(|row| !row.uplink_hz.is_nan()) {
+        let rate_hz_s = if row.uplink_hz_s.is_nan() { 0.0 } else { row.uplink_hz_s };
+        let start_et_s = Some(row.ramp_et_s).filter(|et| !et.is_nan());
+        let continues = |last: &Ramp| {
+            let elapsed_s = start_et_s.zip(last.start_et_s).map_or(0.0, |(now, then)| now - then);
+            last.rate_hz_s == rate_hz_s
+                && (last.frequency_hz + rate_hz_s * elapsed_s - row.uplink_hz).abs()
+                    <= 1e-5 + 1e-3 * rate_hz_s.abs()
+        };
+        if !ramps.last().is_some_and(continues) {
+            ramps.push(Ramp {
+                start_et_s,
+                frequency_hz: row.uplink_hz,
+                rate_hz_s,
+                ..Ramp::default()
+            });
+        }
+    }
+    let is_turned = |ramp: &Ramp| {
+        (ramp.frequency_hz * turnaround(ramp.frequency_hz, recording.frequency_hz)
+            / recording.frequency_hz
+            - 1.0)
+            .abs()
+            < 1e-3
+    };
+    let kind =
+        ramps.first().map(|ramp| if is_turned(ramp) { LinkKind::TwoWay } else { LinkKind::OneWay });
+    Link {
+        kind,
+        ramps: (!ramps.is_empty()).then_some(ramps),
+        count_s: Some((recording.step_s * 1e4).round() / 1e4),
+        ..Link::default()
+    }
+}

@@ -1,0 +1,6 @@
+//! Records in, plots and the report out.
+
+pub mod plot;
+pub mod report;
+
+pub use plot::Pass;

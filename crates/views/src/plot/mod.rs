@@ -1,0 +1,53 @@
+//! Figures of whatever the records hold.
+
+mod figures;
+mod output;
+mod pass;
+mod sketch;
+mod subject;
+
+pub use figures::Figure;
+pub use output::Output;
+pub use pass::Pass;
+pub(crate) use pass::Role;
+pub use subject::read_events;
+pub(crate) use subject::{Subject, dress};
+
+use anyhow::{Context, Result};
+use occ_figures::Page;
+use occ_formats::events::Event;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The figures to draw, in order. With none, an overview.
+    pub figures: Vec<Figure>,
+    /// Without one: the pass's name, or the number of passes.
+    pub title: Option<String>,
+    /// Events and radar blackouts for the timeline.
+    pub events: Vec<Event>,
+    /// The lowest and highest heights to show in every profile.
+    pub heights_km: Option<[f64; 2]>,
+}
+
+/// A page of the passes, one over another.
+pub fn page(mut passes: Vec<Pass>, args: &Settings) -> Result<Page> {
+    dress(&mut passes);
+    let subject = Subject {
+        passes: passes.iter().collect(),
+        events: &args.events,
+        heights_km: args.heights_km,
+    };
+    let panels = if args.figures.is_empty() {
+        figures::overview(&subject)?
+    } else {
+        let panels = |figure: &Figure| {
+            figure.panels(&subject).with_context(|| format!("cannot draw `{figure}`"))
+        };
+        args.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
+    };
+    let mut page = subject.page(panels);
+    page.title = args.title.clone().unwrap_or_else(|| subject.title());
+    page.subtitle = subject.subtitle();
+    Ok(page)
+}

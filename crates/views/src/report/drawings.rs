@@ -1,0 +1,85 @@
+//! The report's figures, as inline SVG.
+
+use super::{Report, verdict};
+use crate::plot::Figure::{self, *};
+use crate::plot::{Pass, Subject};
+use maud::{Markup, PreEscaped, html};
+use occ_figures::{Colour, visible};
+
+#[rustfmt::skip]
+const OVERLAYS: [Figure; 6] =
+    [Temperature, Density, ScaleHeight, Electrons, ElectronsZoom, RefractivityZoom];
+const DIFFERENCES: [Figure; 3] = [TemperatureDifference, DensityDifference, ElectronsDifference];
+const AGAINST_CLASSIC: [Figure; 3] = [Temperature, ScaleHeight, ElectronsZoom];
+#[rustfmt::skip]
+const OF_ONE_PASS: [Figure; 19] = [
+    Residual, Baseline, ResidualHeight, Bending, Refractivity, RefractivityZoom, Electrons,
+    ElectronsZoom, Density, Pressure, Temperature, ScaleHeight, ErrorBudget, Model,
+    TemperatureDifference, DensityDifference, PressureDifference, ElectronsDifference, Mimic,
+];
+
+/// One page of those `figures` for which `passes` have data.
+fn draw(report: &Report, passes: Vec<&Pass>, figures: &[Figure], title: &str) -> Option<Markup> {
+    let subject = Subject { passes, events: &report.events, heights_km: None };
+    let mut page = subject.page(Figure::available(figures, &subject));
+    title.clone_into(&mut page.title);
+    if figures == [Timeline] {
+        page.legend.clear();
+    }
+    if report.is_simulated() {
+        page.panels.iter_mut().for_each(|panel| panel.stamp = Some("SIMULATED".to_owned()));
+    }
+    // The SVG escapes its own words.
+    (!page.panels.is_empty()).then(|| html! { figure { (PreEscaped(page.svg())) } })
+}
+
+fn all(parts: impl IntoIterator<Item = Option<Markup>>) -> Option<Markup> {
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| html! { @for part in parts { (part) } })
+}
+
+pub fn timeline(report: &Report) -> Option<Markup> {
+    let is_tagged = report.passes().any(|pass| pass.header["event"].is_object());
+    (is_tagged || !report.events.is_empty())
+        .then(|| draw(report, report.records.iter().collect(), &[Timeline], ""))?
+}
+
+pub fn overlays(report: &Report) -> Option<Markup> {
+    (report.records.len() > 1).then(|| {
+        all([
+            draw(report, report.records.iter().collect(), &OVERLAYS, ""),
+            draw(report, report.passes().collect(), &DIFFERENCES, ""),
+        ])
+    })?
+}
+
+pub fn against_classic(report: &Report) -> Option<Markup> {
+    all(report.passes().take(report.details).map(|pass| {
+        let named = |pass: &Pass, label: &str, index| {
+            let mut pass = pass.clone();
+            (pass.label, pass.colour) = (label.to_owned(), Colour::series(index));
+            pass
+        };
+        let classic = named(report.classic_of(pass)?, "classic, one band", 1);
+        draw(report, vec![&classic, &named(pass, "ours", 0)], &AGAINST_CLASSIC, &pass.label)
+    }))
+}
+
+pub fn each_pass(report: &Report) -> Option<Markup> {
+    let one = |(index, pass): (usize, &Pass)| {
+        let figures = draw(report, vec![pass], &OF_ONE_PASS, "")?;
+        let verdict = verdict::verdict(pass);
+        Some(html! {
+            details open[index == 0] {
+                summary { b { (visible(&pass.label)) } @if !verdict.is_empty() { ": " (visible(&verdict)) } }
+                p.aside { (visible(&pass.id)) ". " (visible(&verdict::basis(pass))) }
+                (figures)
+            }
+        })
+    };
+    let left_out = report.passes().count().saturating_sub(report.details);
+    let note = (left_out > 0).then(|| html! {
+        p.aside { "Passes without figures of their own: " (left_out) ". Raise --details to draw them." }
+    });
+    all(report.passes().take(report.details).enumerate().map(one).chain([note]))
+}
