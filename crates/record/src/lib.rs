@@ -14,11 +14,13 @@
 //! # anyhow::Ok(())
 //! ```
 
+mod bands;
 pub mod catalog;
 pub mod header;
 mod radio;
 mod readings;
 
+pub use bands::BandFields;
 pub use catalog::{Body, Catalog};
 pub use occ_stream::fields::sample;
 pub use occ_stream::stage;

@@ -1,12 +1,33 @@
 //! Atmospheres, noise and rays in, passes out, with the truth alongside.
+//!
+//! A [`Template`] holds all that the draws of a pass share: its link, geometry,
+//! times and undisturbed air. Each draw adds its own weather and noise. Nothing
+//! here uses the retrieval's estimate, spectrum or noise model.
+//!
+//! ```
+//! use occ_record::{Catalog, sample};
+//! use occ_simulator::{Settings, Template};
+//! use occ_stream::Step;
+//!
+//! let mut settings = Settings::default();
+//! settings.air.warming_k = 40.0;
+//! let template = Template::new(&settings, &Catalog::load(None)?, Step::new("example", &()))?;
+//! assert!(template.draw(0)?.has(sample::TRUE_TEMPERATURE_K));
+//! # anyhow::Ok(())
+//! ```
 
 mod air;
-mod draw;
+mod course;
+mod link;
+mod noise;
+mod orbit;
+mod profile;
+mod rays;
 mod schedule;
-mod setting;
 mod settings;
+mod template;
 mod volume;
 
-pub use draw::Template;
 pub use settings::{AirSettings, Band, GeometrySettings, NoiseSettings, Settings};
+pub use template::Template;
 pub use volume::write_volume;

@@ -1,34 +1,48 @@
 //! When the samples of a simulated pass are taken.
 
+use crate::rays::leg;
 use crate::settings::GeometrySettings;
 use anyhow::{Result, anyhow, ensure};
-use occ_geometry::{Ends, Ephemeris, GeometryError, Line, Sight};
+use occ_geometry::{Ends, Ephemeris, GeometryError, Sight};
 use occ_physics::forward::Medium;
-use occ_physics::rays::{Leg, Moving};
+use occ_physics::rays::Leg;
 use occ_record::header::Direction;
 use occ_time::Clock;
 
 /// The occultation is sought this far on each side of the date.
 const SEARCH_S: f64 = 43_200.0;
 const STRIDE_S: f64 = 30.0;
+/// The ends of a pass are found to this time.
+const PRECISION_S: f64 = 1e-3;
+/// The search for the lowest ray starts this long above the graze, where the signal is surely heard.
+const HEAD_START_S: f64 = 5.0;
 /// The default rate keeps rays this close together at the limb.
 const WIDEST_STEP_KM: f64 = 1.6;
-
-/// A leg, if the limb lies between its ends.
-pub fn leg(sight: &Sight, line: Line) -> Option<Leg> {
-    let moving = |(km, km_s): (f64, f64)| Moving { km, km_s };
-    Leg::new(moving(line.impact), moving(sight.craft.range()), moving(line.range))
-        .filter(|_| line.is_behind_limb)
-}
+/// Steps are whole multiples of 0.1 ms, and at least five times the 1 ms to which UTC is written.
+const STEPS_IN_A_SECOND: f64 = 1e4;
+const SHORTEST_STEP_S: f64 = 5e-3;
+/// A pass ends before its ray slows to this share of its speed at the graze, or its
+/// lever arm shrinks to this length. Beyond either, Doppler says little about bending.
+const LEAST_SPEED: f64 = 0.25;
+const LEAST_LEVER_KM: f64 = 200.0;
 
 pub struct Schedule<'a> {
-    pub args: &'a GeometrySettings,
+    pub settings: &'a GeometrySettings,
     pub ephemeris: &'a dyn Ephemeris,
     pub ends: Ends,
     pub clock: &'a Clock,
     pub medium: &'a Medium,
-    pub surface_km: f64,
-    pub top_km: f64,
+    pub surface_radius_km: f64,
+    pub top_radius_km: f64,
+}
+
+/// The time that an ingress or egress takes.
+struct Span {
+    /// When the lowest ray is received.
+    lowest_et: f64,
+    length_s: f64,
+    /// Of the straight ray as it grazes the ground: positive in an egress.
+    rising_km_s: f64,
 }
 
 impl Schedule<'_> {
@@ -38,60 +52,55 @@ impl Schedule<'_> {
 
     /// The times of reception, and their step, for an occultation near `planet_et`.
     pub fn times(&self, planet_et: f64) -> Result<(Vec<f64>, f64)> {
-        let series = |first: f64, step: f64, count: f64| {
-            ensure!(
-                step >= 5e-3,
-                "the samples would be under 5 ms apart; lower --rate or --samples"
-            );
-            ensure!(
-                (2.0..=occ_stream::limits::SAMPLES as f64).contains(&count),
-                "the pass would have {count} samples; change --rate or --top-km"
-            );
-            Ok(((0..count as u32).map(|sample| first + f64::from(sample) * step).collect(), step))
-        };
-        let samples = self.args.samples.map(f64::from);
-        if let Some(start) = &self.args.start {
-            return series(
-                self.clock.parse(start)?,
-                1.0 / self.args.rate.unwrap_or(1.0),
-                samples.unwrap_or(0.0),
-            );
+        let (rate, samples) = (self.settings.rate, self.settings.samples.map(f64::from));
+        if let Some(start) = &self.settings.start {
+            let step_s = 1.0 / rate.unwrap_or(1.0);
+            return Ok((series(self.clock.parse(start)?, step_s, samples.unwrap_or(0.0))?, step_s));
         }
+        let Span { lowest_et, length_s, rising_km_s } = self.span(planet_et)?;
+        let step_s = match (rate, samples) {
+            (Some(rate), _) => 1.0 / rate,
+            (None, Some(count)) => {
+                (length_s / count * STEPS_IN_A_SECOND).floor() / STEPS_IN_A_SECOND
+            }
+            (None, None) => 1.0 / (rising_km_s.abs() / WIDEST_STEP_KM).ceil(),
+        };
+        let count = samples.unwrap_or((length_s / step_s).floor());
+        // Count intervals tile the UTC day, as a station's do. The lowest ray comes
+        // this share of a step after the middle of one.
+        let phase = (self.clock.utc(lowest_et).second / step_s - 0.5).rem_euclid(1.0);
+        let first_et = if rising_km_s > 0.0 {
+            lowest_et + step_s * (1.0 - phase)
+        } else {
+            lowest_et - step_s * phase - (count - 1.0) * step_s
+        };
+        Ok((series(first_et, step_s, count)?, step_s))
+    }
+
+    /// From the last ray that clears the ground to the highest that is wanted.
+    fn span(&self, planet_et: f64) -> Result<Span> {
         let grazing_et = self.graze(planet_et)?;
-        let speed = self.sight(grazing_et)?.downlink().impact.1;
-        let downlink = |et: f64| {
-            self.sight(et)
-                .ok()
-                .and_then(|sight| leg(&sight, sight.downlink()))
-                .filter(|leg| leg.straight.km_s / speed > 0.25)
+        let (_, rising_km_s) = self.sight(grazing_et)?.downlink().impact;
+        let downlink = |et: f64| -> Option<Leg> {
+            // The pass also ends where the kernels do.
+            let Ok(sight) = self.sight(et) else { return None };
+            leg(&sight, sight.downlink())
+                .filter(|leg| leg.straight.km_s / rising_km_s > LEAST_SPEED)
         };
         let is_heard = |et: f64| {
-            downlink(et)
-                .and_then(|leg| self.medium.trace(&leg))
-                .is_some_and(|ray| ray.radius_km >= self.surface_km)
+            let ray = downlink(et).and_then(|leg| self.medium.trace(&leg));
+            ray.is_some_and(|ray| ray.radius_km >= self.surface_radius_km)
         };
         let is_low = |et: f64| {
-            downlink(et).is_some_and(|leg| leg.straight.km < self.top_km && leg.lever_km() > 200.0)
+            downlink(et).is_some_and(|leg| {
+                leg.straight.km < self.top_radius_km && leg.lever_km() > LEAST_LEVER_KM
+            })
         };
-        let upwards = speed.signum();
-        let lowest_et = last_while(grazing_et + upwards * 5.0, -upwards * STRIDE_S, &is_heard);
-        let span_s = (last_while(grazing_et, upwards * STRIDE_S, &is_low) - lowest_et).abs();
-        let usual = 1.0 / (speed.abs() / WIDEST_STEP_KM).ceil();
-        let step = self
-            .args
-            .rate
-            .map(|rate| 1.0 / rate)
-            .or(samples.map(|count| (span_s / count * 1e4).floor() / 1e4))
-            .unwrap_or(usual);
-        let count = samples.unwrap_or((span_s / step).floor());
-        // Count intervals tile the UTC day, as a station's do.
-        let phase = (self.clock.utc(lowest_et).second / step - 0.5).rem_euclid(1.0);
-        let nearest_et = lowest_et + step * if upwards > 0.0 { 1.0 - phase } else { -phase };
-        series(
-            if upwards > 0.0 { nearest_et } else { nearest_et - (count - 1.0) * step },
-            step,
-            count,
-        )
+        let upwards = rising_km_s.signum();
+        let lowest_et =
+            last_while(grazing_et + upwards * HEAD_START_S, -upwards * STRIDE_S, &is_heard);
+        let highest_et = last_while(grazing_et, upwards * STRIDE_S, &is_low);
+        Ok(Span { lowest_et, length_s: (highest_et - lowest_et).abs(), rising_km_s })
     }
 
     /// The time of reception at which the straight downlink grazes the ground.
@@ -100,24 +109,24 @@ impl Schedule<'_> {
             - self.ephemeris.state(self.ends.receiver, planet_et)?.km)
             .norm();
         let centre = planet_et + range_km / occ_physics::LIGHT_KM_S;
-        let is_clear =
-            |et: f64| self.sight(et).map(|sight| sight.downlink().lowest_km > self.surface_km);
+        let is_clear = |et: f64| {
+            self.sight(et).map(|sight| sight.downlink().lowest_km > self.surface_radius_km)
+        };
+        // Outwards from the date, on both sides in turn.
         for stride in (0..(SEARCH_S / STRIDE_S) as i32).flat_map(|stride| [stride, -1 - stride]) {
             let early = centre + f64::from(stride) * STRIDE_S;
+            // Kernels need not cover the whole search.
             let (Ok(before), Ok(after)) = (is_clear(early), is_clear(early + STRIDE_S)) else {
                 continue;
             };
-            if before != after
-                && self
-                    .args
-                    .direction
-                    .is_none_or(|direction| (direction == Direction::Ingress) == before)
-            {
+            let direction = if before { Direction::Ingress } else { Direction::Egress };
+            if before != after && self.settings.direction.is_none_or(|wanted| wanted == direction) {
                 return Ok(last_while(early, STRIDE_S, &|et| {
                     is_clear(et).is_ok_and(|now| now == before)
                 }));
             }
         }
+        // If they do not cover the date itself, that is the better message.
         self.sight(centre)?;
         Err(anyhow!(
             "the spacecraft is not occulted within 12 hours of {}; give another --date",
@@ -126,12 +135,26 @@ impl Schedule<'_> {
     }
 }
 
+fn series(first_et: f64, step_s: f64, count: f64) -> Result<Vec<f64>> {
+    ensure!(
+        step_s >= SHORTEST_STEP_S,
+        "the samples would be under 5 ms apart; lower --rate or --samples"
+    );
+    ensure!(
+        (2.0..=occ_stream::limits::SAMPLES as f64).contains(&count),
+        "the pass would have {count} samples; change --rate or --top-km"
+    );
+    Ok((0..count as u32).map(|sample| first_et + f64::from(sample) * step_s).collect())
+}
+
 /// The last time, going from `et` in steps of `stride_s`, at which `holds`.
 fn last_while(mut et: f64, mut stride_s: f64, holds: &dyn Fn(f64) -> bool) -> f64 {
-    for _ in 0..2000 {
+    // Enough to cross the whole search, and then to halve the stride to the precision.
+    const MOST_STEPS: usize = 2000;
+    for _ in 0..MOST_STEPS {
         if holds(et + stride_s) {
             et += stride_s;
-        } else if stride_s.abs() > 1e-3 {
+        } else if stride_s.abs() > PRECISION_S {
             stride_s /= 2.0;
         } else {
             break;

@@ -9,21 +9,21 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The number of passes that will be drawn
+    /// The number of passes that will be drawn.
     pub count: u64,
-    /// The seed of all random numbers
+    /// The seed of all random numbers.
     pub seed: u64,
-    /// The records' id; several draws are numbered after it
+    /// The records' id; several draws are numbered after it.
     pub id: String,
     pub air: AirSettings,
     pub geometry: GeometrySettings,
     pub link: LinkSettings,
-    /// 2 adds S band to an X-band downlink
+    /// 2 adds S band to an X-band downlink.
     pub bands: u8,
-    /// The first downlink's band
+    /// The first downlink's band.
     pub downlink_band: Band,
     pub uplink_band: Band,
-    /// The rate at which the transmitted frequency changes
+    /// The rate at which the transmitted frequency changes.
     pub ramp_hz_s: f64,
     pub noise: NoiseSettings,
     pub prediction: PredictionSettings,
@@ -61,25 +61,25 @@ pub enum Band {
 #[non_exhaustive]
 pub struct AirSettings {
     /// A file for occ-import with radius or altitude, density or temperature, and perhaps
-    /// electron density (by default, the body's mean atmosphere, with Chapman layers)
+    /// electron density (by default, the body's mean atmosphere, with Chapman layers).
     pub profile: Option<PathBuf>,
-    /// Add a Gaussian warm layer of this size
+    /// Add a Gaussian warm layer of this size.
     pub warming_k: f64,
-    /// Its altitude
+    /// Its altitude.
     pub warming_km: f64,
-    /// Its standard deviation in height
+    /// Its standard deviation in height.
     pub warming_width_km: f64,
-    /// Add a Gaussian layer of this many electrons per m³
+    /// Add a Gaussian layer of this many electrons per m³.
     pub layer_m3: f64,
-    /// Its altitude
+    /// Its altitude.
     pub layer_km: f64,
-    /// Its standard deviation in height
+    /// Its standard deviation in height.
     pub layer_width_km: f64,
-    /// Scale the ionosphere by this
+    /// Scale the ionosphere by this.
     pub ionosphere_scale: f64,
-    /// Give each draw its own atmosphere, whose temperatures vary by this much (rms)
+    /// Give each draw its own atmosphere, whose temperatures vary by this much (rms).
     pub variability_k: f64,
-    /// The altitude at which the signal ends (by default, 2 on Mars)
+    /// The altitude at which the signal ends (by default, 2 on Mars).
     pub surface_km: Option<f64>,
 }
 
@@ -103,29 +103,29 @@ impl Default for AirSettings {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct GeometrySettings {
-    /// Take the geometry from these kernels (by default, an invented orbit through the place and date)
+    /// Take the geometry from these kernels (by default, an invented orbit through the place and date).
     pub kernels: Vec<PathBuf>,
-    /// UTC at the planet; the nearest occultation is taken
+    /// UTC at the planet; the nearest occultation is taken.
     pub date: String,
-    /// East longitude of the invented orbit's occultation
+    /// East longitude of the invented orbit's occultation.
     pub lon: f64,
-    /// Its latitude
+    /// Its latitude.
     pub lat: f64,
-    /// Into the occultation or out of it (by default, ingress; with kernels, whichever is nearer)
+    /// Into the occultation or out of it (by default, ingress; with kernels, whichever is nearer).
     pub direction: Option<Direction>,
-    /// The spacecraft's distance from the limb (by default, the mission's)
+    /// The spacecraft's distance from the limb (by default, the mission's).
     pub limb_distance_km: Option<f64>,
-    /// The speed at which the ray sinks or rises (by default, the mission's)
+    /// The speed at which the ray sinks or rises (by default, the mission's).
     pub vertical_speed_km_s: Option<f64>,
-    /// On a crosslink, the receiver's distance from the limb
+    /// On a crosslink, the receiver's distance from the limb.
     pub receiver_distance_km: f64,
-    /// The highest straight-ray altitude
+    /// The highest straight-ray altitude.
     pub top_km: f64,
-    /// Samples in a second (by default, 1, or more for a fast ray)
+    /// Samples in a second (by default, 1, or more for a fast ray).
     pub rate: Option<f64>,
-    /// The number of samples. Without --rate or --start they span the usual heights
+    /// The number of samples. Without `rate` or `start` they span the usual heights.
     pub samples: Option<u32>,
-    /// The first sample's time of reception, for a pass at given times
+    /// The first sample's time of reception, for a pass at given times.
     pub start: Option<String>,
 }
 
@@ -152,15 +152,15 @@ impl Default for GeometrySettings {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NoiseSettings {
-    /// White noise in one second, common to the bands
+    /// White noise in one second, common to the bands.
     pub noise_hz: f64,
-    /// White noise in one second, separate in each band
+    /// White noise in one second, separate in each band.
     pub thermal_hz: f64,
-    /// Coloured noise, common to the bands
+    /// Coloured noise, common to the bands.
     pub coloured_hz: f64,
-    /// Its correlation time
+    /// Its correlation time.
     pub coloured_s: f64,
-    /// The baseline's terms, in powers of the seconds since the first sample
+    /// The baseline's terms, in powers of the seconds since the first sample.
     pub baseline_hz: Vec<f64>,
 }
 

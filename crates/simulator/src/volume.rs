@@ -1,25 +1,31 @@
 //! Writing a simulated pass as a level-2 volume.
 
-use super::draw::Template;
-use anyhow::{Context, Result, ensure};
+use crate::orbit::Origin;
+use crate::template::Template;
+use anyhow::{Context, Result, bail, ensure};
 use occ_formats::level2::{Product, Row, label_text, table_text};
 use occ_physics::forward::Atmosphere;
-use occ_record::header::{BETWEEN_BANDS_HZ, Link};
+use occ_record::catalog::body_name;
+use occ_record::header::{self, BETWEEN_BANDS_HZ, Link};
+use occ_record::{BandFields, sample};
 use occ_stream::Record;
-use occ_time::Clock;
-use occ_tracking::internal::BANDS;
+use occ_time::{Clock, Utc};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 /// The kernels reach this far beyond the samples: more than any round trip to Mars.
 const MARGIN_S: f64 = 3600.0;
 
-/// The volume appears whole, or not at all.
+/// A string in a SPICE text kernel holds at most 80 characters. Longer ones are
+/// written in pieces, each but the last ending in a plus.
+const PIECE_LETTERS: usize = 60;
+
+/// Writes the first draw. The volume appears whole, or not at all.
 pub fn write_volume(template: &Template, folder: &Path) -> Result<()> {
     let is_free =
         std::fs::read_dir(folder).map_or(!folder.exists(), |mut entries| entries.next().is_none());
     ensure!(is_free, "{} exists; remove it, or name a new folder", folder.display());
-    let (record, truth) = template.draw_with_truth(0)?;
+    let (record, traced) = template.draw_with_rays(0)?;
     let write = || {
         let parent = folder
             .parent()
@@ -29,38 +35,29 @@ pub fn write_volume(template: &Template, folder: &Path) -> Result<()> {
         let scratch = tempfile::tempdir_in(parent)?;
         let volume = scratch.path().join("volume");
         write_tables(&record, &volume.join("DATA/LEVEL02/CLOSED_LOOP"))?;
-        write_kernels(template, &record.require("et_s")?, &volume)?;
-        std::fs::write(volume.join("truth_profile.csv"), profile_text(&truth.atmosphere))?;
+        write_kernels(&template.origin, &record.require(sample::ET_S)?, &volume)?;
+        std::fs::write(volume.join("truth_profile.csv"), profile_text(&traced.atmosphere)?)?;
         anyhow::Ok(std::fs::rename(&volume, folder)?)
     };
     write().with_context(|| format!("cannot write the volume {}", folder.display()))
 }
 
 fn write_tables(record: &Record, folder: &Path) -> Result<()> {
-    let (link, clock, times) = (Link::of(record)?, Clock::default(), record.require("et_s")?);
-    let station = link
-        .station
-        .as_ref()
-        .and_then(|name| name.parse::<u32>().ok())
-        .filter(|&number| number < 100);
-    let station =
-        station.context("a level-2 table needs a receiving station with a two-digit number")?;
-    let [mission, target] = ["mission", "body"]
-        .map(|key| record.get::<String>(key).ok().flatten().unwrap_or_default().to_uppercase());
+    let (link, clock, times) = (Link::of(record)?, Clock::default(), record.require(sample::ET_S)?);
+    let station = match link.station.as_deref().map(str::parse::<u32>) {
+        Some(Ok(number @ 0..100)) => number,
+        _ => bail!("a level-2 table needs a receiving station with a two-digit number"),
+    };
+    let mission = record.get::<String>(header::MISSION)?.unwrap_or_default().to_uppercase();
+    let target = body_name(record)?.to_uppercase();
     let ramp = link.ramps.iter().flatten().next().context("no uplink")?;
     let (distance, differential) =
-        (record.require("down_impact_km")?, differential_hz(record, &link)?);
-    let start = clock.utc(times[0]);
-    let stamp = format!(
-        "{:02}{:03}{:02}{:02}",
-        start.date().0 % 100,
-        start.ordinal(),
-        (start.second / 3600.0) as u32,
-        (start.second / 60.0) as u32 % 60
-    );
+        (record.require(sample::DOWN_IMPACT_KM)?, differential_hz(record, &link)?);
+    let stamp = stamp(clock.utc(times[0]));
     std::fs::create_dir_all(folder)?;
-    for fields in BANDS.into_iter().filter(|fields| record.has(fields[0])) {
-        let (observed, predicted) = (record.require(fields[0])?, record.require(fields[1])?);
+    for fields in BandFields::BOTH.into_iter().filter(|fields| record.has(fields.observed)) {
+        let (observed, predicted) =
+            (record.require(fields.observed)?, record.require(fields.predicted)?);
         let row = |i: usize| Row {
             utc: clock.utc(times[i]),
             et_s: times[i],
@@ -90,19 +87,26 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The year, day of the year, hour and minute, as a table's name has them.
+fn stamp(start: Utc) -> String {
+    let ((year, ..), minutes) = (start.date(), (start.second / 60.0) as u32);
+    format!("{:02}{:03}{:02}{:02}", year % 100, start.ordinal(), minutes / 60, minutes % 60)
+}
+
 fn differential_hz(record: &Record, link: &Link) -> Result<Vec<f64>> {
-    let second = record.numbers(BANDS[1][0])?.unwrap_or_else(|| vec![f64::NAN; record.len()]);
+    let second =
+        record.numbers(sample::SECOND_OBSERVED_HZ)?.unwrap_or_else(|| vec![f64::NAN; record.len()]);
     Ok(record
-        .require(BANDS[0][0])?
+        .require(sample::OBSERVED_HZ)?
         .iter()
         .zip(second)
         .map(|(first, second)| second - link.second_ratio.unwrap_or(0.0) * first)
         .collect())
 }
 
-fn write_kernels(template: &Template, times: &[f64], volume: &Path) -> Result<()> {
-    let files: Vec<PathBuf> = match &template.geometry {
-        Ok(system) => {
+fn write_kernels(origin: &Origin, times: &[f64], volume: &Path) -> Result<()> {
+    let files: Vec<PathBuf> = match origin {
+        Origin::Invented(system) => {
             let place = Path::new("EXTRAS/ANCILLARY/SPICE");
             std::fs::create_dir_all(volume.join(place))?;
             occ_geometry::write_kernels(
@@ -114,7 +118,7 @@ fn write_kernels(template: &Template, times: &[f64], volume: &Path) -> Result<()
                 .map(|name| place.join(name))
                 .into()
         }
-        Err(files) => files
+        Origin::Kernels(files) => files
             .iter()
             .filter(|file| file.extension().is_none_or(|ending| !ending.eq_ignore_ascii_case("tm")))
             .map(std::path::absolute)
@@ -124,10 +128,9 @@ fn write_kernels(template: &Template, times: &[f64], volume: &Path) -> Result<()
         "KPL/MK\nThe kernels of a SIMULATED pass.\n\\begindata\nKERNELS_TO_LOAD = (\n",
     );
     for file in files {
-        // SPICE strings are short, and are joined where they end in a plus.
         let letters: Vec<char> = file.to_string_lossy().chars().collect();
         let pieces: Vec<String> = letters
-            .chunks(60)
+            .chunks(PIECE_LETTERS)
             .map(|piece| piece.iter().collect::<String>().replace('\'', "''"))
             .collect();
         writeln!(text, "  '{}'", pieces.join("+'\n  '"))?;
@@ -135,16 +138,16 @@ fn write_kernels(template: &Template, times: &[f64], volume: &Path) -> Result<()
     Ok(std::fs::write(volume.join("kernels.tm"), text + ")\n\\begintext\n")?)
 }
 
-fn profile_text(air: &Atmosphere) -> String {
+fn profile_text(air: &Atmosphere) -> Result<String> {
     let mut text =
         String::from("radius_km,number_density_m3,electron_density_m3,pressure_pa,temperature_k\n");
     for (level, pressure) in air.pressure_pa().into_iter().enumerate() {
         let (radius, kelvin) = (air.radius_km[level], air.temperature_k[level]);
-        let _ = writeln!(
+        writeln!(
             text,
             "{radius:.6},{:.8e},{:.8e},{pressure:.8e},{kelvin:.6}",
             air.density_m3[level], air.electrons_m3[level]
-        );
+        )?;
     }
-    text
+    Ok(text)
 }

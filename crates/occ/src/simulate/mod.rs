@@ -105,3 +105,8 @@ pub fn main() -> ExitCode {
         }),
     }
 }
+
+#[test]
+fn the_flags_default_to_the_default_settings() {
+    assert_eq!(<Args as clap::Parser>::parse_from([TOOL]).settings(), Settings::default());
+}

@@ -1,10 +1,7 @@
 //! Spherical atmospheres to simulate.
 
-use crate::estimation::spectrum;
 use crate::gravity::Gravity;
-use crate::random::Random;
 use crate::{BOLTZMANN_J_K, PLASMA_M3_HZ2};
-use std::f64::consts::TAU;
 
 /// Profiles at rising radii.
 #[derive(Clone, Debug, Default)]
@@ -17,7 +14,10 @@ pub struct Atmosphere {
 
 /// Radii from `bottom_km` to `top_km`: 250 m apart up to `fine_km`, and ever wider above.
 pub fn grid_km(bottom_km: f64, fine_km: f64, top_km: f64) -> Vec<f64> {
-    let next = |&radius: &f64| Some(radius + 0.25 + 0.02 * (radius - fine_km).max(0.0));
+    const FINE_STEP_KM: f64 = 0.25;
+    // The step grows by this much for each kilometre above `fine_km`.
+    const WIDENING: f64 = 0.02;
+    let next = |&radius: &f64| Some(radius + FINE_STEP_KM + WIDENING * (radius - fine_km).max(0.0));
     std::iter::successors(Some(bottom_km), next).take_while(|&radius| radius < top_km).collect()
 }
 
@@ -38,29 +38,6 @@ pub struct Bump {
 impl Bump {
     pub fn at(&self, km: f64) -> f64 {
         self.size * (-((km - self.centre_km) / self.width_km).powi(2) / 2.0).exp()
-    }
-}
-
-/// A random profile of unit variance: a sum of waves with a red spectrum.
-pub struct Waves(Vec<[f64; 3]>);
-
-impl Waves {
-    pub fn new(correlation_km: f64, random: &mut Random) -> Self {
-        let wave = |(number, variance): (f64, f64)| {
-            [
-                number,
-                variance.sqrt() * random.normal().hypot(random.normal()),
-                random.between(0.0, TAU),
-            ]
-        };
-        Self(spectrum(correlation_km).map(wave).collect())
-    }
-
-    pub fn at(&self, km: f64) -> f64 {
-        self.0
-            .iter()
-            .map(|[number, amplitude, phase]| amplitude * (number * km + phase).cos())
-            .sum()
     }
 }
 

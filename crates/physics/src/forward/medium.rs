@@ -7,6 +7,11 @@ use crate::rays::Leg;
 
 /// Rays stop this close to critical refraction, where they are defocused to nothing.
 const MOST_CRITICAL: f64 = 0.9;
+/// (1 ∓ 1/√3) / 2: the two-point Gauss-Legendre rule on an interval from 0 to 1.
+const GAUSS_POINTS: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];
+/// The search for a ray ends at a step of 10 µm. Halving alone gets there in 40 steps.
+const TOLERANCE_KM: f64 = 1e-8;
+const MOST_STEPS: usize = 60;
 
 /// One ray between the ends of a leg.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +33,58 @@ pub struct Medium {
     phase_km: Vec<f64>,
 }
 
+/// For the ray that turns at each level, the integrals along it.
+struct Integrals {
+    phase_km: Vec<f64>,
+    /// The bending over twice the impact parameter.
+    turning: Vec<f64>,
+}
+
+impl Integrals {
+    /// Each shell adds to every ray below it. Within a shell, ln n is taken as a
+    /// cubic in s = x² − x₀². In the variable u = √(x² − a²) neither integral is
+    /// singular, so two Gauss points in each shell are enough.
+    fn over_shells(x: &[f64], log_index: &[f64]) -> Self {
+        let count = x.len();
+        let s: Vec<f64> = x.iter().map(|high| (high - x[0]) * (high + x[0])).collect();
+        let secant = |i: usize| (log_index[i + 1] - log_index[i]) / (s[i + 1] - s[i]);
+        // The slope at a level, of the parabola through it and its neighbours.
+        let slope = |i: usize| {
+            let j = i.clamp(1, count - 2);
+            secant(j - 1)
+                + (secant(j) - secant(j - 1)) / (s[j + 1] - s[j - 1])
+                    * (2.0 * s[i] - s[j - 1] - s[j])
+        };
+        let (mut phase_km, mut turning) = (vec![0.0; count], vec![0.0; count]);
+        for shell in 0..count - 1 {
+            let (bottom, top, value) = (s[shell], s[shell + 1], log_index[shell]);
+            let (linear, mean, upper) = (slope(shell), secant(shell), slope(shell + 1));
+            let square = (3.0 * mean - 2.0 * linear - upper) / (top - bottom);
+            let cube = (linear + upper - 2.0 * mean) / (top - bottom).powi(2);
+            for ((phase, turning), &ray) in phase_km.iter_mut().zip(&mut turning).zip(&s[..=shell])
+            {
+                let (low, high) = ((bottom - ray).sqrt(), (top - ray).sqrt());
+                for point in GAUSS_POINTS {
+                    let along = point * (high - low);
+                    let t = along * (2.0 * low + along);
+                    *phase += (high - low) * (value + t * (linear + t * (square + t * cube)));
+                    *turning -= (high - low) * (linear + t * (2.0 * square + 3.0 * t * cube));
+                }
+            }
+        }
+        Self { phase_km, turning }
+    }
+}
+
+/// What the medium does to the ray of one impact parameter.
+#[derive(Default)]
+struct Effect {
+    phase_km: f64,
+    /// −dΨ/da.
+    bending_rad: f64,
+    bending_rad_km: f64,
+}
+
 impl Medium {
     /// There is a vacuum above the last level, and both ends of a leg are
     /// taken to be in it. Levels at and below critical refraction are left out.
@@ -41,38 +98,10 @@ impl Medium {
             x[i] - x[i - 1] <= (1.0 - MOST_CRITICAL) * (radius_km[i] - radius_km[i - 1])
         };
         let first = (1..x.len()).rfind(is_critical).unwrap_or(0);
-        let (x, count) = (&x[first..], x.len() - first);
-        at_least("levels lie above critical refraction", count, 3)?;
-        let s: Vec<f64> = x.iter().map(|high| (high - x[0]) * (high + x[0])).collect();
+        let x = &x[first..];
+        at_least("levels lie above critical refraction", x.len(), 3)?;
         let log_index: Vec<f64> = refractivity[first..].iter().map(|mu| mu.ln_1p()).collect();
-        let secant = |i: usize| (log_index[i + 1] - log_index[i]) / (s[i + 1] - s[i]);
-        let slope = |i: usize| {
-            let j = i.clamp(1, count - 2);
-            secant(j - 1)
-                + (secant(j) - secant(j - 1)) / (s[j + 1] - s[j - 1])
-                    * (2.0 * s[i] - s[j - 1] - s[j])
-        };
-        // Each shell adds to every ray below it. ln n is a cubic in x² there,
-        // and with u = √(x² − a²) neither integral is singular.
-        let (mut phase_km, mut turning) = (vec![0.0; count], vec![0.0; count]);
-        for shell in 0..count - 1 {
-            let (bottom, top, value) = (s[shell], s[shell + 1], log_index[shell]);
-            let (linear, mean, upper) = (slope(shell), secant(shell), slope(shell + 1));
-            let (square, cube) = (
-                (3.0 * mean - 2.0 * linear - upper) / (top - bottom),
-                (linear + upper - 2.0 * mean) / (top - bottom).powi(2),
-            );
-            for ((phase, turning), &ray) in phase_km.iter_mut().zip(&mut turning).zip(&s[..=shell])
-            {
-                let (low, high) = ((bottom - ray).sqrt(), (top - ray).sqrt());
-                for point in [0.211_324_865_405_187_1, 0.788_675_134_594_812_9] {
-                    let along = point * (high - low);
-                    let t = along * (2.0 * low + along);
-                    *phase += (high - low) * (value + t * (linear + t * (square + t * cube)));
-                    *turning -= (high - low) * (linear + t * (2.0 * square + 3.0 * t * cube));
-                }
-            }
-        }
+        let Integrals { phase_km, turning } = Integrals::over_shells(x, &log_index);
         let bending_rad = turning.iter().zip(x).map(|(turning, a)| 2.0 * a * turning).collect();
         Ok(Self {
             radius_km: radius_km[first..].to_vec(),
@@ -82,10 +111,10 @@ impl Medium {
         })
     }
 
-    /// Ψ, the bending −Ψ′, and its slope, from the cubic through two levels.
-    fn at(&self, impact_km: f64) -> [f64; 3] {
+    /// Between two levels, Ψ is the cubic that has their values and their bending.
+    fn at(&self, impact_km: f64) -> Effect {
         if impact_km >= self.impact_km[self.impact_km.len() - 1] {
-            return [0.0; 3];
+            return Effect::default();
         }
         let (i, t) = bracket(&self.impact_km, impact_km);
         let step = self.impact_km[i + 1] - self.impact_km[i];
@@ -95,45 +124,58 @@ impl Medium {
             (self.phase_km[i] - self.phase_km[i + 1]) / step,
         );
         let (square, cube) = (3.0 * mean - 2.0 * low - high, low + high - 2.0 * mean);
-        [
-            self.phase_km[i] - step * t * (low + t * (square + t * cube)),
-            low + t * (2.0 * square + 3.0 * t * cube),
-            (2.0 * square + 6.0 * t * cube) / step,
-        ]
+        Effect {
+            phase_km: self.phase_km[i] - step * t * (low + t * (square + t * cube)),
+            bending_rad: low + t * (2.0 * square + 3.0 * t * cube),
+            bending_rad_km: (2.0 * square + 6.0 * t * cube) / step,
+        }
     }
 
     /// The ray whose optical path between the ends is stationary. `None` if it
     /// would turn below the lowest level. Of several rays, it is one.
     pub fn trace(&self, leg: &Leg) -> Option<Ray> {
-        let straight = leg.straight.km;
-        let highest = (straight + 100.0)
-            .max(self.impact_km[0] + 200.0)
-            .min(leg.ends[0].km.min(leg.ends[1].km) - 1e-6);
-        let (mut low, mut high) = (self.impact_km[0], highest);
-        (self.bending_rad[0] >= leg.bending_rad(low)).then_some(())?;
-        let mut impact = straight.max(low).min(high);
-        for _ in 0..60 {
-            let [_, bending, slope] = self.at(impact);
-            let miss = bending - leg.bending_rad(impact);
-            *(if miss > 0.0 { &mut low } else { &mut high }) = impact;
-            let step = miss / (1.0 / leg.lever_km() - slope);
-            if step.abs() < 1e-8 {
-                break;
-            }
-            impact = Some(impact + step)
-                .filter(|next| (low..=high).contains(next))
-                .unwrap_or((low + high) / 2.0);
-        }
+        let (straight, impact) = (leg.straight.km, self.impact_km(leg)?);
         // Each end's share of the longer way, written so that nothing cancels.
         let detour = |(angle, reach): (f64, f64)| {
             reach * (angle * angle.sin() - 2.0 * (angle / 2.0).sin().powi(2))
                 + straight * (angle * angle.cos() - angle.sin())
         };
-        let [phase, bending_rad, _] = self.at(impact);
-        let excess_km = phase
+        let Effect { phase_km, bending_rad, .. } = self.at(impact);
+        let excess_km = phase_km
             + leg.deflections_rad(impact).into_iter().zip(leg.reach_km).map(detour).sum::<f64>();
         let radius_km = interpolate(&self.impact_km, &self.radius_km, impact)
             + (impact - self.impact_km[self.impact_km.len() - 1]).max(0.0);
         Some(Ray { impact_km: impact, bending_rad, radius_km, excess_km })
+    }
+
+    /// The impact parameter at which the medium bends a ray just as much as the
+    /// leg's ends need: by Newton's method, which halves its bracket if a step leaves it.
+    fn impact_km(&self, leg: &Leg) -> Option<f64> {
+        let (straight, lowest) = (leg.straight.km, self.impact_km[0]);
+        // Air 200 km up bends no ray by 100 km; and a ray stays below both of its ends.
+        let highest =
+            (straight + 100.0).max(lowest + 200.0).min(leg.ends[0].km.min(leg.ends[1].km) - 1e-6);
+        let is_bent_enough = self.bending_rad[0] >= leg.bending_rad(lowest);
+        if !is_bent_enough {
+            return None;
+        }
+        let (mut low, mut high) = (lowest, highest);
+        let mut impact = straight.max(low).min(high);
+        for _ in 0..MOST_STEPS {
+            let effect = self.at(impact);
+            let miss = effect.bending_rad - leg.bending_rad(impact);
+            if miss > 0.0 {
+                low = impact;
+            } else {
+                high = impact;
+            }
+            let step = miss / (1.0 / leg.lever_km() - effect.bending_rad_km);
+            if step.abs() < TOLERANCE_KM {
+                break;
+            }
+            let next = impact + step;
+            impact = if (low..=high).contains(&next) { next } else { (low + high) / 2.0 };
+        }
+        Some(impact)
     }
 }

@@ -13,6 +13,7 @@ mod ionosphere;
 mod link;
 mod location;
 mod noise;
+mod truth;
 mod uncertainty;
 
 pub use access::{Header, HeaderError};
@@ -25,4 +26,5 @@ pub use link::*;
 pub use location::*;
 pub use noise::*;
 pub use occ_stream::fields::header::*;
+pub use truth::*;
 pub use uncertainty::*;

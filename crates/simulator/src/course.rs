@@ -1,0 +1,92 @@
+//! A pass before any noise: its samples, their geometry and predictions, and the nominal rays.
+
+use crate::air::Air;
+use crate::rays::{self, Interval, Traced};
+use crate::schedule::Schedule;
+use crate::settings::Settings;
+use anyhow::{Context, Result, ensure};
+use occ_geometry::{Ends, Ephemeris, Precision};
+use occ_physics::numerics::gather;
+use occ_record::header::{Direction, Header, Link};
+use occ_record::{BandFields, sample};
+use occ_stream::Record;
+use occ_time::Clock;
+use occ_tracking::internal::{Scene, Signal, uplink};
+
+/// All that is settled before the samples are.
+pub struct Plan<'a> {
+    pub settings: &'a Settings,
+    pub air: &'a Air<'a>,
+    pub ephemeris: &'a dyn Ephemeris,
+    pub ends: Ends,
+    pub clock: &'a Clock,
+    /// A record with no samples, whose fields the pass takes over.
+    pub header: &'a Record,
+}
+
+/// The samples that are heard through the nominal atmosphere.
+pub struct Course {
+    pub record: Record,
+    pub link: Link,
+    pub intervals: Vec<Interval>,
+    pub nominal: Traced,
+}
+
+impl Plan<'_> {
+    /// The pass whose occultation is nearest to `planet_et`.
+    pub fn course(&self, mut link: Link, planet_et: f64) -> Result<Course> {
+        let (body, atmosphere) = (&self.air.body, self.air.nominal()?);
+        let frequency_hz = link.frequency_hz.unwrap_or_default();
+        let schedule = Schedule {
+            settings: &self.settings.geometry,
+            ephemeris: self.ephemeris,
+            ends: self.ends,
+            clock: self.clock,
+            medium: &rays::medium(&atmosphere, body.kappa_m3, frequency_hz)?,
+            surface_radius_km: self.air.surface_radius_km,
+            top_radius_km: body.radius_km + self.settings.geometry.top_km,
+        };
+        let (times, step_s) = schedule.times(planet_et)?;
+        let count_s = *link.count_s.get_or_insert(step_s);
+        let margin_s = self.settings.prediction.model(&link).margin_s().max(count_s / 2.0);
+        let scene =
+            Scene::new(self.ephemeris, self.ends, body, &times, (margin_s, Precision::Frequency))?;
+
+        let mut record = self.predicted(&scene, &link)?;
+        link.frequency_hz = Some(record.require(sample::PREDICTED_HZ)?[times.len() / 2]);
+        link.write(&mut record);
+        let interval = |&et: &f64| Interval::new(|et| scene.track.at(et), &link, et);
+        let intervals: Vec<Interval> = times.iter().map(interval).collect();
+        let traced = Traced::new(atmosphere, body.kappa_m3, &link, &intervals)?;
+        let rows = traced.heard_rows(self.air.surface_radius_km);
+        ensure!(
+            rows.len() >= 2,
+            "at those times the limb is not between the ends of the link, or the planet blocks it; change --start"
+        );
+
+        // The place of a ray's lowest point depends on its bending, and so on the residual.
+        record.set_numbers(sample::RESIDUAL_HZ, traced.first_hz.clone());
+        let mut record = record.select(&rows);
+        scene.write(&mut record, &rows, self.clock)?;
+        let (_, rising_km_s) = scene.height(rows[0]);
+        let direction = if rising_km_s < 0.0 { Direction::Ingress } else { Direction::Egress };
+        direction.write(&mut record);
+        let (intervals, nominal) = (gather(&intervals, &rows), traced.select(&rows));
+        Ok(Course { record, link, intervals, nominal })
+    }
+
+    /// A record of the times, and the frequencies expected without an atmosphere.
+    fn predicted(&self, scene: &Scene, link: &Link) -> Result<Record> {
+        let mut record = Record::new(&self.settings.id, scene.times.len());
+        self.header.keys().for_each(|key| record.copy_from(self.header, key));
+        record.set_values(sample::UTC, scene.times.iter().map(|&et| self.clock.format(et)));
+        record.set_numbers(sample::ET_S, scene.times.clone());
+        let signal = Signal::new(scene, link, self.settings.prediction.model(link));
+        let sent_hz = signal.sent_hz(&uplink(link, self.clock)?.context("no uplink")?);
+        let bands = if link.second_ratio.is_some() { 2 } else { 1 };
+        for (band, fields) in BandFields::BOTH.into_iter().enumerate().take(bands) {
+            record.set_numbers(fields.predicted, signal.received_hz(&sent_hz, band));
+        }
+        Ok(record)
+    }
+}

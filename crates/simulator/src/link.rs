@@ -1,0 +1,68 @@
+//! The mission, the body and the radio link of a simulated pass.
+
+use crate::settings::{Band, Settings};
+use anyhow::{Context, Result, ensure};
+use occ_record::Catalog;
+use occ_record::catalog::Mission;
+use occ_record::header::{self, Link, LinkKind, Ramp, S_OVER_X, turnaround};
+use occ_stream::Record;
+
+impl Band {
+    /// A downlink in the band, from which the standard turnaround ratio follows.
+    fn downlink_hz(self) -> f64 {
+        match self {
+            Self::X => 8.42e9,
+            Self::S => 2.296e9,
+        }
+    }
+}
+
+/// A record with no samples that names the mission and body, and the link.
+/// Stations that the user left open are still to be chosen.
+pub fn describe(settings: &Settings, catalog: &Catalog, et: f64) -> Result<(Record, Link)> {
+    let mut record = Record::new(&settings.id, 0);
+    record.set(header::SIMULATED, &true);
+    let mut given = settings.link.clone();
+    let is_venus = given.body.as_deref().is_some_and(|body| body.eq_ignore_ascii_case("venus"));
+    let usual = if is_venus { "vex" } else { "mex" };
+    let (name, mission) = catalog.mission(given.mission.get_or_insert_with(|| usual.to_owned()))?;
+    let unknown_step_s = f64::NAN;
+    let mut link = given.resolve(&mut record, catalog, unknown_step_s)?;
+    let kind = link.kind.unwrap_or_default();
+    if kind == LinkKind::Crosslink && link.receiver.is_none() {
+        link.receiver = Some(if name == "tgo" { "mex" } else { "tgo" }.to_owned());
+    }
+
+    let frequency_hz = transmitted_hz(settings, mission, kind)?;
+    link.ramps = Some(vec![Ramp {
+        start_et_s: Some(et.round()),
+        frequency_hz,
+        rate_hz_s: settings.ramp_hz_s,
+        ..Ramp::default()
+    }]);
+    let standard = turnaround(frequency_hz, settings.downlink_band.downlink_hz());
+    link.turnaround = kind.has_uplink().then(|| settings.link.turnaround.unwrap_or(standard));
+    link.frequency_hz = Some(frequency_hz * link.turnaround.unwrap_or(1.0));
+    let has_second = settings.bands == 2 && settings.downlink_band == Band::X;
+    link.second_ratio = has_second.then_some(S_OVER_X);
+    Ok((record, link))
+}
+
+/// What the station sends, or without an uplink, the spacecraft.
+fn transmitted_hz(settings: &Settings, mission: &Mission, kind: LinkKind) -> Result<f64> {
+    // The catalogue's are in X band. The standard S- and X-band uplinks of one
+    // channel are as 221 to 749, the denominators of their turnaround ratios.
+    let nominal_hz = match (kind.has_uplink(), settings.uplink_band, settings.downlink_band) {
+        (true, Band::X, _) => mission.uplink_hz,
+        (true, Band::S, _) => mission.uplink_hz.map(|hz| (hz * 221.0 / 749.0).round()),
+        (false, _, Band::X) => mission.downlink_hz,
+        (false, _, Band::S) => mission.downlink_hz.map(|hz| (hz * S_OVER_X).round()),
+    };
+    let frequency_hz = (settings.link.uplink_hz.or(nominal_hz))
+        .context("the catalogue gives the mission no frequency; give --uplink-hz")?;
+    ensure!(
+        (1e8..1e11).contains(&frequency_hz),
+        "--uplink-hz must lie between 100 MHz and 100 GHz"
+    );
+    Ok(frequency_hz)
+}

@@ -1,0 +1,170 @@
+//! Base atmospheres on the simulator's levels: a body's mean, or a user's profile.
+
+use anyhow::{Context, Result, bail, ensure};
+use occ_exchange::import;
+use occ_physics::forward::{Atmosphere, chapman_m3};
+use occ_physics::numerics::{Curve, gather};
+use occ_physics::{BOLTZMANN_J_K, hydrostatic};
+use occ_record::{Body, Catalog, fill, sample, sorted_rows};
+use occ_stream::Record;
+use std::path::Path;
+
+/// Below a profile's lowest electrons, they fall by a factor of e in this
+/// distance, which is about that of the underside of a Chapman layer.
+const BOTTOMSIDE_SCALE_KM: f64 = 5.0;
+
+pub fn at_rest(
+    body: &Body,
+    radius_km: Vec<f64>,
+    temperature_k: Vec<f64>,
+    bottom_pa: f64,
+) -> Atmosphere {
+    Atmosphere::at_rest(radius_km, temperature_k, bottom_pa, body.molecule_kg, body.gravity())
+}
+
+/// The catalogue's temperatures and Chapman layers, with its pressure at the first of its levels.
+pub fn mean(body: &Body, radius_km: Vec<f64>) -> Result<Atmosphere> {
+    let bottom_pa = body.bottom_pressure_pa.context(
+        "the body has no `bottom_pressure_pa` in the catalogue; add it, or give --profile",
+    )?;
+    let mut air = at_rest(body, radius_km.clone(), body.climate_k(&radius_km), 1.0);
+    let anchor_km = body.radius_km + body.climate.first().map_or(0.0, |[km, _]| *km);
+    let pressure = Quantity { radius_km, values: air.pressure_pa() };
+    let scale = bottom_pa / pressure.exponential_at(&[anchor_km])[0];
+    air.density_m3.iter_mut().for_each(|density| *density *= scale);
+    let electrons = |radius: &f64| {
+        let layer = |&[peak_m3, peak_km, scale_km]: &[f64; 3]| {
+            chapman_m3(peak_m3, radius - body.radius_km - peak_km, scale_km)
+        };
+        body.chapman_layers.iter().map(layer).sum()
+    };
+    air.electrons_m3 = air.radius_km.iter().map(electrons).collect();
+    Ok(air)
+}
+
+/// Values at two or more rising radii.
+struct Quantity {
+    radius_km: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Quantity {
+    /// Smooth between its own radii, and constant beyond them.
+    fn at(&self, radius_km: &[f64]) -> Vec<f64> {
+        let mut curve = Curve::new(&self.radius_km, &self.values);
+        radius_km.iter().map(|&radius| curve.at(radius)).collect()
+    }
+
+    /// Smooth in the logarithm. Beyond each end it keeps its last scale height,
+    /// but never grows upwards.
+    fn exponential_at(&self, radius_km: &[f64]) -> Vec<f64> {
+        let x = &self.radius_km;
+        let logs: Vec<f64> = self.values.iter().map(|value| value.ln()).collect();
+        let (mut curve, last) = (Curve::new(x, &logs), x.len() - 1);
+        let slope = |low: usize| (logs[low + 1] - logs[low]) / (x[low + 1] - x[low]);
+        let value = |&radius: &f64| {
+            let below = slope(0) * (radius - x[0]).min(0.0);
+            let above = slope(last - 1).min(0.0) * (radius - x[last]).max(0.0);
+            (curve.at(radius) + below + above).exp()
+        };
+        radius_km.iter().map(value).collect()
+    }
+}
+
+/// The first profile in a user's file.
+pub struct Profile<'a> {
+    body: &'a Body,
+    record: Record,
+    radius_km: Vec<f64>,
+}
+
+impl<'a> Profile<'a> {
+    pub fn read(path: &Path, body: &'a Body, body_name: &str, catalog: &Catalog) -> Result<Self> {
+        let settings = fill!(import::Settings { body: Some(body_name.to_owned()) });
+        let records = import::read(path, &settings, catalog)?;
+        let record = records.into_iter().next().context("it holds no profile")?;
+        let radius_km =
+            match (record.numbers(sample::RADIUS_KM)?, record.numbers(sample::ALTITUDE_KM)?) {
+                (Some(radius), _) => radius,
+                (_, Some(altitude)) => altitude.iter().map(|km| km + body.radius_km).collect(),
+                _ => bail!("it has neither `radius_km` nor `altitude_km`"),
+            };
+        Ok(Self { body, record, radius_km })
+    }
+
+    pub fn lowest_radius_km(&self) -> f64 {
+        self.radius_km.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// What the file lacks of density and temperature follows from air at rest.
+    pub fn on_levels(&self, radius_km: Vec<f64>) -> Result<Atmosphere> {
+        let density = self.quantity(sample::NUMBER_DENSITY_M3, f64::MIN_POSITIVE)?;
+        let temperature = self.quantity(sample::TEMPERATURE_K, 1.0)?;
+        let density_m3 = density.map(|density| density.exponential_at(&radius_km));
+        let temperature_k = temperature.map(|temperature| temperature.at(&radius_km));
+        let (density_m3, temperature_k) = match (density_m3, temperature_k) {
+            (Some(density_m3), Some(temperature_k)) => (density_m3, temperature_k),
+            (Some(density_m3), None) => {
+                let temperature_k = self.temperature_at_rest_k(&radius_km, &density_m3);
+                (density_m3, temperature_k)
+            }
+            (None, Some(temperature_k)) => {
+                let bottom_pa = self.bottom_pa(&radius_km)?;
+                let air = at_rest(self.body, radius_km.clone(), temperature_k, bottom_pa);
+                (air.density_m3, air.temperature_k)
+            }
+            (None, None) => bail!("it has neither `number_density_m3` nor `temperature_k`"),
+        };
+        let electrons_m3 = self.electrons_m3(&radius_km)?;
+        Ok(Atmosphere { radius_km, temperature_k, density_m3, electrons_m3 })
+    }
+
+    /// A field, if the file has it. None of its values may be below `least`.
+    fn quantity(&self, field: &str, least: f64) -> Result<Option<Quantity>> {
+        let Some(values) = self.record.numbers(field)? else { return Ok(None) };
+        let mut rows = sorted_rows(&[&self.radius_km, &values]);
+        rows.dedup_by_key(|row| self.radius_km[*row]);
+        ensure!(
+            rows.len() >= 2 && rows.iter().all(|&row| values[row] >= least),
+            "`{field}` needs at least two levels, all of them positive"
+        );
+        Ok(Some(Quantity {
+            radius_km: gather(&self.radius_km, &rows),
+            values: gather(&values, &rows),
+        }))
+    }
+
+    fn temperature_at_rest_k(&self, radius_km: &[f64], density_m3: &[f64]) -> Vec<f64> {
+        let equator_rad = vec![0.0; radius_km.len()];
+        let geopotential =
+            self.body.gravity().spherical().geopotential_m2_s2(radius_km, &equator_rad);
+        let weight = hydrostatic::weight_pa(&geopotential, density_m3, self.body.molecule_kg);
+        let [_, top_k, _] = self.body.top_temperatures_k;
+        let (_, temperature_k) = hydrostatic::pressure_and_temperature(density_m3, &weight, top_k);
+        temperature_k
+    }
+
+    /// The pressure at the first level: the file's, or else that of the body's mean atmosphere.
+    fn bottom_pa(&self, radius_km: &[f64]) -> Result<f64> {
+        if let Some(pressure) = self.quantity(sample::PRESSURE_PA, f64::MIN_POSITIVE)? {
+            return Ok(pressure.exponential_at(&radius_km[..1])[0]);
+        }
+        let air = mean(self.body, radius_km.to_vec())?;
+        Ok(air.density_m3[0] * BOLTZMANN_J_K * air.temperature_k[0])
+    }
+
+    /// Beyond the profile they fade, as a step would bend rays without limit.
+    fn electrons_m3(&self, radius_km: &[f64]) -> Result<Vec<f64>> {
+        let Some(electrons) = self.quantity(sample::ELECTRON_DENSITY_M3, f64::MIN)? else {
+            return Ok(vec![0.0; radius_km.len()]);
+        };
+        let known_km = &electrons.radius_km;
+        let (bottom, top) = (known_km[0], known_km[known_km.len() - 1]);
+        let faded = |(density, &radius): (&f64, &f64)| {
+            let below = (bottom - radius).max(0.0) / BOTTOMSIDE_SCALE_KM;
+            let above = (radius - top).max(0.0) / self.body.topside_scale_km;
+            density * (-below - above).exp()
+        };
+        Ok(electrons.at(radius_km).iter().zip(radius_km).map(faded).collect())
+    }
+}
