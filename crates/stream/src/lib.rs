@@ -24,7 +24,7 @@ pub use files::{write_stdout, write_whole};
 pub use framing::{Frame, Reader};
 pub use provenance::{Input, Step, Warning};
 pub use record::{Encoding, Record};
-pub use run::{Outcome, each_record, filter, finish, generate, read_file, transform};
+pub use run::{Outcome, each_record, filter, finish, generate, read_file, say, transform};
 
 /// The value of `format` in records of this version.
 pub const FORMAT: &str = "occ/1";

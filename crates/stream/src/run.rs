@@ -97,7 +97,7 @@ fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
 }
 
 /// Writes a line to stderr, with users' control characters made visible.
-pub(crate) fn say(message: &str) {
+pub fn say(message: &str) {
     let visible =
         |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
     let line: String = message.chars().map(visible).chain(["\n".to_owned()]).collect();

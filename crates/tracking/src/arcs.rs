@@ -1,128 +1,81 @@
-//! Cutting a recording into ingresses and egresses, without its junk.
+//! Finding the ingresses and egresses in a recording.
 
-use crate::geometry::Scene;
-use crate::names::BANDS;
-use anyhow::{Result, ensure};
-use occ_physics::doppler::tracking::tracked;
-use occ_physics::hydrostatic::slope_per_km;
-use occ_physics::numerics::{gather, median};
+use crate::geometry::Level;
+use crate::legs::SLOWEST;
 use occ_record::Body;
 use occ_record::header::Direction;
-use occ_record::sorted_rows;
-use occ_stream::Record;
-use occ_time::Clock;
 
-/// An atmosphere moves the residuals by more than this.
-const ATMOSPHERE_HZ: f64 = 0.5;
+/// A pass keeps this much tracking from beyond the top of its rays, where the limb is
+/// not yet between the ends. It is all the clean baseline that a low orbiter has.
+pub const LEAD_S: f64 = 600.0;
+/// A run of fewer samples, or over less height, is no pass beside a larger one. Just as a
+/// low orbiter's ray reaches the limb, it may sink a few kilometres with the orbit itself.
+const FEWEST_SAMPLES: usize = 20;
+const SHALLOWEST_KM: f64 = 20.0;
 
-/// The passes in a record whose samples are in order of time.
-pub fn split(
-    record: &Record,
-    body: &Body,
-    scene: Option<&Scene>,
-    distance_km: Option<Vec<f64>>,
-    clock: &Clock,
-) -> Result<Vec<Record>> {
-    let times = record.require("et_s")?;
-    let (rows, second_rows) = (tracked_rows(record, &times, 0)?, tracked_rows(record, &times, 1)?);
-    ensure!(
-        !rows.is_empty(),
-        "the receiver never tracks the signal: the residuals are noise from end to end; check the uplink and the kernels"
-    );
-    let mut record = std::borrow::Cow::Borrowed(record);
-    for field in BANDS[1].into_iter().chain(["differential_doppler_hz"]) {
-        if let Some(values) =
-            record.numbers(field)?.filter(|values| values.len() > second_rows.len())
-        {
-            record.to_mut().scatter(field, &second_rows, &gather(&values, &second_rows));
-        }
-    }
-
-    // Without kernels, a table's own distances stand in for the geometry.
-    let heights: Option<Vec<(f64, f64)>> = match (scene, distance_km) {
-        (Some(scene), _) => Some((0..times.len()).map(|row| scene.height(row)).collect()),
-        (None, Some(distances)) if !distances.iter().any(|km| km.is_nan()) => Some(
-            distances
-                .iter()
-                .map(|km| km - body.radius_km)
-                .zip(slope_per_km(&times, &distances, 1e-3))
-                .collect(),
-        ),
-        (None, _) => None,
-    };
-    let arcs =
-        heights.as_ref().map(|heights| occulted_arcs(&rows, heights, body)).unwrap_or_default();
-    let finish = |rows: &[usize], mut pass: Record| {
-        scene.map(|scene| scene.write(&mut pass, rows, clock)).transpose()?;
-        anyhow::Ok(pass)
-    };
-    if arcs.is_empty() {
-        let mut pass = record.select(&rows);
-        if scene.is_some() || (heights.is_some() && is_flat(&pass.require("residual_hz")?)) {
-            pass.set("occultation", &false);
-        }
-        return Ok(vec![finish(&rows, pass)?]);
-    }
-    let pass = |(index, &(direction, rows)): (usize, &(Direction, &[usize]))| {
-        let mut pass = record.select(rows);
-        pass.set("direction", &direction);
-        if arcs.len() > 1 {
-            let earlier = arcs[..index].iter().filter(|(other, _)| *other == direction).count();
-            let number = if earlier > 0 { format!("-{}", earlier + 1) } else { String::new() };
-            pass.set(
-                "id",
-                &format!(
-                    "{}-{}{number}",
-                    record.id(),
-                    if direction == Direction::Ingress { "ingress" } else { "egress" }
-                ),
-            );
-        }
-        finish(rows, pass)
-    };
-    arcs.iter().enumerate().map(pass).collect()
+/// One ingress or egress.
+pub struct Arc {
+    pub direction: Direction,
+    /// In order of time.
+    pub rows: Vec<usize>,
+    /// The altitudes of its lowest and highest rays.
+    pub bottom_km: f64,
+    pub top_km: f64,
 }
 
-/// The rows at which a band has a signal.
-fn tracked_rows(record: &Record, times: &[f64], band: usize) -> Result<Vec<usize>> {
-    let Some(residual) = record.numbers(BANDS[band][2])? else { return Ok(Vec::new()) };
-    let rows = sorted_rows(&[times, &residual]);
-    let level = record
-        .numbers(BANDS[band][3])?
-        .map_or_else(|| vec![f64::NAN; rows.len()], |level| gather(&level, &rows));
-    let is_tracked = tracked(&gather(times, &rows), &gather(&residual, &rows), &level);
-    Ok(rows
-        .into_iter()
-        .zip(is_tracked)
-        .filter_map(|(row, is_tracked)| is_tracked.then_some(row))
-        .collect())
+impl Arc {
+    pub fn is_shallow(&self) -> bool {
+        self.top_km - self.bottom_km < SHALLOWEST_KM
+    }
 }
 
-/// The runs over which the ray sinks or rises steadily, and enters the atmosphere.
-fn occulted_arcs<'a>(
-    rows: &'a [usize],
-    heights: &[(f64, f64)],
-    body: &Body,
-) -> Vec<(Direction, &'a [usize])> {
-    let is_sinking = |row: usize| heights[row].1 < 0.0;
+/// The runs of `rows` over which the ray sinks or rises steadily behind the limb
+/// and enters the atmosphere, each with its lead.
+pub fn find(rows: &[usize], times: &[f64], levels: &[Level], body: &Body) -> Vec<Arc> {
+    let is_sinking = |row: usize| levels[row].rising_km_s < 0.0;
     let runs = rows.chunk_by(|&one, &next| {
-        is_sinking(one) == is_sinking(next) && is_sinking(one) == (heights[next].0 < heights[one].0)
+        levels[one].is_behind_limb == levels[next].is_behind_limb
+            && is_sinking(one) == is_sinking(next)
+            && is_sinking(one) == (levels[next].altitude_km < levels[one].altitude_km)
     });
-    let arcs: Vec<&[usize]> =
-        runs.filter(|run| run.iter().any(|&row| heights[row].0 < body.ionosphere_top_km)).collect();
-    let longest = arcs.iter().map(|run| run.len()).max().unwrap_or(0);
-    let direction =
-        |run: &[usize]| if is_sinking(run[0]) { Direction::Ingress } else { Direction::Egress };
-    arcs.into_iter()
-        .filter(|run| run.len() >= longest.min(20))
-        .map(|run| (direction(run), run))
-        .collect()
+    let arc = |run: &[usize]| {
+        let [first_km, last_km] = [run[0], run[run.len() - 1]].map(|row| levels[row].altitude_km);
+        let direction = if is_sinking(run[0]) { Direction::Ingress } else { Direction::Egress };
+        Arc {
+            direction,
+            rows: run.to_vec(),
+            bottom_km: first_km.min(last_km),
+            top_km: first_km.max(last_km),
+        }
+    };
+    let mut arcs: Vec<Arc> = runs.filter(|run| levels[run[0]].is_behind_limb).map(arc).collect();
+    arcs.retain(|arc| arc.bottom_km < body.ionosphere_top_km);
+    let longest = arcs.iter().map(|arc| arc.rows.len()).max().unwrap_or(0);
+    arcs.retain(|arc| arc.rows.len() >= longest.min(FEWEST_SAMPLES));
+    if !arcs.iter().all(Arc::is_shallow) {
+        arcs.retain(|arc| !arc.is_shallow());
+    }
+    arcs.iter_mut().for_each(|arc| add_lead(arc, rows, times, levels));
+    arcs
 }
 
-/// Whether neither end of the residuals shows an atmosphere.
-fn is_flat(residual_hz: &[f64]) -> bool {
-    let typical = median(residual_hz.iter().copied());
-    residual_hz
-        .chunks(5)
-        .all(|chunk| (median(chunk.iter().copied()) - typical).abs() < ATMOSPHERE_HZ)
+/// Adds the rows beyond an arc's top that give no ray of their own.
+fn add_lead(arc: &mut Arc, rows: &[usize], times: &[f64], levels: &[Level]) {
+    let (first, last) = (arc.rows[0], arc.rows[arc.rows.len() - 1]);
+    let is_ingress = arc.direction == Direction::Ingress;
+    let (top, bottom) = if is_ingress { (first, last) } else { (last, first) };
+    let least_km_s = SLOWEST * levels[bottom].rising_km_s.abs();
+    let is_lead = |&&row: &&usize| {
+        let level = levels[row];
+        let is_idle =
+            level.rising_km_s.abs() < least_km_s && level.altitude_km > arc.top_km - SHALLOWEST_KM;
+        (times[row] - times[top]).abs() <= LEAD_S && (!level.is_behind_limb || is_idle)
+    };
+    let place = rows.partition_point(|&row| row < top);
+    let lead: Vec<usize> = match is_ingress {
+        true => rows[..place].iter().rev().take_while(is_lead).copied().collect(),
+        false => rows[place + 1..].iter().take_while(is_lead).copied().collect(),
+    };
+    arc.rows.extend(lead);
+    arc.rows.sort_unstable();
 }

@@ -1,11 +1,13 @@
 //! From paths to pieces of work: the files that must be read together.
 
 use crate::raw::Raw;
-use crate::tables;
+use crate::settings::Settings;
+use crate::{odf, tables};
 use anyhow::{Context, Result, anyhow};
 use occ_exchange::import;
-use occ_formats::level2;
+use occ_formats::{dsn, level2};
 use occ_record::Catalog;
+use occ_time::Clock;
 use std::path::{Path, PathBuf};
 
 /// More tables than this are sorted by time before they are read together.
@@ -15,7 +17,15 @@ pub struct Job {
     /// The folder that holds `DATA`, and perhaps kernels.
     pub(crate) volume: Option<PathBuf>,
     files: Vec<PathBuf>,
-    is_level2: bool,
+    kind: Kind,
+}
+
+enum Kind {
+    /// Tables whose bands and receivers are paired.
+    Level2,
+    Odf,
+    /// Any one file that occ-import reads.
+    Other,
 }
 
 /// The jobs for these paths, found as they are needed.
@@ -23,19 +33,47 @@ pub fn plan(paths: &[PathBuf]) -> impl Iterator<Item = Result<Job>> + Send + '_ 
     // Tables named one after another are paired, as those of a folder are.
     let runs = paths.chunk_by(|one, other| one.is_file() && other.is_file());
     runs.flat_map(|run| match run {
-        [folder] if folder.is_dir() => {
-            let tables = level2::find_tables(folder);
-            let none = || anyhow!("{}: no level-2 Doppler table, named like M32ICL1L02_D1X_111620505_00.TAB, is in this folder; name other files one by one", folder.display());
-            if tables.is_empty() { vec![Err(none())] } else { by_volume(tables, Some(folder)) }
-        }
-        files => {
-            let files = files.iter().map(|file| table_of_label(file));
-            let is_table = |file: &PathBuf| level2::Name::of(file).is_some_and(|name| name.is_doppler()) || level2::is_table(file);
-            let (tables, others): (Vec<_>, Vec<_>) = files.partition(is_table);
-            let others = others.into_iter().map(|file| Ok(Job { volume: None, files: vec![file], is_level2: false }));
-            by_volume(tables, None).into_iter().chain(others).collect()
-        }
+        [folder] if folder.is_dir() => in_folder(folder),
+        files => of_files(files),
     })
+}
+
+fn in_folder(folder: &Path) -> Vec<Result<Job>> {
+    let tables = level2::find_tables(folder);
+    // A level-2 volume also holds the ODFs that its tables were made from.
+    if !tables.is_empty() {
+        return by_volume(tables, Some(folder));
+    }
+    let job =
+        |file| Ok(Job { volume: Some(folder.to_owned()), files: vec![file], kind: Kind::Odf });
+    match dsn::odf::find(folder) {
+        files if files.is_empty() => vec![Err(anyhow!(
+            "{}: no ODF, and no level-2 Doppler table named like M32ICL1L02_D1X_111620505_00.TAB, is in this folder; name other files one by one",
+            folder.display()
+        ))],
+        files => files.into_iter().map(job).collect(),
+    }
+}
+
+fn of_files(files: &[PathBuf]) -> Vec<Result<Job>> {
+    let is_table = |file: &PathBuf| {
+        level2::Name::of(file).is_some_and(|name| name.is_doppler()) || level2::is_table(file)
+    };
+    let (tables, others): (Vec<_>, Vec<_>) =
+        files.iter().map(|file| table_of_label(file)).partition(is_table);
+    let (mut jobs, mut odfs) = (by_volume(tables, None), std::collections::HashSet::new());
+    for file in others {
+        // A pipe can be read only once, so it is not looked into.
+        let found = if file.is_file() { dsn::odf::locate(&file) } else { Ok(None) };
+        let job = |kind, file| Ok(Job { volume: None, files: vec![file], kind });
+        match found.with_context(|| file.display().to_string()) {
+            // An ODF may be named together with its label.
+            Ok(Some(odf)) => jobs.extend(odfs.insert(odf.clone()).then(|| job(Kind::Odf, odf))),
+            Ok(None) => jobs.push(job(Kind::Other, file)),
+            Err(error) => jobs.push(Err(error)),
+        }
+    }
+    jobs
 }
 
 /// The table beside a level-2 label, or else the path itself.
@@ -67,7 +105,9 @@ fn by_volume(mut tables: Vec<PathBuf>, folder: Option<&Path>) -> Vec<Result<Job>
     let groups = volumes.flat_map(|files| {
         if files.len() > MOST_TOGETHER { by_time(files) } else { vec![files.to_vec()] }
     });
-    groups.map(|files| Ok(Job { volume: volume_of(&files[0]), files, is_level2: true })).collect()
+    groups
+        .map(|files| Ok(Job { volume: volume_of(&files[0]), files, kind: Kind::Level2 }))
+        .collect()
 }
 
 /// Groups of tables whose times touch. It reads each once more, so that a large
@@ -90,15 +130,33 @@ fn by_time(files: &[PathBuf]) -> Vec<Vec<PathBuf>> {
 }
 
 impl Job {
-    /// The passes in the files, and an error for each that cannot be read.
-    pub(crate) fn read(&self, catalog: &Catalog) -> Vec<Result<Raw>> {
-        if !self.is_level2 {
-            let raw = |record| Ok(Raw { record, inputs: Vec::new(), distance_km: None });
-            return match import::read(&self.files[0], &import::Settings::default(), catalog) {
-                Ok(records) => records.into_iter().map(raw).collect(),
-                Err(error) => vec![Err(error)],
-            };
-        }
+    /// Its first file, for messages.
+    pub(crate) fn name(&self) -> String {
+        self.files[0].display().to_string()
+    }
+
+    /// The recordings in the files, and an error for each that cannot be read.
+    pub(crate) fn read(
+        &self,
+        settings: &Settings,
+        catalog: &Catalog,
+        clock: &Clock,
+    ) -> Vec<Result<Raw>> {
+        let raws = match self.kind {
+            Kind::Level2 => return self.read_tables(),
+            Kind::Odf => {
+                odf::read(&self.files[0], settings, catalog, clock).with_context(|| self.name())
+            }
+            Kind::Other => {
+                import::read(&self.files[0], &import::Settings::default(), catalog).map(|records| {
+                    records.into_iter().map(|record| Raw { record, ..Raw::default() }).collect()
+                })
+            }
+        };
+        raws.map_or_else(|error| vec![Err(error)], |raws| raws.into_iter().map(Ok).collect())
+    }
+
+    fn read_tables(&self) -> Vec<Result<Raw>> {
         let (mut read, mut outcome) = (Vec::new(), Vec::new());
         for file in &self.files {
             match level2::read(file).with_context(|| file.display().to_string()) {
@@ -106,9 +164,12 @@ impl Job {
                 Err(error) => outcome.push(Err(error)),
             }
         }
-        let name = self.volume.as_ref().and_then(|volume| {
-            Some(volume.canonicalize().ok()?.file_name()?.to_string_lossy().into_owned())
-        });
+        // A volume given as `.` has its name only in its whole path.
+        let whole = self
+            .volume
+            .as_ref()
+            .map(|volume| volume.canonicalize().unwrap_or_else(|_| volume.clone()));
+        let name = whole.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
         outcome.extend(tables::pair(read, name.as_deref()));
         outcome
     }

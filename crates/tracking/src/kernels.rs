@@ -47,13 +47,15 @@ impl Loaded {
 
 /// A volume's own kernels: its one meta-kernel, or else the volume itself if
 /// it holds any.
-pub fn inside(volume: &Path) -> Option<PathBuf> {
-    let files = std::fs::read_dir(volume).ok()?.flatten().map(|entry| entry.path());
-    let metas: Vec<PathBuf> = files
-        .filter(|path| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tm")))
-        .collect();
-    match &metas[..] {
+pub fn inside(volume: &Path) -> Result<Option<PathBuf>> {
+    let mut metas = Vec::new();
+    for entry in
+        std::fs::read_dir(volume).with_context(|| format!("cannot list {}", volume.display()))?
+    {
+        metas.extend(Some(entry?.path()).filter(|path| occ_formats::files::has_ending(path, "tm")));
+    }
+    Ok(match &metas[..] {
         [only] => Some(only.clone()),
         _ => (!find_kernels(volume).is_empty()).then(|| volume.to_owned()),
-    }
+    })
 }

@@ -1,30 +1,72 @@
 //! The legs of a link as a record holds them, and as the physics takes them.
 
 use occ_physics::rays::{Leg, Moving, Path};
+use occ_record::sample;
 use occ_stream::{Record, StreamError};
 
-/// The fields of each leg: its impact parameter, then its far end's range.
-pub const DOWN: [&str; 2] = ["down_impact_km", "down_range_km"];
-pub const UP: [&str; 2] = ["up_impact_km", "up_range_km"];
-pub const CRAFT: &str = "craft_radius_km";
+/// A ray that sinks more slowly than this share of the lowest ray's speed says
+/// too little about bending: its noise counts five times as much.
+pub const SLOWEST: f64 = 0.2;
+/// The least distance from the spacecraft to the limb at which a ray is solved.
+const SHORTEST_LEVER_KM: f64 = 30.0;
+
+/// The fields of a length and of its rate.
+#[derive(Clone, Copy)]
+pub struct MovingFields {
+    pub km: &'static str,
+    pub km_s: &'static str,
+}
+
+/// The fields of a leg's impact parameter, and of its far end's range.
+#[derive(Clone, Copy)]
+pub struct LegFields {
+    pub impact: MovingFields,
+    pub range: MovingFields,
+}
+
+pub const CRAFT: MovingFields =
+    MovingFields { km: sample::CRAFT_RADIUS_KM, km_s: sample::CRAFT_RADIUS_KM_S };
+pub const DOWN: LegFields = LegFields {
+    impact: MovingFields { km: sample::DOWN_IMPACT_KM, km_s: sample::DOWN_IMPACT_KM_S },
+    range: MovingFields { km: sample::DOWN_RANGE_KM, km_s: sample::DOWN_RANGE_KM_S },
+};
+pub const UP: LegFields = LegFields {
+    impact: MovingFields { km: sample::UP_IMPACT_KM, km_s: sample::UP_IMPACT_KM_S },
+    range: MovingFields { km: sample::UP_RANGE_KM, km_s: sample::UP_RANGE_KM_S },
+};
+
+impl MovingFields {
+    fn read(self, record: &Record) -> Result<Vec<Moving>, StreamError> {
+        let (lengths, rates) = (record.require(self.km)?, record.require(self.km_s)?);
+        Ok(lengths.into_iter().zip(rates).map(|(km, km_s)| Moving { km, km_s }).collect())
+    }
+
+    /// Writes pairs of a length and its rate.
+    pub fn write(self, record: &mut Record, pairs: impl Iterator<Item = (f64, f64)>) {
+        let (lengths, rates) = pairs.unzip();
+        record.set_numbers(self.km, lengths);
+        record.set_numbers(self.km_s, rates);
+    }
+}
+
+impl LegFields {
+    fn read(self, record: &Record) -> Result<Vec<Option<Leg>>, StreamError> {
+        let (impact, craft, range) =
+            (self.impact.read(record)?, CRAFT.read(record)?, self.range.read(record)?);
+        Ok((0..record.len()).map(|row| Leg::new(impact[row], craft[row], range[row])).collect())
+    }
+}
 
 /// Each sample's legs. A sample has none if the limb is not between the ends,
 /// or if the ray sinks so slowly that its Doppler says little about bending.
 pub fn paths(record: &Record, has_uplink: bool) -> Result<Vec<Option<Path>>, StreamError> {
-    let moving = |field: &str| -> Result<Vec<Moving>, StreamError> {
-        let (lengths, rates) = (record.require(field)?, record.require(&format!("{field}_s"))?);
-        Ok(lengths.into_iter().zip(rates).map(|(km, km_s)| Moving { km, km_s }).collect())
-    };
-    let legs = |[impact, range]: [&str; 2]| -> Result<Vec<Option<Leg>>, StreamError> {
-        let (impact, craft, range) = (moving(impact)?, moving(CRAFT)?, moving(range)?);
-        Ok((0..record.len()).map(|row| Leg::new(impact[row], craft[row], range[row])).collect())
-    };
-    let (down, up) = (legs(DOWN)?, has_uplink.then(|| legs(UP)).transpose()?);
+    let (down, up) = (DOWN.read(record)?, has_uplink.then(|| UP.read(record)).transpose()?);
     let lowest = down.iter().flatten().min_by(|a, b| a.straight.km.total_cmp(&b.straight.km));
-    let least_speed = lowest.map_or(0.0, |leg| 0.2 * leg.straight.km_s.abs());
+    let least_speed = lowest.map_or(0.0, |leg| SLOWEST * leg.straight.km_s.abs());
     let path = |(row, down): (usize, &Option<Leg>)| {
-        let down =
-            down.filter(|leg| leg.straight.km_s.abs() > least_speed && leg.lever_km() > 30.0)?;
+        let down = down.filter(|leg| {
+            leg.straight.km_s.abs() > least_speed && leg.lever_km() > SHORTEST_LEVER_KM
+        })?;
         Some(Path { down, up: if let Some(up) = &up { Some(up[row]?) } else { None } })
     };
     Ok(down.iter().enumerate().map(path).collect())

@@ -2,15 +2,25 @@
 //! for each ingress or egress.
 
 mod arcs;
+mod counts;
+mod coverage;
+mod cuts;
+mod found;
 mod geometry;
 mod jobs;
 mod kernels;
 mod legs;
 mod link;
 mod names;
+mod odf;
+mod passes;
 mod prediction;
+mod ramps;
 mod raw;
 mod reader;
+mod recording;
+mod residuals;
+mod settings;
 mod tables;
 mod work;
 
@@ -19,7 +29,8 @@ pub use legs::paths;
 pub use link::LinkSettings;
 pub use names::TOOL;
 pub use prediction::PredictionSettings;
-pub use reader::{Reader, Settings};
+pub use reader::Reader;
+pub use settings::Settings;
 
 /// What the simulator needs to make passes like these. It may change in any release.
 #[doc(hidden)]
@@ -27,6 +38,6 @@ pub mod internal {
     pub use crate::geometry::Scene;
     pub use crate::kernels::Loaded;
     pub use crate::link::ends;
-    pub use crate::names::BANDS;
-    pub use crate::prediction::{Signal, uplink};
+    pub use crate::prediction::Signal;
+    pub use crate::ramps::uplink;
 }

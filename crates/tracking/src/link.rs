@@ -1,11 +1,11 @@
 //! Who transmits, who receives, and on what frequencies.
 
-use crate::names::BANDS;
+use crate::counts;
 use anyhow::{Context, Result, ensure};
 use occ_geometry::Ends;
-use occ_record::Catalog;
-use occ_record::header::{Link, LinkKind, Ramp, S_OVER_X, turnaround};
-use occ_record::typical;
+use occ_record::catalog::{Mission, USUAL_BODY};
+use occ_record::header::{self, Link, LinkKind, Ramp, S_OVER_X, turnaround};
+use occ_record::{Catalog, sample, typical};
 use occ_stream::Record;
 
 /// Each of these overrules what the input says.
@@ -28,77 +28,93 @@ pub struct LinkSettings {
     pub uplink_hz: Option<f64>,
     /// The downlink over the uplink, such as 880/749 (by default, the standard one for the bands)
     pub turnaround: Option<f64>,
-    /// The time over which each frequency is averaged (by default, the step between samples)
+    /// The time over which each frequency is averaged (by default, each sample's own)
     pub count_s: Option<f64>,
 }
 
 impl LinkSettings {
-    /// The record's link, overruled by the flags and completed from its
-    /// frequencies. Sets the record's mission and body.
+    /// The record's link, overruled by the flags and completed from its frequencies.
+    /// `step_s` is the count interval if nothing else says. Sets the record's mission and body.
     pub fn resolve(&self, record: &mut Record, catalog: &Catalog, step_s: f64) -> Result<Link> {
         let mut link = Link::of(record)?;
-        let mission = self.mission.clone().or(record.get("mission")?);
-        let mission = mission.as_deref().map(|name| catalog.mission(name)).transpose()?;
-        record.set("mission", &mission.map(|(name, _)| name));
-        let own_body = record.get::<String>("body")?.filter(|_| self.mission.is_none());
-        let body =
-            self.body.clone().or(own_body).or(mission.map(|(_, mission)| mission.body.clone()));
-        if self.body.is_some() || record.get::<serde_json::Value>("body_facts")?.is_none() {
-            catalog.assign_body(record, body.as_deref().unwrap_or("mars"))?;
-        }
-
+        let mission = self.assign_mission(record, catalog)?;
         link.station = self.station.clone().or(link.station);
         link.uplink_station = self.uplink_station.clone().or(link.uplink_station);
         link.receiver = self.receiver.clone().or(link.receiver);
-        let implied = match (&link.receiver, &link.uplink_station) {
-            (Some(_), _) => Some(LinkKind::Crosslink),
-            (_, Some(other))
-                if link.station.as_ref() != Some(other)
-                    && link.kind.is_none_or(LinkKind::has_uplink) =>
-            {
-                Some(LinkKind::ThreeWay)
-            }
-            _ => None,
-        };
-        let kind = self
-            .kind
-            .or(implied)
-            .or(link.kind)
-            .or(mission.map(|(_, mission)| mission.link))
-            .unwrap_or_default();
-        link.kind = Some(kind);
+        let usual_kind = mission.map(|mission| mission.link);
+        link.kind = Some(
+            self.kind.or(implied_kind(&link)).or(link.kind).or(usual_kind).unwrap_or_default(),
+        );
         if let Some(frequency_hz) = self.uplink_hz {
             link.ramps = Some(vec![Ramp { frequency_hz, ..Ramp::default() }]);
         }
-        link.count_s = self
-            .count_s
-            .or(link.count_s)
-            .or(Some((step_s * 1e4).round() / 1e4))
-            .filter(|count| (0.0..=3600.0).contains(count));
-        let Some(received_hz) = typical(record, BANDS[0][0])? else { return Ok(link) };
+        let count_s = self.count_s.or(link.count_s).unwrap_or((step_s * 1e4).round() / 1e4);
+        link.count_s = Some(count_s).filter(|count| counts::BELIEVED_S.contains(count));
+        self.add_frequencies(&mut link, record, mission)?;
+        Ok(link)
+    }
+
+    /// Gives the record its mission and its body.
+    fn assign_mission<'a>(
+        &self,
+        record: &mut Record,
+        catalog: &'a Catalog,
+    ) -> Result<Option<&'a Mission>> {
+        let name = self.mission.clone().or(record.get(header::MISSION)?);
+        let (name, mission) =
+            name.as_deref().map(|name| catalog.mission(name)).transpose()?.unzip();
+        record.set(header::MISSION, &name);
+        let own_body = record.get::<String>(header::BODY)?.filter(|_| self.mission.is_none());
+        let body = self.body.clone().or(own_body).or(mission.map(|mission| mission.body.clone()));
+        if self.body.is_some() || record.get::<serde_json::Value>(header::BODY_FACTS)?.is_none() {
+            catalog.assign_body(record, body.as_deref().unwrap_or(USUAL_BODY))?;
+        }
+        Ok(mission)
+    }
+
+    /// Completes the carrier and the ratios from the observed frequencies, if there are any.
+    fn add_frequencies(
+        &self,
+        link: &mut Link,
+        record: &Record,
+        mission: Option<&Mission>,
+    ) -> Result<()> {
+        let Some(received_hz) = typical(record, sample::OBSERVED_HZ)? else { return Ok(()) };
         ensure!(
             (1e7..1e12).contains(&received_hz),
             "`observed_hz` is about {received_hz}; it must be the whole sky frequency, in hertz"
         );
         link.frequency_hz = Some(received_hz);
         let sent_hz = link.ramps.iter().flatten().map(|ramp| ramp.frequency_hz).next();
-        let standard = turnaround(
-            sent_hz.or(mission.and_then(|(_, mission)| mission.uplink_hz)).unwrap_or(received_hz),
-            received_hz,
-        );
+        let sent_hz = sent_hz.or(mission.and_then(|mission| mission.uplink_hz));
+        let standard = turnaround(sent_hz.unwrap_or(received_hz), received_hz);
+        let has_uplink = link.kind.is_some_and(LinkKind::has_uplink);
         link.turnaround =
-            kind.has_uplink().then(|| self.turnaround.or(link.turnaround).unwrap_or(standard));
+            has_uplink.then(|| self.turnaround.or(link.turnaround).unwrap_or(standard));
         let exact =
             |ratio: f64| if (ratio / S_OVER_X - 1.0).abs() < 1e-5 { S_OVER_X } else { ratio };
         link.second_ratio = link.second_ratio.or(second_ratio(record)?.map(exact));
-        Ok(link)
+        Ok(())
+    }
+}
+
+/// The kind of link that its ends show.
+fn implied_kind(link: &Link) -> Option<LinkKind> {
+    let has_two_stations = link.uplink_station.is_some() && link.uplink_station != link.station;
+    if link.receiver.is_some() {
+        Some(LinkKind::Crosslink)
+    } else {
+        (has_two_stations && link.kind.is_none_or(LinkKind::has_uplink))
+            .then_some(LinkKind::ThreeWay)
     }
 }
 
 fn second_ratio(record: &Record) -> Result<Option<f64>> {
-    let Some(second) = record.numbers(BANDS[1][0])? else { return Ok(None) };
-    let ratios =
-        second.into_iter().zip(record.require(BANDS[0][0])?).map(|(second, first)| second / first);
+    let Some(second) = record.numbers(sample::SECOND_OBSERVED_HZ)? else { return Ok(None) };
+    let ratios = second
+        .into_iter()
+        .zip(record.require(sample::OBSERVED_HZ)?)
+        .map(|(second, first)| second / first);
     Ok(Some(occ_physics::numerics::median(ratios.filter(|ratio| !ratio.is_nan()))))
 }
 
@@ -106,7 +122,7 @@ fn second_ratio(record: &Record) -> Result<Option<f64>> {
 pub fn ends(record: &Record, link: &Link, catalog: &Catalog) -> Result<Ends> {
     let body = catalog.body_of(record)?;
     let mission: String = record
-        .get("mission")?
+        .get(header::MISSION)?
         .context("the input does not say which spacecraft it is from; give --mission")?;
     let station = |name: &Option<String>, flag: &str| {
         let name = name

@@ -1,13 +1,14 @@
 //! From level-2 tables to passes: joining files, choosing among receivers, and
 //! pairing the bands by the times in their rows.
 
-use crate::names::{BANDS, TOOL};
+use crate::names::TOOL;
 use crate::raw::Raw;
 use anyhow::{Context, Result, bail};
 use occ_formats::level2::{Row, Table};
 use occ_physics::numerics::median;
-use occ_record::header::{Link, LinkKind, Ramp, turnaround};
+use occ_record::header::{self, Header, Link, LinkKind, Ramp, turnaround};
 use occ_record::step_s;
+use occ_record::{BandFields, sample};
 use occ_stream::{Input, Record};
 
 /// Files of one receiver this close in time are one recording.
@@ -20,13 +21,13 @@ pub fn span(rows: &[Row]) -> [f64; 2] {
 }
 
 /// One band from one receiver, in order of time.
-struct Recording {
+struct Channel {
     table: Table,
     frequency_hz: f64,
     step_s: f64,
 }
 
-impl Recording {
+impl Channel {
     fn new(mut table: Table) -> Self {
         // Of rows with one time, those with a frequency come first and are kept.
         table.rows.sort_by(|a, b| {
@@ -72,12 +73,13 @@ impl Recording {
     }
 }
 
-pub fn pair(tables: Vec<Table>, volume: Option<&str>) -> Vec<Result<Raw>> {
-    let mut recordings: Vec<Recording> = tables.into_iter().map(Recording::new).collect();
-    recordings.sort_by(|a, b| span(&a.table.rows)[0].total_cmp(&span(&b.table.rows)[0]));
-    let mut joined: Vec<Recording> = Vec::new();
-    for next in recordings {
-        let continues = |earlier: &Recording| {
+/// Joins the files of one receiver and band that follow one another.
+fn join(tables: Vec<Table>) -> Vec<Channel> {
+    let mut channels: Vec<Channel> = tables.into_iter().map(Channel::new).collect();
+    channels.sort_by(|a, b| span(&a.table.rows)[0].total_cmp(&span(&b.table.rows)[0]));
+    let mut joined: Vec<Channel> = Vec::new();
+    for next in channels {
+        let continues = |earlier: &Channel| {
             earlier.table.name == next.table.name
                 && earlier.is_same_link(&next)
                 && earlier.is_same_band(&next)
@@ -88,14 +90,20 @@ pub fn pair(tables: Vec<Table>, volume: Option<&str>) -> Vec<Result<Raw>> {
                 let mut table = std::mem::take(&mut joined[index].table);
                 table.rows.extend(next.table.rows);
                 table.files.extend(next.table.files);
-                joined[index] = Recording::new(table);
+                joined[index] = Channel::new(table);
             }
             None => joined.push(next),
         }
     }
+    joined
+}
+
+/// One recording for each stretch of time, with its second band if it has one.
+pub fn pair(tables: Vec<Table>, volume: Option<&str>) -> Vec<Result<Raw>> {
+    let mut joined = join(tables);
     // The higher band leads, and of its receivers the one that holds the most.
-    let rank = |recording: &Recording| {
-        [(recording.frequency_hz / 2e9).round().max(0.0), recording.useful_s().max(0.0)]
+    let rank = |channel: &Channel| {
+        [(channel.frequency_hz / 2e9).round().max(0.0), channel.useful_s().max(0.0)]
     };
     joined.sort_by(|a, b| {
         rank(b)
@@ -103,24 +111,24 @@ pub fn pair(tables: Vec<Table>, volume: Option<&str>) -> Vec<Result<Raw>> {
             .unwrap_or(std::cmp::Ordering::Equal)
             .then(a.table.id.cmp(&b.table.id))
     });
-    let mut leaders: Vec<&Recording> = Vec::new();
-    for recording in &joined {
-        let is_covered = |leader: &&Recording| {
-            recording.is_mostly_within(leader)
-                || (!recording.is_same_band(leader) && leader.is_mostly_within(recording))
+    let mut leaders: Vec<&Channel> = Vec::new();
+    for channel in &joined {
+        let is_covered = |leader: &&Channel| {
+            channel.is_mostly_within(leader)
+                || (!channel.is_same_band(leader) && leader.is_mostly_within(channel))
         };
         if !leaders.iter().any(is_covered) {
-            leaders.push(recording);
+            leaders.push(channel);
         }
     }
     leaders.sort_by(|a, b| span(&a.table.rows)[0].total_cmp(&span(&b.table.rows)[0]));
-    let pass = |first: &Recording| {
+    let pass = |first: &Channel| {
         let candidates = joined.iter().filter(|other| {
             other.is_same_link(first)
                 && other.frequency_hz < 0.9 * first.frequency_hz
                 && other.overlap_s(first) > 0.0
         });
-        let paired = |second: &&Recording| {
+        let paired = |second: &&Channel| {
             first
                 .table
                 .rows
@@ -135,19 +143,19 @@ pub fn pair(tables: Vec<Table>, volume: Option<&str>) -> Vec<Result<Raw>> {
     leaders.into_iter().map(pass).collect()
 }
 
-fn to_raw(first: &Recording, second: Option<&Recording>, volume: Option<&str>) -> Result<Raw> {
+fn to_raw(first: &Channel, second: Option<&Channel>, volume: Option<&str>) -> Result<Raw> {
     let Table { id, rows, station, mission, is_simulated, .. } = &first.table;
     if first.frequency_hz.is_nan() {
         bail!("every row's observed frequency is fill");
     }
     let mut record = Record::new(id, rows.len());
-    record.set("volume", &volume);
-    record.set("mission", mission);
-    record.set("simulated", &is_simulated.then_some(true));
-    record.set("link", &Link { station: station.map(|number| number.to_string()), ..link(first) });
-    record.set_values("utc", rows.iter().map(|row| row.utc.to_string()));
-    record.set_numbers("et_s", rows.iter().map(|row| row.et_s).collect());
-    let is_in_step = |second: &&Recording| {
+    record.set(header::VOLUME, &volume);
+    record.set(header::MISSION, mission);
+    record.set(header::SIMULATED, &is_simulated.then_some(true));
+    Link { station: station.map(|number| number.to_string()), ..link(first) }.write(&mut record);
+    record.set_values(sample::UTC, rows.iter().map(|row| row.utc.to_string()));
+    record.set_numbers(sample::ET_S, rows.iter().map(|row| row.et_s).collect());
+    let is_in_step = |second: &&Channel| {
         (second.step_s / first.step_s - 1.0).abs() < 0.01
             && rows.iter().any(|row| second.at(row.et_s).is_some())
     };
@@ -159,13 +167,13 @@ fn to_raw(first: &Recording, second: Option<&Recording>, volume: Option<&str>) -
         );
     }
     let bands = [Some(first), second.filter(is_in_step)];
-    for (fields, band) in BANDS.into_iter().zip(bands.into_iter().flatten()) {
+    for (fields, band) in BandFields::BOTH.into_iter().zip(bands.into_iter().flatten()) {
         let paired: Vec<Option<&Row>> = rows.iter().map(|row| band.at(row.et_s)).collect();
         let column =
             |of: fn(&Row) -> f64| paired.iter().map(|row| row.map_or(f64::NAN, of)).collect();
-        record.set_numbers(fields[0], column(|row| row.observed_hz));
-        record.set_numbers(fields[1], column(|row| row.predicted_hz));
-        record.set_numbers(fields[3], column(|row| row.signal_db));
+        record.set_numbers(fields.observed, column(|row| row.observed_hz));
+        record.set_numbers(fields.predicted, column(|row| row.predicted_hz));
+        record.set_numbers(fields.signal, column(|row| row.signal_db));
     }
     let inputs = bands
         .into_iter()
@@ -173,14 +181,19 @@ fn to_raw(first: &Recording, second: Option<&Recording>, volume: Option<&str>) -
         .flat_map(|band| &band.table.files)
         .map(|file| Input::of(file))
         .collect::<Result<_, _>>()?;
-    Ok(Raw { record, inputs, distance_km: Some(rows.iter().map(|row| row.distance_km).collect()) })
+    Ok(Raw {
+        record,
+        inputs,
+        distance_km: Some(rows.iter().map(|row| row.distance_km).collect()),
+        ..Raw::default()
+    })
 }
 
 /// The kind of link, from how the transmitted frequency compares with the
 /// received one, and the ramps.
-fn link(recording: &Recording) -> Link {
+fn link(channel: &Channel) -> Link {
     let mut ramps: Vec<Ramp> = Vec::new();
-    for row in recording.table.rows.iter().filter(|row| !row.uplink_hz.is_nan()) {
+    for row in channel.table.rows.iter().filter(|row| !row.uplink_hz.is_nan()) {
         let rate_hz_s = if row.uplink_hz_s.is_nan() { 0.0 } else { row.uplink_hz_s };
         let start_et_s = Some(row.ramp_et_s).filter(|et| !et.is_nan());
         let continues = |last: &Ramp| {
@@ -199,18 +212,13 @@ fn link(recording: &Recording) -> Link {
         }
     }
     let is_turned = |ramp: &Ramp| {
-        (ramp.frequency_hz * turnaround(ramp.frequency_hz, recording.frequency_hz)
-            / recording.frequency_hz
+        (ramp.frequency_hz * turnaround(ramp.frequency_hz, channel.frequency_hz)
+            / channel.frequency_hz
             - 1.0)
             .abs()
             < 1e-3
     };
     let kind =
         ramps.first().map(|ramp| if is_turned(ramp) { LinkKind::TwoWay } else { LinkKind::OneWay });
-    Link {
-        kind,
-        ramps: (!ramps.is_empty()).then_some(ramps),
-        count_s: Some((recording.step_s * 1e4).round() / 1e4),
-        ..Link::default()
-    }
+    Link { kind, ramps: (!ramps.is_empty()).then_some(ramps), ..Link::default() }
 }

@@ -1,132 +1,241 @@
-//! From observed frequencies to residuals and geometry.
+//! From a recording to its passes: geometry where the kernels have it, then the
+//! prediction, the residuals and the arcs.
 
-use crate::arcs;
+use crate::arcs::{self, Arc};
+use crate::coverage::{STRIDE_S, Span, Survey};
+use crate::found::{Found, Omission, Stretch};
 use crate::geometry::Scene;
-use crate::link::{self, LinkSettings};
-use crate::names::{BANDS, TOOL};
-use crate::prediction::{self, PredictionSettings};
-use anyhow::{Context, Result, bail, ensure};
-use occ_geometry::{Ephemeris, Precision};
-use occ_physics::numerics::gather;
-use occ_record::header::{Link, S_OVER_X};
-use occ_record::{Catalog, sorted_rows};
-use occ_stream::Record;
+use crate::passes::{self, Cutter};
+use crate::prediction::{CardFile, Predictor};
+use crate::ramps::RampFile;
+use crate::raw::Raw;
+use crate::recording::Recording;
+use crate::settings::Settings;
+use crate::{counts, cuts, link, residuals};
+use anyhow::{Context, Result, ensure};
+use occ_geometry::predict::Model;
+use occ_geometry::{Ends, Ephemeris, GeometryError, Precision};
+use occ_record::header::{CutReason, Header, LinkKind, Prediction};
+use occ_record::{Catalog, fill, sample};
 use occ_time::Clock;
+use std::ops::Range;
 
 /// Turns observed frequencies into passes.
 pub struct Work<'a> {
+    pub settings: &'a Settings,
     pub catalog: &'a Catalog,
-    pub link: &'a LinkSettings,
-    pub model: &'a PredictionSettings,
-    pub predict: bool,
+    pub ramp_files: &'a [RampFile],
+    pub card_files: &'a [CardFile],
     pub ephemeris: Option<&'a dyn Ephemeris>,
     pub clock: &'a Clock,
 }
 
 impl Work<'_> {
-    pub fn passes(&self, record: Record, distance_km: Option<Vec<f64>>) -> Result<Vec<Record>> {
-        if !record.has(BANDS[0][0]) {
-            bail!(
-                "this is neither a request, which has `path`, nor a pass whose samples have a time and `observed_hz`"
-            );
-        }
-        let is_predicted = self.predict || !(record.has(BANDS[0][1]) || record.has(BANDS[0][2]));
-        let (all_times, observed) =
-            (occ_record::times(&record, self.clock)?, record.require(BANDS[0][0])?);
-        let given = if is_predicted { None } else { given_prediction(&record, 0)? };
-        let mut rows = sorted_rows(&[&all_times, &observed, given.as_ref().unwrap_or(&observed)]);
-        rows.dedup_by(|later, earlier| all_times[*later] - all_times[*earlier] < 1e-6);
-        ensure!(!rows.is_empty(), "no sample has a time and its frequencies: all are fill");
-        let (mut record, times) = (record.select(&rows), gather(&all_times, &rows));
-        let given = [given_prediction(&record, 0)?, given_prediction(&record, 1)?];
-        let warnings = record.take_unreported();
-        record.rewind_to(occ_record::stage::RESIDUALS)?;
-        warnings.into_iter().for_each(|warning| record.warn(TOOL, &warning.code, warning.message));
-        if !record.has("utc") {
-            record.set_values("utc", times.iter().map(|&et| self.clock.format(et)));
-        }
-        record.set_numbers("et_s", times.clone());
-
-        let mut link =
-            self.link.resolve(&mut record, self.catalog, occ_record::step_s(&all_times))?;
-        let body = self.catalog.body_of(&record)?;
-        let scene = self.ephemeris.map(|ephemeris| {
-            let precision = if is_predicted { Precision::Frequency } else { Precision::Rays };
-            let margin_s = if is_predicted { self.model.model(&link).margin_s() } else { 0.0 };
-            Scene::new(
-                ephemeris,
-                link::ends(&record, &link, self.catalog)?,
-                &body,
-                &times,
-                (margin_s, precision),
-            )
-        });
-        let scene = scene.transpose()?;
-        let predicted = if is_predicted {
-            let scene = scene
-                .as_ref()
-                .context("predicting the frequency needs SPICE kernels; give --kernels")?;
-            given[0]
-                .iter()
-                .for_each(|given| record.set_numbers("archive_predicted_hz", given.clone()));
-            prediction::predict(self.model, self.clock, &mut record, &mut link, scene, &body)?
-        } else {
-            record.set("prediction", &serde_json::json!({ "source": "input" }));
-            given
+    pub fn passes(&self, raw: Raw) -> Result<Vec<Found>> {
+        let predict =
+            self.settings.predict || !self.ramp_files.is_empty() || !self.card_files.is_empty();
+        let recording =
+            Recording::new(raw, &self.settings.link, predict, self.catalog, self.clock)?;
+        let is_routine = recording.routine.is_some();
+        let mut found = match self.ephemeris {
+            Some(ephemeris) => self.with_kernels(recording, ephemeris)?,
+            None if is_routine && self.settings.keep_all => vec![as_observed(recording)?],
+            None => self.cut(recording, None)?,
         };
-        write_residuals(&mut record, &link, predicted)?;
-        record.merge("link", &link);
-        let distance_km = distance_km.map(|distances| gather(&distances, &rows));
-        arcs::split(&record, &body, scene.as_ref(), distance_km, self.clock)
+        let passes = found
+            .iter_mut()
+            .filter_map(|one| if let Found::Pass(pass, _) = one { Some(pass) } else { None });
+        let passes: Vec<_> = passes.collect();
+        if is_routine || passes.len() > 1 {
+            passes::name_by_direction(passes.into_iter())?;
+        }
+        Ok(found)
+    }
+
+    /// Whether only the usable occultations of a recording are wanted.
+    fn is_searched(&self, recording: &Recording) -> bool {
+        recording.routine.is_some() && !self.settings.keep_all
+    }
+
+    fn with_kernels(
+        &self,
+        mut recording: Recording,
+        ephemeris: &dyn Ephemeris,
+    ) -> Result<Vec<Found>> {
+        let ends = link::ends(&recording.record, &recording.link, self.catalog)?;
+        let (times, margin_s) = (recording.times.clone(), self.margin_s(&recording)?);
+        let survey = Survey { ephemeris, ends: &ends, times: &times, margin_s: margin_s.max(0.01) };
+        if recording.routine.is_some() {
+            return Ok(self.by_spans(
+                &mut recording,
+                &survey,
+                survey.spans(0..times.len(), STRIDE_S),
+                true,
+            ));
+        }
+        // A table is usually covered whole, and then needs no survey.
+        match scene(&recording, ephemeris, ends, margin_s) {
+            Ok(scene) => self.cut(recording, Some(&scene)),
+            Err(error) => match survey.spans(0..times.len(), STRIDE_S) {
+                spans if spans.iter().all(|span| span.behind_limb.is_err()) => Err(error.into()),
+                spans => Ok(self.by_spans(&mut recording, &survey, spans, true)),
+            },
+        }
+    }
+
+    /// The passes of the covered spans, and a report of the others. Unless
+    /// `is_rough`, the spans come from a look at every sample.
+    fn by_spans(
+        &self,
+        recording: &mut Recording,
+        survey: &Survey,
+        spans: Vec<Span>,
+        is_rough: bool,
+    ) -> Vec<Found> {
+        for span in spans.iter().filter(|span| span.behind_limb.is_err()) {
+            let times = &recording.times[span.rows.clone()];
+            recording.cuts.extend(cuts::runs(times, 1, |_| Some(CutReason::NoCoverage), |_| None));
+        }
+        let mut found = Vec::new();
+        for Span { rows, behind_limb } in spans {
+            let parts = match behind_limb {
+                Err(error) => {
+                    found.push(Found::Uncovered(stretch(recording, rows), error));
+                    continue;
+                }
+                Ok(times) if self.is_searched(recording) => survey.near_limb(rows.clone(), &times),
+                Ok(_) => vec![rows.clone()],
+            };
+            if parts.is_empty() {
+                found.push(Found::LeftOut(stretch(recording, rows), Omission::NoOccultation));
+            }
+            for rows in parts {
+                found.extend(self.covered_part(recording, survey, rows, is_rough));
+            }
+        }
+        found
+    }
+
+    fn covered_part(
+        &self,
+        recording: &mut Recording,
+        survey: &Survey,
+        rows: Range<usize>,
+        is_rough: bool,
+    ) -> Vec<Found> {
+        let part = recording.part(rows.clone());
+        match scene(&part, survey.ephemeris, *survey.ends, survey.margin_s) {
+            Ok(scene) => self.cut(part, Some(&scene)).unwrap_or_else(|error| {
+                vec![Found::Failed(error.context(stretch(recording, rows).describe(self.clock)))]
+            }),
+            // The kernels have a hole between two looks.
+            Err(_) if is_rough => self.by_spans(recording, survey, survey.spans(rows, 0.0), false),
+            Err(error) => vec![Found::Uncovered(stretch(recording, rows), error)],
+        }
+    }
+
+    /// How far the geometry must reach on each side of a sample.
+    fn margin_s(&self, recording: &Recording) -> Result<f64> {
+        let counts = recording.record.numbers(sample::COUNT_S)?.unwrap_or_default();
+        let longest_s = counts.into_iter().fold(0.0, f64::max);
+        let count_s = if self.settings.prediction.no_averaging { 0.0 } else { longest_s };
+        let model = Model { count_s, ..self.settings.prediction.model(&recording.link) };
+        Ok(if recording.needs_prediction { model.margin_s() } else { 0.0 })
+    }
+
+    /// The passes of a recording whose geometry is known throughout, or not at all.
+    fn cut(&self, mut recording: Recording, scene: Option<&Scene>) -> Result<Vec<Found>> {
+        let (is_searched, air_km) = (self.is_searched(&recording), recording.body.neutral_top_km);
+        let is_usable = |arc: &Arc| !is_searched || (arc.top_km >= air_km && !arc.is_shallow());
+        let whole = stretch(&recording, 0..recording.times.len());
+        let omission = |arcs: &[Arc]| match arcs.iter().any(|arc| arc.top_km < air_km) {
+            true => Omission::WithinAir(air_km as i32),
+            false => Omission::NoOccultation,
+        };
+        // What the geometry alone rules out needs no prediction.
+        if let Some(scene) = scene.filter(|_| is_searched) {
+            let rows: Vec<usize> = (0..scene.times.len()).collect();
+            let levels: Vec<_> = rows.iter().map(|&row| scene.level(row)).collect();
+            let arcs = arcs::find(&rows, &scene.times, &levels, &recording.body);
+            if !arcs.iter().any(is_usable) {
+                return Ok(vec![Found::LeftOut(whole, omission(&arcs))]);
+            }
+        }
+        let inputs = self.predict(&mut recording, scene)?;
+        residuals::write(&mut recording.record, &recording.link)?;
+        let cutter = Cutter::new(recording, scene, self.clock)?;
+        let (usable, others): (Vec<Arc>, Vec<Arc>) = cutter.arcs().into_iter().partition(is_usable);
+        let mut found = Vec::new();
+        for arc in &usable {
+            found.push(Found::Pass(cutter.pass(arc)?, inputs.clone()));
+        }
+        if is_searched && (usable.is_empty() || !others.is_empty()) {
+            found.push(Found::LeftOut(whole, omission(&others)));
+        } else if usable.is_empty() {
+            found.push(Found::Pass(cutter.whole()?, inputs));
+        }
+        Ok(found)
+    }
+
+    /// Gives the samples their prediction, unless they have one. Returns the files that it drew on.
+    fn predict(
+        &self,
+        recording: &mut Recording,
+        scene: Option<&Scene>,
+    ) -> Result<Vec<occ_stream::Input>> {
+        let Recording { record, link, body, routine, needs_prediction, .. } = recording;
+        if !*needs_prediction {
+            fill!(Prediction { source: "input".to_owned() }).write(record);
+            return Ok(Vec::new());
+        }
+        ensure!(
+            self.ramp_files.is_empty() || routine.is_some() || link.turnaround.is_some(),
+            "the link has no uplink for --ramps to describe; leave it out, or give --link"
+        );
+        let predictor = Predictor {
+            settings: &self.settings.prediction,
+            ramp_files: self.ramp_files,
+            card_files: self.card_files,
+            clock: self.clock,
+            scene: scene.context("predicting the frequency needs SPICE kernels; give --kernels")?,
+            body,
+            routine: routine.as_ref(),
+        };
+        predictor.predict(record, link)
     }
 }
 
-/// A band's prediction, or its observed frequency less its raw residual.
-fn given_prediction(record: &Record, band: usize) -> Result<Option<Vec<f64>>> {
-    let [observed, predicted, residual, _] = BANDS[band].map(|field| record.numbers(field));
-    let from_residual = observed?
-        .zip(residual?)
-        .map(|(observed, residual)| observed.iter().zip(residual).map(|(a, b)| a - b).collect());
-    Ok(predicted?.or(from_residual))
+fn scene<'a>(
+    recording: &Recording,
+    ephemeris: &'a dyn Ephemeris,
+    ends: Ends,
+    margin_s: f64,
+) -> Result<Scene<'a>, GeometryError> {
+    let precision = if recording.needs_prediction { Precision::Frequency } else { Precision::Rays };
+    Scene::new(ephemeris, ends, &recording.body, &recording.times, (margin_s, precision))
 }
 
-fn write_residuals(
-    record: &mut Record,
-    link: &Link,
-    predicted: [Option<Vec<f64>>; 2],
-) -> Result<()> {
-    let ratio = link.second_ratio.unwrap_or(S_OVER_X);
-    let [Some(first), second] = predicted else {
-        bail!("the first band has no predicted frequency")
-    };
-    let second = second.unwrap_or_else(|| first.iter().map(|hz| hz * ratio).collect());
-    for (fields, predicted) in BANDS.into_iter().zip([first, second]) {
-        let Some(observed) = record.numbers(fields[0])? else { continue };
-        record.set_numbers(
-            fields[1],
-            predicted
-                .iter()
-                .zip(&observed)
-                .map(|(predicted, observed)| predicted + 0.0 * observed)
-                .collect(),
-        );
-        record.set_numbers(
-            fields[2],
-            observed
-                .iter()
-                .zip(&predicted)
-                .map(|(observed, predicted)| observed - predicted)
-                .collect(),
-        );
+/// A stretch of routine tracking with only its sky frequencies, for want of kernels.
+fn as_observed(recording: Recording) -> Result<Found> {
+    let Recording { mut record, mut link, cuts, .. } = recording;
+    counts::settle(&mut record, &mut link, false)?;
+    link.amend(&mut record);
+    cuts.write(&mut record);
+    Ok(Found::Pass(record, Vec::new()))
+}
+
+fn stretch(recording: &Recording, rows: Range<usize>) -> Stretch {
+    let link = &recording.link;
+    let station = || link.station.as_ref().map(|station| format!("station {station}"));
+    Stretch {
+        receiver: link.receiver.clone().or_else(station).unwrap_or_default(),
+        link: match link.kind.unwrap_or_default() {
+            LinkKind::TwoWay => "two-way",
+            LinkKind::ThreeWay => "three-way",
+            LinkKind::OneWay | LinkKind::Crosslink => "one-way",
+        },
+        start_et: recording.times[rows.start],
+        end_et: recording.times[rows.end - 1],
+        samples: rows.len(),
     }
-    if let Some(second) = record.numbers(BANDS[1][0])? {
-        let differential = record
-            .require(BANDS[0][0])?
-            .iter()
-            .zip(second)
-            .map(|(first, second)| second - ratio * first)
-            .collect();
-        record.set_numbers("differential_doppler_hz", differential);
-    }
-    Ok(())
 }

@@ -153,6 +153,10 @@ fn recognise(job: &Job, head: Vec<u8>) -> Result<(Vec<Record>, Vec<PathBuf>)> {
         !level2::is_table(job.path),
         "it is a level-2 Doppler table; give it, or its volume, to occ-residuals"
     );
+    ensure!(
+        occ_formats::dsn::odf::locate(job.path)?.is_none(),
+        "it is a DSN tracking file (ODF); give occ-residuals the file itself, gzipped or not"
+    );
     if let Some(label) = pds::Label::find(job.path)? {
         return archive::labelled(&label, job);
     }

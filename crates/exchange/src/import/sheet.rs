@@ -13,8 +13,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 const RECORD_TEXTS: [&str; 5] = ["body", "mission", "volume", "model", "direction"];
-const LINK_MEMBERS: [&str; 5] =
-    ["station", "uplink_station", "frequency_hz", "second_ratio", "count_s"];
+const LINK_MEMBERS: [&str; 4] = ["station", "uplink_station", "frequency_hz", "second_ratio"];
 
 /// What marks a sample's field whose name would otherwise describe the record.
 const SAMPLE_PREFIX: &str = "sample.";
@@ -66,12 +65,26 @@ pub(super) fn read(text: &str, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)>
         }
         own.iter().try_for_each(|target| describe(&mut record, &table, rows, target))?;
         columns::fill(&mut record, &table, rows, &samples, job.settings)?;
+        if header.is_none() {
+            move_steady_count(&mut record)?;
+        }
         if sheet.preamble.contains("SIMULATED") {
             record.set("simulated", &true);
         }
         Ok(record)
     };
     Ok((groups.rows.iter().map(record).collect::<Result<_>>()?, vec![job.path.to_owned()]))
+}
+
+/// A count interval that never changes describes the link, not the samples.
+fn move_steady_count(record: &mut Record) -> Result<()> {
+    let counts = record.numbers(occ_record::sample::COUNT_S)?;
+    let mut stated = counts.into_iter().flatten().filter(|count| !count.is_nan());
+    if let Some(first) = stated.next().filter(|&first| stated.all(|count| count == first)) {
+        record.merge(occ_record::header::LINK, &json!({ "count_s": first }));
+        record.remove_field(occ_record::sample::COUNT_S);
+    }
+    Ok(())
 }
 
 /// Refuses the row that a spreadsheet's user adds at the foot, which would pass for a sample.

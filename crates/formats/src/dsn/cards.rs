@@ -103,13 +103,15 @@ impl Card {
     }
 }
 
+/// Whether a file is named as the network's files of cards are.
+pub fn is_named(path: &Path) -> bool {
+    ["tro", "ion", "csp"].iter().any(|ending| files::has_ending(&files::unzipped(path), ending))
+        && !files::stem(path).starts_with("._")
+}
+
 /// The files of cards below a folder, in order of their paths.
 pub fn find(folder: &Path) -> Vec<PathBuf> {
-    let is_cards = |path: &PathBuf| {
-        ["tro", "ion", "csp"].iter().any(|ending| files::has_ending(&files::unzipped(path), ending))
-            && !files::stem(path).starts_with("._")
-    };
-    files::below(folder).filter(is_cards).collect()
+    files::below(folder).filter(|path| is_named(path)).collect()
 }
 
 /// Reads a file of cards, or the one beside a label.

@@ -35,7 +35,7 @@ pub struct LinkArgs {
     /// The downlink over the uplink, such as 880/749 [default: the standard one for the bands]
     #[arg(long, value_name = "RATIO", value_parser = values::ratio)]
     turnaround: Option<f64>,
-    /// The time over which each frequency is averaged [default: the step between samples]
+    /// The time over which each frequency is averaged [default: the input's, or what the times show]
     #[arg(long, value_name = "S", value_parser = values::not_negative)]
     count_s: Option<f64>,
 }

@@ -6,6 +6,7 @@ use crate::filter::Shared;
 use crate::flags::{LinkArgs, PredictionArgs};
 use occ_record::fill;
 use occ_stream::Step;
+use occ_time::Utc;
 use occ_tracking::{Reader, Settings};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -21,7 +22,7 @@ use std::path::PathBuf;
     after_help = "Example:\n  occ-residuals --kernels kernels.tm VOLUME | occ-baseline | occ-bend | occ-abel | occ-thermo | occ-uncert"
 )]
 pub struct Args {
-    /// Level-2 volumes or tables, MAVEN sky-frequency tables, or CSV files of utc and observed_hz
+    /// Level-2 volumes or tables, DSN tracking files (ODF), MAVEN sky-frequency tables, or CSV files of utc and observed_hz
     #[serde(skip)]
     paths: Vec<PathBuf>,
     /// A SPICE meta-kernel, kernel or folder of kernels; repeat it for more [default: those inside the volume]
@@ -31,6 +32,17 @@ pub struct Args {
     /// Compute the predicted frequency from the kernels, although the input has one
     #[arg(long)]
     predict: bool,
+    /// The uplink's ramps: a table such as MAVEN's mvn_rse_l2_fup, an ODF, or a folder of them; implies --predict
+    #[arg(long, value_name = "FILE", conflicts_with = "uplink_hz")]
+    #[serde(skip)]
+    ramps: Vec<PathBuf>,
+    /// The DSN's troposphere or ionosphere cards (TRK-2-23), or a folder of them; repeat it for more; implies --predict
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    media: Vec<PathBuf>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    odf: OdfArgs,
     #[command(flatten)]
     #[serde(flatten)]
     link: LinkArgs,
@@ -42,22 +54,65 @@ pub struct Args {
     shared: Shared,
 }
 
+/// In an ODF, --station, --uplink-station and --link choose too.
+#[derive(clap::Args, Clone, Serialize)]
+#[command(about = None, long_about = None, next_help_heading = "DSN tracking files")]
+struct OdfArgs {
+    /// Read only what was received from this time on; --station and --link choose too
+    #[arg(long, value_name = "UTC")]
+    #[serde(serialize_with = "as_text")]
+    from: Option<Utc>,
+    /// Read only what was received up to this time
+    #[arg(long, value_name = "UTC")]
+    #[serde(serialize_with = "as_text")]
+    until: Option<Utc>,
+    /// Also give the stretches with no usable occultation; without kernels, their bare sky frequencies
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    keep_all: bool,
+}
+
+fn as_text<S: serde::Serializer>(utc: &Option<Utc>, serializer: S) -> Result<S::Ok, S::Error> {
+    utc.map(|utc| utc.to_string()).serialize(serializer)
+}
+
 pub fn main() -> std::process::ExitCode {
     let mut args: Args = occ_stream::parse_args();
     // Each job would hold its own copy of SPICE's tables.
     args.shared.common.jobs.get_or_insert(std::num::NonZeroUsize::MIN);
     let catalog = args.shared.catalog.load_or_exit(TOOL);
-    let settings = fill!(Settings {
+    let mut settings = fill!(Settings {
         kernels: args.kernels.clone(),
         predict: args.predict,
+        ramps: args.ramps.clone(),
+        media: args.media.clone(),
+        from: args.odf.from,
+        until: args.odf.until,
+        keep_all: args.odf.keep_all,
         link: args.link.settings(),
         prediction: args.prediction.settings(),
     });
-    let reader = Reader::new(&settings, &catalog, Step::new(TOOL, &args));
+    let mut paths = args.paths.clone();
+    settings.adopt(&mut paths);
+    if paths.is_empty() && !args.paths.is_empty() {
+        occ_stream::usage_error(
+            TOOL,
+            "only ramps or media cards were named; name the tracking too, or give them with --ramps or --media",
+        );
+    }
     let common = &args.shared.common;
-    if args.paths.is_empty() {
-        occ_stream::transform(TOOL, common, |record| reader.answer(record))
-    } else {
-        occ_stream::generate(TOOL, common, occ_tracking::plan(&args.paths), |job| reader.read(job))
+    let note = |text: &str| {
+        if !common.quiet {
+            occ_stream::say(&format!("{TOOL}: {text}"));
+        }
+    };
+    match Reader::new(&settings, &catalog, Step::new(TOOL, &args), &note) {
+        Err(error) => occ_stream::finish(TOOL, Err(error)),
+        Ok(reader) if paths.is_empty() => {
+            occ_stream::transform(TOOL, common, |record| reader.answer(record))
+        }
+        Ok(reader) => {
+            occ_stream::generate(TOOL, common, occ_tracking::plan(&paths), |job| reader.read(job))
+        }
     }
 }

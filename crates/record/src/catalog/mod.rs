@@ -150,6 +150,10 @@ impl Catalog {
         })
     }
 
+    pub fn missions(&self) -> impl Iterator<Item = (&str, &Mission)> {
+        self.mission.iter().map(|(name, mission)| (name.as_str(), mission))
+    }
+
     pub fn stations(&self) -> impl Iterator<Item = (&str, &Station)> {
         self.station.iter().map(|(name, station)| (name.as_str(), station))
     }

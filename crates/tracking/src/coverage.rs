@@ -1,0 +1,76 @@
+//! A quick look along a recording: where the kernels cover it, and where the
+//! limb lies between the ends of the link.
+
+use crate::arcs::LEAD_S;
+use occ_geometry::{Ends, Ephemeris, GeometryError, Sight};
+use std::ops::Range;
+
+/// The time between looks. No occultation is over so soon.
+pub const STRIDE_S: f64 = 60.0;
+
+/// Rows that the kernels cover, or else do not.
+pub struct Span {
+    pub rows: Range<usize>,
+    /// The times at which the limb was seen between the ends, or why nothing was seen.
+    pub behind_limb: Result<Vec<f64>, GeometryError>,
+}
+
+pub struct Survey<'a> {
+    pub ephemeris: &'a dyn Ephemeris,
+    pub ends: &'a Ends,
+    /// Rising.
+    pub times: &'a [f64],
+    /// A sample is covered if this much is, on both sides.
+    pub margin_s: f64,
+}
+
+impl Survey<'_> {
+    /// Whether the limb lies between the ends at a row.
+    fn look(&self, row: usize) -> Result<bool, GeometryError> {
+        let solve = |side: f64| {
+            Sight::solve(self.ephemeris, self.ends, self.times[row] + side * self.margin_s)
+        };
+        Ok(solve(-1.0)?.downlink().is_behind_limb | solve(1.0)?.downlink().is_behind_limb)
+    }
+
+    /// Parts `rows` into spans, looking once in `stride_s`, and finding each edge by bisection.
+    pub fn spans(&self, rows: Range<usize>, stride_s: f64) -> Vec<Span> {
+        let mut spans: Vec<Span> = Vec::new();
+        let mut row = rows.start;
+        while row < rows.end {
+            let seen = self
+                .look(row)
+                .map(|is_behind| Vec::from_iter(is_behind.then_some(self.times[row])));
+            match (spans.last_mut(), seen) {
+                (Some(Span { rows, behind_limb: Ok(all) }), Ok(new)) => {
+                    all.extend(new);
+                    rows.end = row + 1;
+                }
+                (Some(Span { rows, behind_limb: Err(_) }), Err(_)) => rows.end = row + 1,
+                (Some(last), seen) => {
+                    let between: Vec<usize> = (last.rows.end..row).collect();
+                    last.rows.end +=
+                        between.partition_point(|&row| self.look(row).is_ok() != seen.is_ok());
+                    let start = last.rows.end;
+                    spans.push(Span { rows: start..row + 1, behind_limb: seen });
+                }
+                (None, seen) => spans.push(Span { rows: row..row + 1, behind_limb: seen }),
+            }
+            let reached =
+                self.times[..rows.end].partition_point(|&et| et <= self.times[row] + stride_s);
+            row = (reached - 1).max(row + 1);
+        }
+        spans
+    }
+
+    /// The parts of `rows` that lie near any of the rising times `behind_limb`.
+    pub fn near_limb(&self, rows: Range<usize>, behind_limb: &[f64]) -> Vec<Range<usize>> {
+        let reach_s = LEAD_S + STRIDE_S;
+        let row_at =
+            |et: f64| self.times.partition_point(|&time| time < et).clamp(rows.start, rows.end);
+        let spells = behind_limb.chunk_by(|one, next| next - one < 2.0 * reach_s);
+        spells
+            .map(|spell| row_at(spell[0] - reach_s)..row_at(spell[spell.len() - 1] + reach_s))
+            .collect()
+    }
+}
