@@ -84,7 +84,7 @@ impl Extent<'_> {
         if let Some(largest) = notable.iter().max_by_key(|cut| cut.samples) {
             let others = match notable.len() {
                 1 => String::new(),
-                count => format!("; `cuts` lists {} more such stretches", count - 1),
+                count => format!("; this is the largest of {count} such `cuts`"),
             };
             pass.warn(TOOL, "samples_cut", format!("{}{others}", describe(largest, clock)));
         }

@@ -93,7 +93,7 @@ impl<'a> Cutter<'a> {
             times: &gather(times, rows),
             tracked: &self.tracked,
             direction: arc.map(|arc| arc.direction),
-            ends_high: arc.is_some_and(|arc| arc.bottom_km > body.ionosphere_base_km),
+            ends_high: self.levels.as_ref().is_some_and(|levels| rows.iter().all(|&row| levels[row].altitude_km > body.ionosphere_base_km)),
         };
         let own = extent.own(cuts);
         if let Some(routine) = routine {

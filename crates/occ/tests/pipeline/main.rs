@@ -3,8 +3,13 @@
 mod bad_input;
 mod calibration;
 mod cases;
+mod counts;
+mod cuts;
 mod errors;
+mod odf;
+mod odf_writer;
 mod prediction;
+mod ramps_and_cards;
 mod real_data;
 mod reference;
 mod round_trips;

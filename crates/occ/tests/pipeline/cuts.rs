@@ -1,0 +1,97 @@
+//! What occ-residuals leaves out of a pass, and what it says of that.
+
+use crate::odf_writer::Bench;
+use crate::reference::{NOISY, residuals};
+use crate::support::*;
+
+#[test]
+fn the_reference_volumes_keep_exactly_their_rows_with_signal() {
+    let Some(folder) = shared() else { return };
+    for name in NOISY.into_iter().chain(["CLEAN", "CLEANSEP", "FLAT", "SUNLIT", "DUSK"]) {
+        let truth =
+            std::fs::read_to_string(folder.join(format!("simulated/SIM-{name}/truth_rays.csv")))
+                .unwrap();
+        let rows = truth.lines().skip(1).filter_map(|line| line.split_once(','));
+        let heard: Vec<f64> = rows
+            .filter(|(_, rest)| rest.starts_with("1,"))
+            .map(|(et, _)| et.parse().unwrap())
+            .collect();
+        let pass = one(&residuals(name));
+        let times = column(&pass, "et_s");
+        let fills = if name == "ROUGH" { 10 } else { 0 };
+        assert_eq!(times.len() + fills, heard.len(), "{name}");
+        assert!(
+            worst([times[0] - heard[0], times[times.len() - 1] - heard[heard.len() - 1]]) < 1e-3,
+            "{name}"
+        );
+        assert!(!has_warning(&pass, "samples_cut"), "{name}");
+    }
+}
+
+#[test]
+fn mavens_ray_at_3386_km_is_kept_and_the_diffracted_one_is_not() {
+    let Some(_) = shared() else { return };
+    let pass = one(
+        "cd $R/maven; occ-residuals -k ../kernels/naif0012.tls -k ../kernels/pck00010.tpc -k *.bsp \
+         --mission maven --station 65 --uplink-hz 7188500000 --count-s 0.5 residuals.csv",
+    );
+    assert_eq!(pass.texts("utc").unwrap().pop().flatten().unwrap(), "2016-08-23T19:39:15.250");
+    assert_eq!(number(&pass, "cuts/0/samples"), 1.0);
+}
+
+#[test]
+fn junk_after_loss_of_signal_is_listed_without_a_warning() {
+    let pass = one(QUIET);
+    let last = |field: &str| column(&pass, field).pop().unwrap();
+    assert!(pass.warnings().is_empty() && member(&pass, "cuts/1").is_null());
+    assert!(member(&pass, "cuts/0/reason") == "junk" && number(&pass, "cuts/0/samples") == 25.0);
+    assert!((number(&pass, "cuts/0/start_et_s") - last("et_s") - 1.0).abs() < 1e-3);
+    assert!(
+        (0.5..2.0)
+            .contains(&(last("straight_altitude_km") - number(&pass, "cuts/0/start_altitude_km")))
+    );
+}
+
+#[test]
+fn any_other_cut_is_warned_of() {
+    let spoilt = |rows: &str, field: &str| {
+        let filter = format!(
+            ".samples[{rows}] |= [to_entries[] | .value.{field} += 40 * (.key * .key + 1 | sin) | .value]"
+        );
+        one(&format!("{QUIET} | jq -c '{filter}' | occ-residuals -k $T/SIM-QUIET/kernels.tm"))
+    };
+    // In the middle; from high above the ground on; and in the second band alone.
+    for (rows, field, band, kept) in [
+        ("400:440", "observed_hz", 1.0, 860),
+        ("700:", "observed_hz", 1.0, 700),
+        ("860:", "second_observed_hz", 2.0, 900),
+    ] {
+        let pass = spoilt(rows, field);
+        assert_eq!((pass.len(), number(&pass, "cuts/0/band")), (kept, band), "{rows}");
+        assert!(has_warning(&pass, "samples_cut"), "{rows}");
+    }
+}
+
+#[test]
+fn a_table_that_the_kernels_cover_in_part_gives_that_part() {
+    let bench = Bench::new("--station 43");
+    let earlier = ".samples = [.samples[:50][] | .et_s -= 864000 | del(.utc)] + .samples";
+    let script = format!("occ-residuals $K v | jq -c '{earlier}' | occ-residuals $K");
+    let run = refused(&bench.script(&script), &["(50 samples)", "no coverage"]);
+    assert_eq!(run.records()[0].len(), bench.pass.len());
+}
+
+#[test]
+fn a_low_orbiter_keeps_ten_minutes_from_before_the_limb() {
+    let bench = Bench::new("--mission mro --station 43 --bands 1");
+    let first_et = column(&bench.pass, "et_s")[0];
+    // The prediction is the given one, so any frequency serves for the earlier samples.
+    let earlier = format!(
+        "[range(-900; 0) | {{et_s: ({first_et} + .), observed_hz: 8.4e9, predicted_hz: 8.4e9}}]"
+    );
+    let pass = one(&bench.script(&format!(
+        "occ-residuals $K v | jq -c '.samples = {earlier} + .samples' | occ-residuals $K"
+    )));
+    let lead = column(&pass, "down_impact_km").iter().take_while(|km| km.is_nan()).count();
+    assert!((595..=600).contains(&lead), "{lead}");
+}
