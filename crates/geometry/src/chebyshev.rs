@@ -1,4 +1,7 @@
 //! Piecewise Chebyshev interpolation of many values at once.
+//!
+//! # References
+//! Trefethen (2013), Approximation Theory and Approximation Practice, chapters 3, 4 and 8.
 
 use std::f64::consts::PI;
 

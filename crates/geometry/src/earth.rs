@@ -1,15 +1,17 @@
 //! Places on Earth, as well as its troposphere and ionosphere need them.
 
-use crate::{Orientation, Vector};
+use crate::ephemeris::{Orientation, Vector};
 
-/// Good to about a tenth of a degree.
+/// The IAU's model, as in NAIF's pck00010.tpc. Good to about a tenth of a degree.
 pub(crate) const ORIENTATION: Orientation = Orientation {
     pole_ra_deg: [0.0, -0.641],
     pole_dec_deg: [90.0, -0.557],
     meridian_deg: [190.147, 360.985_623_5],
 };
+/// As in JPL's DE440.
 pub(crate) const GM_KM3_S2: f64 = 398_600.435_5;
 
+/// The WGS 84 ellipsoid.
 const EQUATOR_KM: f64 = 6378.137;
 const ECCENTRICITY_SQUARED: f64 = 6.694_38e-3;
 

@@ -1,6 +1,6 @@
 //! Sources of positions and orientations.
 
-use crate::GeometryError;
+use crate::error::GeometryError;
 use nalgebra::{Matrix3, Rotation3};
 use std::f64::consts::FRAC_PI_2;
 use std::ops::{Add, Sub};
@@ -73,7 +73,10 @@ pub trait Ephemeris {
     fn rotation(&self, id: i32, et: f64) -> Result<Matrix3<f64>, GeometryError>;
 }
 
-/// The IAU's model of a body's rotation, in degrees.
+/// The IAU's model of a body's rotation, in degrees, without its periodic terms.
+///
+/// # References
+/// Archinal et al. (2011), Celest. Mech. Dyn. Astron. 109, 101, as in NAIF's pck00010.tpc.
 #[derive(Clone, Copy, Debug)]
 pub struct Orientation {
     /// At J2000, and the change in a century.

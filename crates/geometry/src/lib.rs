@@ -7,9 +7,11 @@
 
 pub mod builtin;
 mod chebyshev;
+mod constants;
 mod earth;
 mod ephemeris;
 mod error;
+mod light_time;
 mod location;
 pub mod media;
 pub mod predict;
@@ -24,7 +26,3 @@ pub use location::{Location, locate, longitude_latitude_deg};
 pub use sight::{Ends, Line, Sight};
 pub use spice::{Kernels, find_kernels, write_kernels};
 pub use track::{Precision, Track};
-
-/// The speed of light.
-pub(crate) const LIGHT_KM_S: f64 = 299_792.458;
-pub(crate) const SUN_GM_KM3_S2: f64 = 1.327_124_400_41e11;

@@ -1,6 +1,8 @@
 //! Place, time of day and season on a planet.
 
-use crate::{Ephemeris, GeometryError, LIGHT_KM_S, SUN, Vector};
+use crate::constants::LIGHT_KM_S;
+use crate::ephemeris::{Ephemeris, SUN, Vector};
+use crate::error::GeometryError;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Location {
@@ -23,6 +25,15 @@ pub fn longitude_latitude_deg(fixed: &Vector) -> (f64, f64) {
 }
 
 /// The location of a planet-fixed unit vector, at a time on the planet.
+///
+/// Local time and zenith angle are those of the apparent Sun, with aberration. The
+/// solar longitude is geometric, and counts from the planet's northern spring equinox.
+///
+/// # Errors
+/// The ephemeris lacks the planet, its orientation or the Sun.
+///
+/// # References
+/// The definitions of NAIF's routines `et2lst` and `lspcn`.
 pub fn locate(
     ephemeris: &dyn Ephemeris,
     planet: i32,

@@ -1,6 +1,7 @@
 //! Earth's troposphere and ionosphere, along a station's line of sight.
 
-use crate::{LIGHT_KM_S, Site};
+use crate::constants::LIGHT_KM_S;
+use crate::earth::Site;
 use std::f64::consts::PI;
 
 /// The weather at a station.

@@ -1,8 +1,10 @@
 //! The sky frequency that would arrive if the planet had no atmosphere.
 
+use crate::constants::LIGHT_KM_S;
+use crate::earth::Site;
 use crate::media::{Calibration, Ionosphere, PLASMA_M3_HZ2, Weather};
 use crate::sight::FarEnd;
-use crate::{LIGHT_KM_S, Site, Track};
+use crate::track::Track;
 
 /// A transmitted frequency that changes steadily from a time on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,8 +45,8 @@ impl Uplink {
         Some(Self { pieces })
     }
 
-    /// Whether some ramp is open at a time. One with no end stays open, and so
-    /// does the time before it if it is the first.
+    /// Whether some ramp is open at a time. One with no end stays open and, if it
+    /// is the first, also covers the time before its start.
     pub fn is_known_at(&self, et: f64) -> bool {
         // Times that were rounded to the millisecond still join.
         const JOINED_S: f64 = 2e-3;
@@ -135,7 +137,7 @@ impl Model {
     ///
     /// # References
     /// Moyer (2000), Formulation for Observed and Computed Values of Deep Space
-    /// Network Data Types for Navigation, sections 10 (media) and 13.3 (Doppler).
+    /// Network Data Types for Navigation, sections 10 (media) and 13 (Doppler).
     pub fn calibrated_passage(
         &self,
         track: &Track,
@@ -150,7 +152,8 @@ impl Model {
             middle.shifts[part]
                 + 5.0 / 18.0 * (early.shifts[part] + late.shifts[part] - 2.0 * middle.shifts[part])
         });
-        let pace = 1.0 + middle.motion();
+        let [motion_now, ..] = middle.shifts;
+        let pace = 1.0 + motion_now;
         let half_s = self.margin_s();
         let [before, after] = [et - half_s, et + half_s].map(|et| (track.at(et), et));
         let down = self.media_rates([before, after].map(|(sight, et)| (sight.down, et)), receiver);

@@ -1,8 +1,10 @@
 //! One instant of a link, with the light time solved.
 
-use crate::{
-    EARTH, Ephemeris, GeometryError, LIGHT_KM_S, Role, SUN, SUN_GM_KM3_S2, State, Vector, earth,
-};
+use crate::constants::{LIGHT_KM_S, SUN_GM_KM3_S2};
+use crate::earth;
+use crate::ephemeris::{EARTH, Ephemeris, Role, SUN, State, Vector};
+use crate::error::GeometryError;
+use crate::light_time::{departure, leg_shifts, light_time};
 
 /// The NAIF codes of everything on a link.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,11 +64,6 @@ pub struct Line {
 pub(crate) const VALUES: usize = 41;
 
 impl Sight {
-    /// The part of [`Self::shifts`] that comes from motion.
-    pub(crate) fn motion(&self) -> f64 {
-        self.shifts[0]
-    }
-
     pub fn downlink(&self) -> Line {
         self.line(self.down.state)
     }
@@ -105,7 +102,18 @@ impl Sight {
         straight * shift_rad.cos() - self.fixed_look * shift_rad.sin()
     }
 
-    /// Solves the link for a time of reception.
+    /// Solves the link for a time of reception: the downlink back to the
+    /// spacecraft, then any uplink back to its station.
+    ///
+    /// Keeps terms to 1/c² in the clocks' rates, and leaves out Earth's tides and
+    /// the antennas' offsets.
+    ///
+    /// # Errors
+    /// The ephemeris lacks one of the objects at its time.
+    ///
+    /// # References
+    /// Moyer (2000), Formulation for Observed and Computed Values of Deep Space
+    /// Network Data Types for Navigation, sections 2 (clocks) and 8 (light time).
     pub fn solve(ephemeris: &dyn Ephemeris, ends: &Ends, et: f64) -> Result<Self, GeometryError> {
         // The planet comes first: a spacecraft's error would hide its absence.
         let planet_now = ephemeris.state(ends.planet, et)?;
@@ -115,56 +123,43 @@ impl Sight {
             _ => 0.0,
         };
         let sun = ephemeris.state(SUN, et - first_guess)?;
-        let (down_light_s, craft) =
+        let (down_light_s, state) =
             departure(ephemeris, ends.craft, receiver.state, et, first_guess, sun)?;
-        let craft_et = et - down_light_s;
-        let planet = ephemeris.state(ends.planet, craft_et)?;
-        let [motion, shapiro] = leg_shifts(craft, receiver.state, sun);
-        let pace = 1.0 + motion;
-        let about_planet = |state: State, rate: f64, delay_s: f64| State {
-            km: state.km - planet.coast(delay_s).km,
-            km_s: (state.km_s - planet.km_s) * rate,
+        let craft = Node { et: et - down_light_s, state, earth: None };
+        let centre = Centre {
+            planet: ephemeris.state(ends.planet, craft.et)?,
+            gm_km3_s2: ends.planet_gm_km3_s2,
+            sun,
         };
-        let slowness = |node: &Node, delay_s: f64| {
-            let (centre, gm) =
-                node.earth.map_or((planet.coast(delay_s), ends.planet_gm_km3_s2), |earth| {
-                    (earth, earth::GM_KM3_S2)
-                });
-            let potential = SUN_GM_KM3_S2 / (node.state.km - sun.km).norm()
-                + gm / (node.state.km - centre.km).norm();
-            (potential + node.state.km_s.norm_squared() / 2.0) / LIGHT_KM_S.powi(2)
-        };
+        let down = leg_shifts(craft.state, receiver.state, sun);
+        let (pace, receiver_lag) = (1.0 + down.motion, centre.clock_lag(&receiver, down_light_s));
         let mut sight = Self {
-            shifts: [motion, shapiro, slowness(&receiver, down_light_s)],
             down_light_s,
             light_s: down_light_s,
-            craft: about_planet(craft, pace, 0.0),
-            down: receiver.far_end(about_planet(receiver.state, 1.0, down_light_s), craft),
+            craft: centre.relative(craft.state, pace, 0.0),
+            down: receiver.far_end(centre.relative(receiver.state, 1.0, down_light_s), craft.state),
             ..Self::default()
         };
-        let rotation = ephemeris.rotation(ends.planet, craft_et)?;
+        let rotation = ephemeris.rotation(ends.planet, craft.et)?;
         sight.fixed_craft_km = rotation * sight.craft.km;
         sight.fixed_look = rotation * (sight.down.state.km - sight.craft.km).normalize();
 
         let Some(id) = ends.transmitter else {
-            sight.shifts[2] -= slowness(&Node { et: craft_et, state: craft, earth: None }, 0.0);
+            sight.shifts =
+                [down.motion, down.shapiro, receiver_lag - centre.clock_lag(&craft, 0.0)];
             return Ok(sight);
         };
-        let guess = light_time(
-            receiver.earth.unwrap_or(receiver.state).coast(-down_light_s),
-            craft,
-            0.0,
-            None,
-        );
-        let (up_light_s, state) = departure(ephemeris, id, craft, craft_et, guess, sun)?;
-        let transmitter = Node::with_state(ephemeris, id, craft_et - up_light_s, state)?;
-        let [up_motion, up_shapiro] = leg_shifts(state, craft, sun);
-        sight.shifts[0] += up_motion * pace;
-        sight.shifts[1] += up_shapiro * pace;
-        sight.shifts[2] -= slowness(&transmitter, -up_light_s);
+        let earth_then = receiver.earth.unwrap_or(receiver.state).coast(-down_light_s);
+        let guess = light_time(earth_then, craft.state, 0.0, None);
+        let (up_light_s, state) = departure(ephemeris, id, craft.state, craft.et, guess, sun)?;
+        let transmitter = Node::with_state(ephemeris, id, craft.et - up_light_s, state)?;
+        let up = leg_shifts(state, craft.state, sun);
+        let motion = down.motion + up.motion * pace;
+        let clocks = receiver_lag - centre.clock_lag(&transmitter, -up_light_s);
+        sight.shifts = [motion, down.shapiro + up.shapiro * pace, clocks];
         sight.light_s += up_light_s;
         sight.up =
-            transmitter.far_end(about_planet(state, 1.0 + sight.shifts[0], -up_light_s), craft);
+            transmitter.far_end(centre.relative(state, 1.0 + motion, -up_light_s), craft.state);
         Ok(sight)
     }
 
@@ -204,6 +199,36 @@ impl Sight {
     }
 }
 
+/// The planet and the Sun, when the spacecraft sends.
+struct Centre {
+    planet: State,
+    gm_km3_s2: f64,
+    sun: State,
+}
+
+impl Centre {
+    /// A state `delay_s` later, in the planet's rest frame. `pace` is the rate of its
+    /// own time against the time of reception.
+    fn relative(&self, state: State, pace: f64, delay_s: f64) -> State {
+        State {
+            km: state.km - self.planet.coast(delay_s).km,
+            km_s: (state.km_s - self.planet.km_s) * pace,
+        }
+    }
+
+    /// The share by which a clock runs slow, `delay_s` later: from its speed, and the
+    /// potentials of the Sun and of Earth or the planet, whichever it is at.
+    fn clock_lag(&self, node: &Node, delay_s: f64) -> f64 {
+        let (near, gm_km3_s2) = match node.earth {
+            Some(earth) => (earth, earth::GM_KM3_S2),
+            None => (self.planet.coast(delay_s), self.gm_km3_s2),
+        };
+        let potential = SUN_GM_KM3_S2 / (node.state.km - self.sun.km).norm()
+            + gm_km3_s2 / (node.state.km - near.km).norm();
+        (potential + node.state.km_s.norm_squared() / 2.0) / LIGHT_KM_S.powi(2)
+    }
+}
+
 /// An end of the link at its own time.
 struct Node {
     et: f64,
@@ -239,52 +264,4 @@ impl Node {
         let look = rotation * (craft.km - self.state.km).normalize();
         FarEnd { state: about_planet, site_km: rotation * (self.state.km - earth.km), look }
     }
-}
-
-/// The light time to `receiver` from a source that had the state `source`
-/// `guess_s` before and moves in a straight line.
-fn light_time(source: State, receiver: State, guess_s: f64, sun: Option<State>) -> f64 {
-    let delay = sun.map_or(0.0, |sun| shapiro(source, receiver, sun).0);
-    (0..4).fold(guess_s, |light_s, _| {
-        (receiver.km - source.coast(guess_s - light_s).km).norm() / LIGHT_KM_S + delay
-    })
-}
-
-/// The light time from object `id` to `receiver`, and the object's state when it sent.
-fn departure(
-    ephemeris: &dyn Ephemeris,
-    id: i32,
-    receiver: State,
-    et: f64,
-    mut light_s: f64,
-    sun: State,
-) -> Result<(f64, State), GeometryError> {
-    let mut state = ephemeris.state(id, et - light_s)?;
-    for _ in 0..6 {
-        let better = light_time(state, receiver, light_s, Some(sun));
-        if (better - light_s).abs() < 5e-8 {
-            return Ok((better, state));
-        }
-        (light_s, state) = (better, ephemeris.state(id, et - better)?);
-    }
-    Ok((light_s, state))
-}
-
-/// The Sun's Shapiro delay on a leg, and its rate.
-fn shapiro(source: State, receiver: State, sun: State) -> (f64, f64) {
-    let scale = 2.0 * SUN_GM_KM3_S2 / LIGHT_KM_S.powi(3);
-    let (one, other, (chord, chord_rate)) =
-        ((source - sun).range(), (receiver - sun).range(), (receiver - source).range());
-    let (sum, sum_rate) = (one.0 + other.0, one.1 + other.1);
-    let rate = (sum_rate + chord_rate) / (sum + chord) - (sum_rate - chord_rate) / (sum - chord);
-    (scale * ((sum + chord) / (sum - chord)).ln(), scale * rate)
-}
-
-/// d(time sent) / d(time received) − 1, from motion and from the Shapiro delay.
-/// It comes from velocities: differences of light times near 1000 s would
-/// carry millihertz of rounding.
-fn leg_shifts(source: State, receiver: State, sun: State) -> [f64; 2] {
-    let along = (receiver.km - source.km).normalize() / LIGHT_KM_S;
-    [along.dot(&(source.km_s - receiver.km_s)), -shapiro(source, receiver, sun).1]
-        .map(|shift| shift / (1.0 - along.dot(&source.km_s)))
 }

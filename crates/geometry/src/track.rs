@@ -1,8 +1,9 @@
 //! A link over a whole pass, from a few exact solutions.
 
 use crate::chebyshev::Panel;
-use crate::sight::{FarEnd, VALUES};
-use crate::{Ends, Ephemeris, GeometryError, Sight, State, Vector};
+use crate::ephemeris::{Ephemeris, State, Vector};
+use crate::error::GeometryError;
+use crate::sight::{Ends, FarEnd, Sight, VALUES};
 
 /// The longest stretch that one panel is asked to cover.
 const LONGEST_S: f64 = 2400.0;

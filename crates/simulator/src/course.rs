@@ -11,7 +11,7 @@ use occ_record::header::{Direction, Header, Link};
 use occ_record::{BandFields, sample};
 use occ_stream::Record;
 use occ_time::Clock;
-use occ_tracking::internal::{Scene, Signal, uplink};
+use occ_tracking::internal::{LinkGeometry, Signal, uplink};
 
 /// All that is settled before the samples are.
 pub struct Plan<'a> {
@@ -49,8 +49,13 @@ impl Plan<'_> {
         let (times, step_s) = schedule.times(planet_et)?;
         let count_s = *link.count_s.get_or_insert(step_s);
         let margin_s = self.settings.prediction.model(&link).margin_s().max(count_s / 2.0);
-        let scene =
-            Scene::new(self.ephemeris, self.ends, body, &times, (margin_s, Precision::Frequency))?;
+        let scene = LinkGeometry::new(
+            self.ephemeris,
+            self.ends,
+            body,
+            &times,
+            (margin_s, Precision::Frequency),
+        )?;
 
         let mut record = self.predicted(&scene, &link)?;
         link.frequency_hz = Some(record.require(sample::PREDICTED_HZ)?[times.len() / 2]);
@@ -76,7 +81,7 @@ impl Plan<'_> {
     }
 
     /// A record of the times, and the frequencies expected without an atmosphere.
-    fn predicted(&self, scene: &Scene, link: &Link) -> Result<Record> {
+    fn predicted(&self, scene: &LinkGeometry, link: &Link) -> Result<Record> {
         let mut record = Record::new(&self.settings.id, scene.times.len());
         self.header.keys().for_each(|key| record.copy_from(self.header, key));
         record.set_values(sample::UTC, scene.times.iter().map(|&et| self.clock.format(et)));

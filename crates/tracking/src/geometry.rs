@@ -25,7 +25,7 @@ pub struct Level {
 }
 
 /// A link's geometry at each of a record's samples.
-pub struct Scene<'a> {
+pub struct LinkGeometry<'a> {
     ephemeris: &'a dyn Ephemeris,
     pub ends: Ends,
     radius_km: f64,
@@ -34,7 +34,7 @@ pub struct Scene<'a> {
     pub sights: Vec<Sight>,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> LinkGeometry<'a> {
     /// `times` rise.
     pub fn new(
         ephemeris: &'a dyn Ephemeris,

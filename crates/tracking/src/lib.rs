@@ -35,7 +35,7 @@ pub use settings::Settings;
 /// What the simulator needs to make passes like these. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::geometry::Scene;
+    pub use crate::geometry::LinkGeometry;
     pub use crate::kernels::Loaded;
     pub use crate::link::ends;
     pub use crate::prediction::Signal;

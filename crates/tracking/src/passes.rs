@@ -2,7 +2,7 @@
 
 use crate::arcs::{self, Arc};
 use crate::cuts::{self, Extent};
-use crate::geometry::{Level, Scene};
+use crate::geometry::{Level, LinkGeometry};
 use crate::recording::Recording;
 use crate::{counts, residuals};
 use anyhow::{Result, ensure};
@@ -19,7 +19,7 @@ const ATMOSPHERE_HZ: f64 = 0.5;
 /// A recording whose junk is known.
 pub struct Cutter<'a> {
     recording: Recording,
-    scene: Option<&'a Scene<'a>>,
+    geometry: Option<&'a LinkGeometry<'a>>,
     clock: &'a Clock,
     levels: Option<Vec<Level>>,
     /// The rows that have a signal, and their times.
@@ -30,10 +30,10 @@ pub struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     pub fn new(
         mut recording: Recording,
-        scene: Option<&'a Scene<'a>>,
+        geometry: Option<&'a LinkGeometry<'a>>,
         clock: &'a Clock,
     ) -> Result<Self> {
-        let levels = levels(&recording, scene);
+        let levels = levels(&recording, geometry);
         let Recording { record, times, cuts, .. } = &mut recording;
         let mut first = residuals::faults(record, times, BandFields::FIRST)?;
         for (fault, predicted) in first.iter_mut().zip(record.require(sample::PREDICTED_HZ)?) {
@@ -54,7 +54,7 @@ impl<'a> Cutter<'a> {
             |row| second[row].filter(|_| first[row].is_none()),
             altitude_km,
         ));
-        Ok(Self { tracked: gather(times, &rows), recording, scene, clock, levels, rows })
+        Ok(Self { tracked: gather(times, &rows), recording, geometry, clock, levels, rows })
     }
 
     pub fn arcs(&self) -> Vec<Arc> {
@@ -75,7 +75,7 @@ impl<'a> Cutter<'a> {
     /// The record of a recording that has no arcs.
     pub fn whole(&self) -> Result<Record> {
         let mut pass = self.recording.record.select(&self.rows);
-        if self.scene.is_some()
+        if self.geometry.is_some()
             || (self.levels.is_some() && is_flat(&pass.require(sample::RESIDUAL_HZ)?))
         {
             pass.set(header::OCCULTATION, &false);
@@ -88,12 +88,14 @@ impl<'a> Cutter<'a> {
         let mut link = link.clone();
         counts::settle(&mut pass, &mut link, *has_own_counts)?;
         link.amend(&mut pass);
-        self.scene.map(|scene| scene.write(&mut pass, rows, self.clock)).transpose()?;
+        self.geometry.map(|geometry| geometry.write(&mut pass, rows, self.clock)).transpose()?;
         let extent = Extent {
             times: &gather(times, rows),
             tracked: &self.tracked,
             direction: arc.map(|arc| arc.direction),
-            ends_high: self.levels.as_ref().is_some_and(|levels| rows.iter().all(|&row| levels[row].altitude_km > body.ionosphere_base_km)),
+            ends_high: self.levels.as_ref().is_some_and(|levels| {
+                rows.iter().all(|&row| levels[row].altitude_km > body.ionosphere_base_km)
+            }),
         };
         let own = extent.own(cuts);
         if let Some(routine) = routine {
@@ -113,9 +115,9 @@ impl<'a> Cutter<'a> {
 }
 
 /// Each row's level. Without kernels, a table's own distances stand in for the geometry.
-fn levels(recording: &Recording, scene: Option<&Scene>) -> Option<Vec<Level>> {
-    if let Some(scene) = scene {
-        return Some((0..recording.times.len()).map(|row| scene.level(row)).collect());
+fn levels(recording: &Recording, geometry: Option<&LinkGeometry>) -> Option<Vec<Level>> {
+    if let Some(geometry) = geometry {
+        return Some((0..recording.times.len()).map(|row| geometry.level(row)).collect());
     }
     let distances =
         recording.distance_km.as_ref().filter(|all| !all.iter().any(|km| km.is_nan()))?;

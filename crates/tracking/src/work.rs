@@ -4,7 +4,7 @@
 use crate::arcs::{self, Arc};
 use crate::coverage::{STRIDE_S, Span, Survey};
 use crate::found::{Found, Omission, Stretch};
-use crate::geometry::Scene;
+use crate::geometry::LinkGeometry;
 use crate::passes::{self, Cutter};
 use crate::prediction::{CardFile, Predictor};
 use crate::ramps::RampFile;
@@ -74,8 +74,8 @@ impl Work<'_> {
             ));
         }
         // A table is usually covered whole, and then needs no survey.
-        match scene(&recording, ephemeris, ends, margin_s) {
-            Ok(scene) => self.cut(recording, Some(&scene)),
+        match geometry(&recording, ephemeris, ends, margin_s) {
+            Ok(geometry) => self.cut(recording, Some(&geometry)),
             Err(error) => match survey.spans(0..times.len(), STRIDE_S) {
                 spans if spans.iter().all(|span| span.behind_limb.is_err()) => Err(error.into()),
                 spans => Ok(self.by_spans(&mut recording, &survey, spans, true)),
@@ -124,8 +124,8 @@ impl Work<'_> {
         is_rough: bool,
     ) -> Vec<Found> {
         let part = recording.part(rows.clone());
-        match scene(&part, survey.ephemeris, *survey.ends, survey.margin_s) {
-            Ok(scene) => self.cut(part, Some(&scene)).unwrap_or_else(|error| {
+        match geometry(&part, survey.ephemeris, *survey.ends, survey.margin_s) {
+            Ok(geometry) => self.cut(part, Some(&geometry)).unwrap_or_else(|error| {
                 vec![Found::Failed(error.context(stretch(recording, rows).describe(self.clock)))]
             }),
             // The kernels have a hole between two looks.
@@ -144,7 +144,7 @@ impl Work<'_> {
     }
 
     /// The passes of a recording whose geometry is known throughout, or not at all.
-    fn cut(&self, mut recording: Recording, scene: Option<&Scene>) -> Result<Vec<Found>> {
+    fn cut(&self, mut recording: Recording, geometry: Option<&LinkGeometry>) -> Result<Vec<Found>> {
         let (is_searched, air_km) = (self.is_searched(&recording), recording.body.neutral_top_km);
         let is_usable = |arc: &Arc| !is_searched || (arc.top_km >= air_km && !arc.is_shallow());
         let whole = stretch(&recording, 0..recording.times.len());
@@ -153,17 +153,17 @@ impl Work<'_> {
             false => Omission::NoOccultation,
         };
         // What the geometry alone rules out needs no prediction.
-        if let Some(scene) = scene.filter(|_| is_searched) {
-            let rows: Vec<usize> = (0..scene.times.len()).collect();
-            let levels: Vec<_> = rows.iter().map(|&row| scene.level(row)).collect();
-            let arcs = arcs::find(&rows, &scene.times, &levels, &recording.body);
+        if let Some(geometry) = geometry.filter(|_| is_searched) {
+            let rows: Vec<usize> = (0..geometry.times.len()).collect();
+            let levels: Vec<_> = rows.iter().map(|&row| geometry.level(row)).collect();
+            let arcs = arcs::find(&rows, &geometry.times, &levels, &recording.body);
             if !arcs.iter().any(is_usable) {
                 return Ok(vec![Found::LeftOut(whole, omission(&arcs))]);
             }
         }
-        let inputs = self.predict(&mut recording, scene)?;
+        let inputs = self.predict(&mut recording, geometry)?;
         residuals::write(&mut recording.record, &recording.link)?;
-        let cutter = Cutter::new(recording, scene, self.clock)?;
+        let cutter = Cutter::new(recording, geometry, self.clock)?;
         let (usable, others): (Vec<Arc>, Vec<Arc>) = cutter.arcs().into_iter().partition(is_usable);
         let mut found = Vec::new();
         for arc in &usable {
@@ -181,7 +181,7 @@ impl Work<'_> {
     fn predict(
         &self,
         recording: &mut Recording,
-        scene: Option<&Scene>,
+        geometry: Option<&LinkGeometry>,
     ) -> Result<Vec<occ_stream::Input>> {
         let Recording { record, link, body, routine, needs_prediction, .. } = recording;
         if !*needs_prediction {
@@ -197,7 +197,8 @@ impl Work<'_> {
             ramp_files: self.ramp_files,
             card_files: self.card_files,
             clock: self.clock,
-            scene: scene.context("predicting the frequency needs SPICE kernels; give --kernels")?,
+            geometry: geometry
+                .context("predicting the frequency needs SPICE kernels; give --kernels")?,
             body,
             routine: routine.as_ref(),
         };
@@ -205,14 +206,14 @@ impl Work<'_> {
     }
 }
 
-fn scene<'a>(
+fn geometry<'a>(
     recording: &Recording,
     ephemeris: &'a dyn Ephemeris,
     ends: Ends,
     margin_s: f64,
-) -> Result<Scene<'a>, GeometryError> {
+) -> Result<LinkGeometry<'a>, GeometryError> {
     let precision = if recording.needs_prediction { Precision::Frequency } else { Precision::Rays };
-    Scene::new(ephemeris, ends, &recording.body, &recording.times, (margin_s, precision))
+    LinkGeometry::new(ephemeris, ends, &recording.body, &recording.times, (margin_s, precision))
 }
 
 /// A stretch of routine tracking with only its sky frequencies, for want of kernels.

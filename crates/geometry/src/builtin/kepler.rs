@@ -1,6 +1,7 @@
 //! Elliptic orbits.
 
-use crate::{SUN_GM_KM3_S2, State, Vector};
+use crate::constants::SUN_GM_KM3_S2;
+use crate::ephemeris::{State, Vector};
 use nalgebra::Rotation3;
 
 const AU_KM: f64 = 1.495_978_707e8;
@@ -8,6 +9,9 @@ const OBLIQUITY_DEG: f64 = 23.439_28;
 
 /// A planet's mean orbit about the ecliptic of J2000. Each element has its
 /// value at J2000 and its change in a century.
+///
+/// # References
+/// Standish and Williams, Keplerian Elements for Approximate Positions of the Major Planets (JPL).
 #[derive(Clone, Copy, Debug)]
 pub struct Elements {
     pub semi_major_au: [f64; 2],
@@ -51,6 +55,9 @@ pub(crate) struct Conic {
 
 impl Conic {
     /// By Lagrange's f and g, from the change in eccentric anomaly.
+    ///
+    /// # References
+    /// Battin (1999), An Introduction to the Mathematics and Methods of Astrodynamics, chapter 4.
     pub fn state(&self, et: f64) -> State {
         let (State { km, km_s }, gm, elapsed) = (self.start, self.gm_km3_s2, et - self.epoch);
         let radius = km.norm();

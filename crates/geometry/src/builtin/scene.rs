@@ -1,12 +1,12 @@
 //! Inventing an orbit that is occulted at a given place and date.
 
 use super::kepler::{Conic, Elements};
-use super::{Motion, System};
-use crate::earth::{self, unit_vector};
-use crate::{
-    EARTH, Ephemeris, GeometryError, LIGHT_KM_S, Orientation, SUN, Site, State, Vector,
-    longitude_latitude_deg,
-};
+use super::system::{Motion, System};
+use crate::constants::LIGHT_KM_S;
+use crate::earth::{self, Site, unit_vector};
+use crate::ephemeris::{EARTH, Ephemeris, Orientation, SUN, State, Vector};
+use crate::error::GeometryError;
+use crate::location::longitude_latitude_deg;
 
 /// A place this near the limb keeps its date, and Earth is moved instead. The
 /// limb of a flattened planet differs from a sphere's by up to this much.

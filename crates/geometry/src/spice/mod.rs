@@ -7,7 +7,8 @@ mod write;
 pub use search::find_kernels;
 pub use write::write_kernels;
 
-use crate::{Ephemeris, GeometryError, Role, State, Vector};
+use crate::ephemeris::{Ephemeris, Role, State, Vector};
+use crate::error::GeometryError;
 use nalgebra::Matrix3;
 use occ_time::Clock;
 use rsspice::{CharVec, Error, SpiceContext};
@@ -46,7 +47,13 @@ impl Kernels {
             }
             files.iter().try_for_each(|file| kernels.add(file, 0))?;
         }
-        let leaps = kernels.call(|spice| spice.gdpool("DELTET/DELTA_AT", 1, 400)).ok().flatten();
+        let leaps =
+            kernels.call(|spice| spice.gdpool("DELTET/DELTA_AT", 1, 400)).map_err(|error| {
+                GeometryError::Spice {
+                    utc: "their leap seconds".to_owned(),
+                    cause: error.to_string(),
+                }
+            })?;
         let (count, pairs) = leaps.ok_or(GeometryError::NoLeapSeconds)?;
         let clock = Clock::from_delta_at(&pairs[..count as usize]);
         // An old kernel lacks the later leap seconds that we know of.
@@ -114,8 +121,9 @@ impl Kernels {
         }
         file.take(TEXT_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
         self.add_text(&bytes).map_err(damaged)?;
-        let [listed, symbols, folders] =
-            ["KERNELS_TO_LOAD", "PATH_SYMBOLS", "PATH_VALUES"].map(|name| self.take_strings(name));
+        let take = |name| self.take_strings(name).map_err(|error| damaged(error.to_string()));
+        let (listed, symbols, folders) =
+            (take("KERNELS_TO_LOAD")?, take("PATH_SYMBOLS")?, take("PATH_VALUES")?);
         if !listed.is_empty() && depth == DEEPEST {
             return Err(damaged("meta-kernels name one another in a circle".to_owned()));
         }
@@ -150,7 +158,7 @@ impl Kernels {
     }
 
     /// Removes a variable from the pool, joining strings that end in `+`.
-    fn take_strings(&self, name: &str) -> Vec<String> {
+    fn take_strings(&self, name: &str) -> rsspice::Result<Vec<String>> {
         let read = |spice: &mut SpiceContext| {
             let count = spice.dtpool(name)?.map_or(0, |(count, _)| count);
             let mut strings = Vec::new();
@@ -163,7 +171,7 @@ impl Kernels {
             }
             spice.dvpool(name).map(|()| strings)
         };
-        self.call(read).unwrap_or_default()
+        self.call(read)
     }
 
     fn explain(&self, error: Error, id: i32, et: f64) -> GeometryError {

@@ -1,6 +1,6 @@
 //! Finding kernel files: those in a folder, and those that a meta-kernel means.
 
-use crate::GeometryError;
+use crate::error::GeometryError;
 use std::path::{Path, PathBuf};
 
 /// The endings of kernels that geometry needs, in the order in which to load them.

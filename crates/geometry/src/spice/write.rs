@@ -1,7 +1,7 @@
 //! Kernels for the built-in model, so that a simulated volume stands alone.
 
-use crate::GeometryError;
 use crate::builtin::System;
+use crate::error::GeometryError;
 use occ_time::Clock;
 use rsspice::SpiceContext;
 use std::fmt::Write;

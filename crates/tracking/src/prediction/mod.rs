@@ -9,7 +9,7 @@ pub use media::CardFile;
 pub use settings::PredictionSettings;
 pub use signal::Signal;
 
-use crate::geometry::Scene;
+use crate::geometry::LinkGeometry;
 use crate::names::TOOL;
 use crate::ramps::{self, RampFile};
 use crate::raw::Routine;
@@ -33,7 +33,7 @@ pub struct Predictor<'a> {
     pub ramp_files: &'a [RampFile],
     pub card_files: &'a [CardFile],
     pub clock: &'a Clock,
-    pub scene: &'a Scene<'a>,
+    pub geometry: &'a LinkGeometry<'a>,
     pub body: &'a Body,
     pub routine: Option<&'a Routine>,
 }
@@ -64,7 +64,7 @@ impl Predictor<'_> {
             counts.iter().map(|count| count.max(0.0)).collect()
         });
         let signal = Signal::measured(
-            self.scene,
+            self.geometry,
             link,
             self.settings.model(link),
             &counts_s,
@@ -88,7 +88,7 @@ impl Predictor<'_> {
         }
         record.set_numbers(
             sample::LIGHT_TIME_S,
-            self.scene.sights.iter().map(|sight| sight.light_s).collect(),
+            self.geometry.sights.iter().map(|sight| sight.light_s).collect(),
         );
         let corrections = signal.write_corrections(record, &sent_hz);
         let measured: Vec<String> = corrections
@@ -111,7 +111,7 @@ impl Predictor<'_> {
         if self.card_files.is_empty() {
             return media::Calibrated::default();
         }
-        let Scene { ends, times, sights, .. } = self.scene;
+        let LinkGeometry { ends, times, sights, .. } = self.geometry;
         let receiver = media::End { station: dsn_station(ends.receiver), times: times.clone() };
         let transmitter = ends.transmitter.map(|naif_id| media::End {
             station: dsn_station(naif_id),
@@ -130,7 +130,7 @@ impl Predictor<'_> {
     /// of ramps overrule the link's own, unless that too is a day's tracking.
     fn best_ramps(&self, record: &mut Record, link: &Link, signal: &Signal) -> Result<Trial<'_>> {
         let (observed_hz, span) = (record.require(sample::OBSERVED_HZ)?, signal.sent_span());
-        let station = self.scene.ends.transmitter.and_then(dsn_station);
+        let station = self.geometry.ends.transmitter.and_then(dsn_station);
         let mut own =
             link.ramps.clone().filter(|_| self.routine.is_some() || self.ramp_files.is_empty());
         if let Some(ramps) = own.as_mut().filter(|_| self.routine.is_some()) {
@@ -183,8 +183,12 @@ impl Predictor<'_> {
         if link.turnaround.is_some() {
             record.warn(TOOL, "fitted_uplink", "no uplink frequency was given, so a steady ramp was fitted; give --uplink-hz or --ramps if it is known");
         }
-        let mut fitted =
-            oscillator::fit(signal, self.scene, self.body, &record.require(sample::OBSERVED_HZ)?)?;
+        let mut fitted = oscillator::fit(
+            signal,
+            self.geometry,
+            self.body,
+            &record.require(sample::OBSERVED_HZ)?,
+        )?;
         if let Some(km) = fitted.low_window_km {
             record.warn(TOOL, "low_oscillator_fit", format!("too few samples lie above the ionosphere, so the transmitted frequency was fitted to those above {km:.0} km, and has taken up some of their signal"));
         }

@@ -1,7 +1,7 @@
 //! A transmitted frequency that nothing states, fitted to the pass itself.
 
 use super::signal::Signal;
-use crate::geometry::Scene;
+use crate::geometry::LinkGeometry;
 use anyhow::{Context, Result};
 use occ_physics::doppler::baseline::{self, Series};
 use occ_physics::doppler::tracking::tracked;
@@ -18,7 +18,12 @@ pub struct Fitted {
 }
 
 /// Fits a frequency and a drift to the tracked samples that are highest above the planet.
-pub fn fit(signal: &Signal, scene: &Scene, body: &Body, observed_hz: &[f64]) -> Result<Fitted> {
+pub fn fit(
+    signal: &Signal,
+    geometry: &LinkGeometry,
+    body: &Body,
+    observed_hz: &[f64],
+) -> Result<Fitted> {
     let sent_et = signal.sent_et();
     let elapsed_s: Vec<f64> = sent_et.iter().map(|et| et - sent_et[0]).collect();
     let sent = |own: &Oscillator| {
@@ -32,7 +37,7 @@ pub fn fit(signal: &Signal, scene: &Scene, body: &Body, observed_hz: &[f64]) -> 
         epoch_et_s: sent_et[0]
     });
     let altitude_km: Vec<f64> =
-        (0..observed_hz.len()).map(|row| scene.level(row).altitude_km).collect();
+        (0..observed_hz.len()).map(|row| geometry.level(row).altitude_km).collect();
     let mut low_window_km = None;
     // The first guess is off by the Doppler shift, which the second round takes out.
     for _ in 0..2 {
@@ -41,7 +46,7 @@ pub fn fit(signal: &Signal, scene: &Scene, body: &Body, observed_hz: &[f64]) -> 
         let at_source =
             |row: usize| (observed_hz[row] - received_hz[row]) * sent_hz[row] / received_hz[row];
         let residual_hz: Vec<f64> = (0..observed_hz.len()).map(at_source).collect();
-        let is_tracked = tracked(&scene.times, &residual_hz, &vec![f64::NAN; residual_hz.len()]);
+        let is_tracked = tracked(&geometry.times, &residual_hz, &vec![f64::NAN; residual_hz.len()]);
         let rows: Vec<usize> = (0..observed_hz.len()).filter(|&row| is_tracked[row]).collect();
         let series = Series {
             time_s: &gather(&elapsed_s, &rows),

@@ -1,6 +1,6 @@
 //! What each sample's signal went through, and the frequencies that follow.
 
-use crate::geometry::Scene;
+use crate::geometry::LinkGeometry;
 use occ_geometry::media::Calibration;
 use occ_geometry::predict::{Model, Passage, Uplink};
 use occ_record::header::{Link, S_OVER_X};
@@ -18,14 +18,14 @@ pub struct Signal {
 
 impl Signal {
     /// With the model's count interval at every sample, and no calibration.
-    pub fn new(scene: &Scene, link: &Link, model: Model) -> Self {
-        Self::measured(scene, link, model, &vec![model.count_s; scene.times.len()], &[])
+    pub fn new(geometry: &LinkGeometry, link: &Link, model: Model) -> Self {
+        Self::measured(geometry, link, model, &vec![model.count_s; geometry.times.len()], &[])
     }
 
     /// With each sample's own count interval. `calibrations` has each sample's at the
     /// receiving station, then at the transmitting one, as far as there are any.
     pub(super) fn measured(
-        scene: &Scene,
+        geometry: &LinkGeometry,
         link: &Link,
         model: Model,
         counts_s: &[f64],
@@ -34,10 +34,15 @@ impl Signal {
         let passage = |(row, (&et, &count_s)): (usize, (&f64, &f64))| {
             let [receiver, transmitter] =
                 [0, 1].map(|end| calibrations.get(end).map(|own| own[row]).unwrap_or_default());
-            Model { count_s, ..model }.calibrated_passage(&scene.track, et, &receiver, &transmitter)
+            Model { count_s, ..model }.calibrated_passage(
+                &geometry.track,
+                et,
+                &receiver,
+                &transmitter,
+            )
         };
         Self {
-            passages: scene.times.iter().zip(counts_s).enumerate().map(passage).collect(),
+            passages: geometry.times.iter().zip(counts_s).enumerate().map(passage).collect(),
             ratio: link.turnaround.unwrap_or(1.0),
             second_ratio: link.second_ratio.unwrap_or(S_OVER_X),
             model,
