@@ -74,3 +74,43 @@ impl Survey<'_> {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use nalgebra::Matrix3;
+    use occ_geometry::{State, Vector};
+
+    /// Two spacecraft with a planet between them. The first has no orbit from 100 to 250 s.
+    struct Holed;
+
+    impl Ephemeris for Holed {
+        fn state(&self, id: i32, et: f64) -> Result<State, GeometryError> {
+            let km = match id {
+                -1 if (100.0..250.0).contains(&et) => return Err(GeometryError::NoLeapSeconds),
+                -1 => Vector::new(-5e3, 4e3, 0.0),
+                -2 => Vector::new(5e3, 4e3, 0.0),
+                499 => Vector::zeros(),
+                _ => Vector::new(0.0, 0.0, 2e8),
+            };
+            Ok(State { km, ..State::default() })
+        }
+
+        fn rotation(&self, _: i32, _: f64) -> Result<Matrix3<f64>, GeometryError> {
+            Ok(Matrix3::identity())
+        }
+    }
+
+    #[test]
+    fn a_hole_is_found_to_the_sample() {
+        let ends =
+            Ends { planet: 499, planet_gm_km3_s2: 4e4, craft: -1, receiver: -2, transmitter: None };
+        let times: Vec<f64> = (0..400).map(f64::from).collect();
+        let survey = Survey { ephemeris: &Holed, ends: &ends, times: &times, margin_s: 0.5 };
+        for stride_s in [0.0, STRIDE_S] {
+            let spans = survey.spans(0..400, stride_s).into_iter();
+            let found: Vec<_> = spans.map(|span| (span.rows, span.behind_limb.is_ok())).collect();
+            assert_eq!(found, [(0..100, true), (100..251, false), (251..400, true)]);
+        }
+    }
+}

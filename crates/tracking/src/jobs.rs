@@ -142,18 +142,16 @@ impl Job {
         catalog: &Catalog,
         clock: &Clock,
     ) -> Vec<Result<Raw>> {
+        let as_raw = |record| Ok(Raw { record, ..Raw::default() });
         let raws = match self.kind {
-            Kind::Level2 => return self.read_tables(),
+            Kind::Level2 => Ok(self.read_tables()),
             Kind::Odf => {
                 odf::read(&self.files[0], settings, catalog, clock).with_context(|| self.name())
             }
-            Kind::Other => {
-                import::read(&self.files[0], &import::Settings::default(), catalog).map(|records| {
-                    records.into_iter().map(|record| Raw { record, ..Raw::default() }).collect()
-                })
-            }
+            Kind::Other => import::read(&self.files[0], &import::Settings::default(), catalog)
+                .map(|records| records.into_iter().map(as_raw).collect()),
         };
-        raws.map_or_else(|error| vec![Err(error)], |raws| raws.into_iter().map(Ok).collect())
+        raws.unwrap_or_else(|error| vec![Err(error)])
     }
 
     fn read_tables(&self) -> Vec<Result<Raw>> {

@@ -47,8 +47,8 @@ fn the_prediction_is_the_mean_over_each_samples_interval() {
         );
         assert!(top_hz(&pass) < 2e-4, "{file}: {}", top_hz(&pass));
     }
-    let overruled = read("--count-s 1 stated.csv");
-    assert!(!overruled.has("count_s") && top_hz(&overruled) > 0.1);
+    let overruled = read("--count-s 20 stated.csv");
+    assert!(!overruled.has("count_s") && column(&overruled, "residual_hz")[10].abs() > 1.0);
 }
 
 #[test]

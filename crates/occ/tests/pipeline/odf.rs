@@ -248,6 +248,18 @@ fn links_and_stations_are_never_joined() {
 }
 
 #[test]
+fn another_spacecraft_in_the_file_loses_nothing() {
+    let bench = Bench::new(RAMPED);
+    let (counts, ramps) = two_way(&bench);
+    let other: Vec<Count> =
+        counts.iter().map(|count| Count { spacecraft: 53, sky_hz: 8.41e9, ..*count }).collect();
+    bench.write("a.odf", bytes(&[other, counts].concat(), &ramps));
+    let run = refused(&bench.script("occ-residuals $K a.odf"), &["a.odf", "spacecraft 53"]);
+    assert_eq!(run.records().len(), 1);
+    bench.assert_true(&one(&bench.script("occ-residuals $K --mission mex a.odf")), "residual_hz");
+}
+
+#[test]
 fn an_uplink_without_ramps_is_the_reference_only_if_that_fits() {
     let bench = Bench::new("--station 43 --uplink-hz 7166900000");
     let (counts, ramps) = two_way(&bench);

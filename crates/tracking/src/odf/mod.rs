@@ -17,26 +17,34 @@ use occ_time::{Clock, DAY_S};
 use std::path::Path;
 use stretches::{Count, Stretch};
 
-/// The file's recordings, in order of station and then time.
+/// The file's recordings, in order of spacecraft, station and time, with an error
+/// for each spacecraft that is not known.
 pub fn read(
     path: &Path,
     settings: &Settings,
     catalog: &Catalog,
     clock: &Clock,
-) -> Result<Vec<Raw>> {
+) -> Result<Vec<Result<Raw>>> {
     let file = odf::read(path)?;
     ensure!(
         file.dopplers.iter().any(|doppler| doppler.is_valid),
         "it holds no valid one-, two- or three-way Doppler in S, X or Ka band"
     );
-    let input = Input::of(path)?;
+    let (input, mut dopplers) = (Input::of(path)?, chosen(&file.dopplers, settings, catalog)?);
+    dopplers.sort_by_key(|doppler| doppler.spacecraft);
     let mut raws = Vec::new();
-    for stretch in stretches::of(chosen(&file.dopplers, settings, catalog)?, &file.ramps, clock) {
-        let mission = mission(stretch.head().spacecraft, settings, catalog)?;
-        raws.push(Raw {
-            inputs: vec![input.clone()],
-            ..to_raw(&stretch, mission, &file.ramps, clock)
-        });
+    for own in dopplers.chunk_by(|one, next| one.spacecraft == next.spacecraft) {
+        match mission(own[0].spacecraft, settings, catalog) {
+            Ok(mission) => {
+                raws.extend(stretches::of(own, &file.ramps, clock).iter().map(|stretch| {
+                    Ok(Raw {
+                        inputs: vec![input.clone()],
+                        ..to_raw(stretch, mission, &file.ramps, clock)
+                    })
+                }))
+            }
+            Err(error) => raws.push(Err(error.context(path.display().to_string()))),
+        }
     }
     Ok(raws)
 }
@@ -62,8 +70,14 @@ fn chosen<'a>(
     let is_named = |wanted: Option<&str>, number: Option<u32>| {
         wanted.is_none_or(|name| number.is_some_and(|number| name.parse() == Ok(number)))
     };
+    // A mission that the file tracks is chosen. Any other takes the place of the file's own.
+    let mission = settings.link.mission.as_deref().map(|name| catalog.mission(name)).transpose()?;
+    let spacecraft = mission
+        .map(|(_, mission)| mission.naif_id.unsigned_abs())
+        .filter(|&number| all.iter().any(|doppler| doppler.spacecraft == number));
     let is_wanted = |doppler: &&Doppler| {
-        is_named(station, Some(doppler.station))
+        spacecraft.is_none_or(|number| number == doppler.spacecraft)
+            && is_named(station, Some(doppler.station))
             && is_named(sender, doppler.uplink.map(|uplink| uplink.station))
             && settings.link.kind.is_none_or(|kind| kind == kind_of(doppler))
             && settings.from.is_none_or(|from| doppler.utc >= from)

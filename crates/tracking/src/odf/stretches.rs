@@ -51,7 +51,6 @@ impl Stretch<'_> {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Ends {
-    spacecraft: u32,
     station: u32,
     uplink: Option<Uplink>,
 }
@@ -62,16 +61,12 @@ pub fn ramps_of(ramps: &[Ramp], station: u32) -> &[Ramp] {
     &from[..from.partition_point(|ramp| ramp.station == Some(station))]
 }
 
-/// The stretches, in order of station and then time. S band joins X band where
+/// One spacecraft's stretches, in order of station and then time. S band joins X band where
 /// both were tracked. Ka band, and S band alone, make stretches of their own.
-pub fn of<'a>(dopplers: Vec<&'a Doppler>, ramps: &[Ramp], clock: &Clock) -> Vec<Stretch<'a>> {
+pub fn of<'a>(dopplers: &[&'a Doppler], ramps: &[Ramp], clock: &Clock) -> Vec<Stretch<'a>> {
     let mut links: BTreeMap<Ends, BTreeMap<Band, Vec<Count>>> = BTreeMap::new();
-    for doppler in dopplers {
-        let ends = Ends {
-            spacecraft: doppler.spacecraft,
-            station: doppler.station,
-            uplink: doppler.uplink,
-        };
+    for &doppler in dopplers {
+        let ends = Ends { station: doppler.station, uplink: doppler.uplink };
         let et_s = clock.et(doppler.utc) - doppler.receive_delay_s;
         links
             .entry(ends)
