@@ -143,3 +143,13 @@ fn ramp_tables_are_read_in_mavens_layout_and_with_dates() {
     assert!(error.starts_with("line 3") && error.contains("no such year"), "{error}");
     assert!(ramp_table::parse(&sample("profile.csv")).is_err());
 }
+
+#[test]
+fn a_ramp_tables_label_stands_for_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let (text, label) = (sample("mvn_rse_l2_fup.tab"), folder.path().join("ramps.xml"));
+    std::fs::write(folder.path().join("ramps.tab"), &text).unwrap();
+    std::fs::write(&label, sample("mvn_rse_l2_sky.xml").replace("mvn_rse_l2_sky.csv", "ramps.tab"))
+        .unwrap();
+    assert_eq!(ramp_table::read(&label).unwrap(), ramp_table::parse(&text).unwrap());
+}

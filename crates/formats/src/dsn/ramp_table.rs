@@ -33,23 +33,19 @@ pub fn read(path: &Path) -> Result<Vec<Ramp>, FormatError> {
     if !pds::is_label(&text) {
         return parse(&text);
     }
-    let tables = pds::Label::parse(&text, path)?.load(path)?;
-    ramps(tables.first().ok_or(FormatError::Empty)?)
+    let label = pds::Label::parse(&text, path)?;
+    let file = label.tables.first().ok_or(FormatError::Empty)?.path()?;
+    text::read(file).and_then(|text| parse(&text)).map_err(|error| error.within(file, path))
 }
 
 /// The ramps in a table's text, in its order.
 pub fn parse(text: &str) -> Result<Vec<Ramp>, FormatError> {
-    ramps(&delimited::parse(text, ShortRows::Refuse)?.table)
-}
-
-fn ramps(table: &Table) -> Result<Vec<Ramp>, FormatError> {
+    let table = &delimited::parse(text, ShortRows::Refuse)?.table;
     if table.rows() == 0 {
         return Err(FormatError::Empty);
     }
-    let columns = Columns::of(table).ok_or_else(|| FormatError::Unsupported {
-        found: "no table of ramps".to_owned(),
-        remedy: "each row needs a time (a date, or year, day of year and seconds), a frequency in Hz and a rate in Hz/s",
-    })?;
+    let cause = "this is no table of ramps, or the row is faulty; it needs a time (a date, or year, day of year and seconds) and two plain numbers: a frequency in Hz and a rate in Hz/s";
+    let columns = Columns::of(table).ok_or_else(|| FormatError::line(table.line(0), cause))?;
     (0..table.rows()).map(|row| columns.ramp(table, row)).collect()
 }
 

@@ -143,7 +143,7 @@ fn daily_cards_add_to_the_seasonal_model_or_else_to_the_weather() {
 #[test]
 fn cassinis_cards_calibrate_a_pass_of_their_month() {
     let Some(_) = shared() else { return };
-    let cassini = "printf '[mission.mex]\\nnaif_id = -82\\n' > own.toml; occ-simulate --catalog own.toml --station 43 --date 2006-02-10T12:00 --lon 220 --volume c";
+    let cassini = "printf '[mission.mex]\\nnaif_id = -82\\n' > own.toml; occ-simulate --catalog own.toml --station 43 --date 2006-02-10T12:00 --lon 310 --volume c";
     let pass = one(&format!(
         "{cassini}; occ-residuals --catalog own.toml -k c/kernels.tm c --media $R/dsn"
     ));
