@@ -1,7 +1,9 @@
 //! Whether two passes are alike in season, latitude and time of day.
 
 use anyhow::{Context, Result};
+use occ_physics::numerics::median;
 use occ_record::header::Location;
+use occ_record::{apart, sample};
 use occ_stream::Record;
 use occ_time::Clock;
 
@@ -9,11 +11,11 @@ use occ_time::Clock;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Tolerances {
-    /// The most that a control's season (Ls) may differ
+    /// The most that a control's season (Ls) may differ.
     pub ls_within: f64,
-    /// The most that its latitude may differ
+    /// The most that its latitude may differ.
     pub lat_within: f64,
-    /// The most that its local time may differ
+    /// The most that its local time may differ.
     pub local_time_within: f64,
 }
 
@@ -25,24 +27,32 @@ impl Default for Tolerances {
 
 /// Season, latitude and local time.
 #[derive(Clone, Copy)]
-pub struct Conditions([f64; 3]);
+pub struct Conditions {
+    ls_deg: f64,
+    lat_deg: f64,
+    local_time_h: f64,
+}
 
 impl Conditions {
+    /// `None` if the location lacks any of the three.
+    pub fn at(location: &Location) -> Option<Self> {
+        Some(Self {
+            ls_deg: location.ls_deg?,
+            lat_deg: location.lat_deg?,
+            local_time_h: location.local_time_h?,
+        })
+    }
+
     pub fn of(record: &Record) -> Result<Self> {
-        let Location { ls_deg, lat_deg, local_time_h, .. } = Location::of(record)?;
-        let all = (|| Some(Self([ls_deg?, lat_deg?, local_time_h?])))();
-        all.context("matching needs `location` with season, latitude and local time, which occ-residuals makes from --kernels")
+        Self::at(&Location::of(record)?).context("matching needs `location` with season, latitude and local time, which occ-residuals makes from --kernels")
     }
 }
 
 impl Tolerances {
-    pub(crate) fn admit(&self, Conditions(one): Conditions, Conditions(other): Conditions) -> bool {
-        let apart = |index: usize, period: f64| {
-            ((one[index] - other[index] + period / 2.0).rem_euclid(period) - period / 2.0).abs()
-        };
-        apart(0, 360.0) <= self.ls_within
-            && apart(1, 360.0) <= self.lat_within
-            && apart(2, 24.0) <= self.local_time_within
+    pub(crate) fn admit(&self, one: Conditions, other: Conditions) -> bool {
+        apart(one.ls_deg, other.ls_deg, 360.0) <= self.ls_within
+            && apart(one.lat_deg, other.lat_deg, 360.0) <= self.lat_within
+            && apart(one.local_time_h, other.local_time_h, 24.0) <= self.local_time_within
     }
 }
 
@@ -52,5 +62,12 @@ pub fn time_of(record: &Record, clock: &Clock) -> Result<f64> {
         return clock.parse(&utc).context("`location.utc`");
     }
     let times = occ_record::times(record, clock).context("the record has no time")?;
-    Ok(occ_physics::numerics::median(times.into_iter().filter(|time| !time.is_nan())))
+    Ok(median(times.into_iter().filter(|time| !time.is_nan())))
+}
+
+/// The same, or `None` for a record that gives no time, such as a model's.
+pub fn time_if_any(record: &Record, clock: &Clock) -> Result<Option<f64>> {
+    let has_time =
+        Location::of(record)?.utc.is_some() || record.has(sample::ET_S) || record.has(sample::UTC);
+    has_time.then(|| time_of(record, clock)).transpose()
 }

@@ -5,122 +5,132 @@ use occ_physics::hydrostatic::pressure_scale_height_km;
 use occ_physics::ionosphere::Column;
 use occ_physics::numerics::{dot, gather, interpolate};
 use occ_physics::radar::{absorption_db_km, collision_hz, critical_density_m3};
-use occ_record::header::{Header, Uncertainty};
-use occ_record::sorted_rows;
-use occ_record::{Body, Catalog};
+use occ_record::header::{Header, LayerCovariance, Radar, RadarBand, Uncertainty};
+use occ_record::{Body, Catalog, fill, sample, sorted_rows};
 use occ_stream::Record;
-use serde::Serialize;
 
 pub const TOOL: &str = "occ-radar";
 
 /// MARSIS sounds the ground from 1.8 to 5 MHz, and SHARAD at 20.
 const MARSIS_MHZ: [f64; 4] = [1.8, 3.0, 4.0, 5.0];
 const SHARAD_MHZ: f64 = 20.0;
-
-#[derive(Serialize)]
-struct Band {
-    radar: Option<&'static str>,
-    frequency_hz: f64,
-    two_way_db: f64,
-    /// The part from below the ionosphere. Absent with one band.
-    below_ionosphere_db: Option<f64>,
-    sigma_db: Option<f64>,
-    /// Whether the ionosphere's peak turns the wave back.
-    reflected: bool,
-}
+/// The path starts at this share of the ionosphere's base: 20 km on Mars. Lower
+/// down, retrieved electrons are only noise.
+const LOWEST_SHARE: f64 = 0.25;
+/// The loss below the ionosphere is counted up to this far above its base: to 90 km on Mars.
+const ABOVE_BASE_KM: f64 = 10.0;
+const ALL_KM: [f64; 2] = [f64::MIN, f64::MAX];
 
 /// Writes `radar`: the absorption at each frequency, down and back through CO₂.
 pub fn absorb(record: &mut Record, frequency_mhz: &[f64], catalog: &Catalog) -> Result<()> {
-    let body = catalog.body_of(record)?;
-    let (electrons, altitude) =
-        (record.require("electron_density_m3")?, record.require("altitude_km")?);
-    let mut rows = sorted_rows(&[&altitude, &electrons]);
-    rows.retain(|&row| {
-        (body.ionosphere_base_km / 4.0..body.ionosphere_top_km).contains(&altitude[row])
-    });
-    ensure!(
-        rows.len() >= 2,
-        "fewer than 2 levels have an electron density below {} km",
-        body.ionosphere_top_km
-    );
-    let (altitude_km, electrons_m3) = (gather(&altitude, &rows), gather(&electrons, &rows));
-    let collisions_hz = collisions_hz(record, &body, &altitude_km)?;
-    let layers = Uncertainty::read(record)?.and_then(|info| info.electron_layers);
-    let base_km = body.ionosphere_base_km + 10.0;
-    let sees_low = altitude_km[0] < body.ionosphere_base_km;
-    let densest = Column::new(&altitude_km, &electrons_m3)
-        .peak(body.ionosphere_base_km)
-        .map_or(0.0, |peak| peak.value);
-    let sigmas = record.numbers("electron_density_sigma_m3")?.map(|sigmas| gather(&sigmas, &rows));
-    let band = |&mhz: &f64| {
-        let each: Vec<f64> = collisions_hz
-            .iter()
-            .map(|&collision| 2.0 * absorption_db_km(mhz * 1e6, collision))
-            .collect();
-        let times = |values: &[f64]| {
-            each.iter().zip(values).map(|(each, value)| each * value).collect::<Vec<_>>()
-        };
-        // Without their covariance, the levels are taken to err together.
-        let together_db = sigmas
-            .as_ref()
-            .map(|sigmas| Column::new(&altitude_km, &times(sigmas)).integral([f64::MIN, f64::MAX]));
-        let loss = times(&electrons_m3);
-        let (loss, each) = (Column::new(&altitude_km, &loss), Column::new(&altitude_km, &each));
-        let sigma_db = layers.as_ref().map(|layers| {
-            let weights: Vec<f64> = layers
-                .bottom_km
-                .iter()
-                .map(|&km| each.integral([km, km + layers.thickness_km]))
-                .collect();
-            layers
-                .matrix
-                .iter()
-                .zip(&weights)
-                .map(|(row, weight)| weight * dot(row, &weights))
-                .sum::<f64>()
-                .sqrt()
-        });
-        Band {
-            radar: MARSIS_MHZ
-                .contains(&mhz)
-                .then_some("MARSIS")
-                .or((mhz == SHARAD_MHZ).then_some("SHARAD")),
-            frequency_hz: mhz * 1e6,
-            two_way_db: loss.integral([f64::MIN, f64::MAX]),
-            below_ionosphere_db: sees_low.then(|| loss.integral([f64::MIN, base_km])),
-            sigma_db: sigma_db.or(together_db),
-            reflected: densest > critical_density_m3(mhz * 1e6),
-        }
-    };
-    let bands: Vec<Band> = frequency_mhz.iter().map(band).collect();
-    record.set("radar", &serde_json::json!({ "from_km": altitude_km[0], "bands": bands }));
+    let path = VerticalPath::read(record, &catalog.body_of(record)?)?;
+    let from_km = path.altitude_km[0];
+    let bands = frequency_mhz.iter().map(|&mhz| path.band(mhz)).collect();
+    fill!(Radar { from_km: Some(from_km), bands }).write(record);
     record.forget(|tool| tool == TOOL)?;
-    if !sees_low {
-        record.warn(
-            TOOL,
-            "radar_lower_bound",
-            format!(
-                "electrons are known only above {:.0} km, and most absorption is lower",
-                altitude_km[0]
-            ),
-        );
+    if !path.reaches_below_ionosphere() {
+        let message =
+            format!("electrons are known only above {from_km:.0} km, and most absorption is lower");
+        record.warn(TOOL, "radar_lower_bound", message);
     }
     Ok(())
+}
+
+/// The levels that an echo crosses, from the bottom up.
+struct VerticalPath {
+    altitude_km: Vec<f64>,
+    electrons_m3: Vec<f64>,
+    sigmas_m3: Option<Vec<f64>>,
+    layers: Option<LayerCovariance>,
+    collisions_hz: Vec<f64>,
+    ionosphere_base_km: f64,
+}
+
+impl VerticalPath {
+    fn read(record: &Record, body: &Body) -> Result<Self> {
+        let electrons = record.require(sample::ELECTRON_DENSITY_M3)?;
+        let altitude = record.require(sample::ALTITUDE_KM)?;
+        let crossed_km = LOWEST_SHARE * body.ionosphere_base_km..body.ionosphere_top_km;
+        let mut rows = sorted_rows(&[&altitude, &electrons]);
+        rows.retain(|&row| crossed_km.contains(&altitude[row]));
+        ensure!(
+            rows.len() >= 2,
+            "fewer than 2 levels have an electron density below {} km",
+            body.ionosphere_top_km
+        );
+        let altitude_km = gather(&altitude, &rows);
+        let sigmas = record.numbers(sample::ELECTRON_DENSITY_SIGMA_M3)?;
+        Ok(Self {
+            collisions_hz: collisions_hz(record, body, &altitude_km)?,
+            altitude_km,
+            electrons_m3: gather(&electrons, &rows),
+            sigmas_m3: sigmas.map(|sigmas| gather(&sigmas, &rows)),
+            layers: Uncertainty::read(record)?.and_then(|errors| errors.electron_layers),
+            ionosphere_base_km: body.ionosphere_base_km,
+        })
+    }
+
+    fn reaches_below_ionosphere(&self) -> bool {
+        self.altitude_km[0] < self.ionosphere_base_km
+    }
+
+    fn band(&self, mhz: f64) -> RadarBand {
+        let frequency_hz = mhz * 1e6;
+        // Down and back, for one electron in each m³.
+        let two_way = |&collision_hz: &f64| 2.0 * absorption_db_km(frequency_hz, collision_hz);
+        let unit_db_km: Vec<f64> = self.collisions_hz.iter().map(two_way).collect();
+        let loss_db = |range_km| self.loss_db(&unit_db_km, &self.electrons_m3, range_km);
+        let low_km = [f64::MIN, self.ionosphere_base_km + ABOVE_BASE_KM];
+        let peak = Column::new(&self.altitude_km, &self.electrons_m3).peak(self.ionosphere_base_km);
+        let radar = match mhz {
+            SHARAD_MHZ => Some("SHARAD"),
+            _ if MARSIS_MHZ.contains(&mhz) => Some("MARSIS"),
+            _ => None,
+        };
+        fill!(RadarBand {
+            radar: radar.map(str::to_owned),
+            frequency_hz: Some(frequency_hz),
+            two_way_db: Some(loss_db(ALL_KM)),
+            below_ionosphere_db: self.reaches_below_ionosphere().then(|| loss_db(low_km)),
+            sigma_db: self.sigma_db(&unit_db_km),
+            reflected: Some(
+                peak.is_some_and(|peak| peak.value > critical_density_m3(frequency_hz))
+            ),
+        })
+    }
+
+    fn loss_db(&self, unit_db_km: &[f64], density_m3: &[f64], range_km: [f64; 2]) -> f64 {
+        let db_km: Vec<f64> = unit_db_km.iter().zip(density_m3).map(|(db, m3)| db * m3).collect();
+        Column::new(&self.altitude_km, &db_km).integral(range_km)
+    }
+
+    /// From the covariance of the layers. Without it, the levels are taken to err together.
+    fn sigma_db(&self, unit_db_km: &[f64]) -> Option<f64> {
+        let Some(layers) = &self.layers else {
+            return Some(self.loss_db(unit_db_km, self.sigmas_m3.as_ref()?, ALL_KM));
+        };
+        let unit = Column::new(&self.altitude_km, unit_db_km);
+        let weight = |&km: &f64| unit.integral([km, km + layers.thickness_km]);
+        let weights: Vec<f64> = layers.bottom_km.iter().map(weight).collect();
+        let terms = layers.matrix.iter().zip(&weights).map(|(row, own)| own * dot(row, &weights));
+        Some(terms.sum::<f64>().sqrt())
+    }
 }
 
 /// Above the retrieved air, density falls with the climate's scale height.
 /// Electrons are taken to be as warm as the air.
 fn collisions_hz(record: &Record, body: &Body, at_km: &[f64]) -> Result<Vec<f64>> {
     let (altitude, density, temperature) = (
-        record.require("altitude_km")?,
-        record.require("number_density_m3")?,
-        record.require("temperature_k")?,
+        record.require(sample::ALTITUDE_KM)?,
+        record.require(sample::NUMBER_DENSITY_M3)?,
+        record.require(sample::TEMPERATURE_K)?,
     );
     let rows = sorted_rows(&[&altitude, &density, &temperature]);
     ensure!(!rows.is_empty(), "no level has both a neutral density and a temperature");
     let (altitude, temperature) = (gather(&altitude, &rows), gather(&temperature, &rows));
     let log_density: Vec<f64> = rows.iter().map(|&row| density[row].ln()).collect();
     let usual_k = body.climate_k(&at_km.iter().map(|km| km + body.radius_km).collect::<Vec<_>>());
+    // The scale heights from the top of the retrieved air to `reached_km`.
     let (mut fall, mut reached_km) = (0.0, altitude[rows.len() - 1]);
     let collision = |(&km, usual_k): (&f64, f64)| {
         let mut kelvin = interpolate(&altitude, &temperature, km);

@@ -3,31 +3,33 @@
 use crate::matching::{Conditions, Tolerances, time_of};
 use anyhow::{Context, Result, ensure};
 use occ_formats::events::{self, Event, Kind, Radar};
+use occ_record::fill;
+use occ_record::header::{self, EventKind, Header, Phase, Sounder, Word};
 use occ_stream::{Input, Record, Step};
 use occ_time::{Clock, DAY_S};
 use serde::Serialize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub const TOOL: &str = "occ-select";
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// A list of intervals (start, end, name), or of radar blackouts; repeat it for more
+    /// A list of intervals (start, end, name), or of radar blackouts.
     pub events: Vec<PathBuf>,
-    /// A blackout list that is MARSIS's
+    /// A blackout list that is MARSIS's.
     pub marsis: Vec<PathBuf>,
-    /// A blackout list that is SHARAD's
+    /// A blackout list that is SHARAD's.
     pub sharad: Vec<PathBuf>,
-    /// Count only blackouts of this kind (by default, all events)
+    /// Count only blackouts of this kind (by default, all events).
     pub blackout: Option<Blackout>,
-    /// Count only blackouts of this radar, or of both at once (by default, all events)
+    /// Count only blackouts of this radar, or of both at once (by default, all events).
     pub radar: Option<Radars>,
-    /// A pass this close to an event is near it
+    /// A pass this close to an event is near it.
     pub near_days: f64,
-    /// Keep only the passes in these phases
+    /// Keep only the passes in these phases.
     pub keep: Vec<Phase>,
-    /// Keep only the passes that are outside all events, and match one of this file's
+    /// Keep only the passes that are outside all events, and match one of this file's.
     pub controls_for: Option<PathBuf>,
     pub tolerances: Tolerances,
 }
@@ -69,99 +71,43 @@ pub enum Radars {
     Both,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Phase {
-    During,
-    Near,
-    Outside,
+/// A pass that wants controls.
+struct Target {
+    id: String,
+    conditions: Conditions,
 }
 
-/// The record field `event`.
-#[derive(Serialize)]
-struct Tag<'a> {
-    phase: Phase,
-    name: Option<&'a str>,
-    kind: Option<&'static str>,
-    radar: Option<&'static str>,
-    start_utc: Option<String>,
-    end_utc: Option<String>,
-    hours_away: Option<f64>,
-    control_for: Option<Vec<&'a str>>,
+/// An event, and the time from a pass to it: zero during it.
+#[derive(Clone, Copy)]
+struct Nearby<'a> {
+    event: &'a Event,
+    away_s: f64,
 }
 
 pub struct Selector<'a> {
-    args: &'a Settings,
+    settings: &'a Settings,
     events: Vec<Event>,
-    /// The passes that want controls.
-    targets: Option<Vec<(String, Conditions)>>,
+    targets: Option<Vec<Target>>,
     step: Step,
     clock: Clock,
 }
 
 impl<'a> Selector<'a> {
     /// Reads the lists. `step` goes into each pass's history, with those files.
-    pub fn new(args: &'a Settings, mut step: Step) -> Result<Self> {
+    pub fn new(settings: &'a Settings, mut step: Step) -> Result<Self> {
         let mut events = Vec::new();
         for (paths, radar) in [
-            (&args.events, None),
-            (&args.marsis, Some(Radar::Marsis)),
-            (&args.sharad, Some(Radar::Sharad)),
+            (&settings.events, None),
+            (&settings.marsis, Some(Radar::Marsis)),
+            (&settings.sharad, Some(Radar::Sharad)),
         ] {
             for path in paths {
-                let listed = events::read(path).with_context(|| path.display().to_string())?;
-                let is_unnamed = listed
-                    .iter()
-                    .any(|event| event.kind != Kind::Event && radar.or(event.radar).is_none());
-                ensure!(
-                    !is_unnamed || args.radar.is_none(),
-                    "{} does not say which radar it is about; give it with --marsis or --sharad",
-                    path.display()
-                );
-                events.extend(
-                    listed.into_iter().map(|event| Event { radar: radar.or(event.radar), ..event }),
-                );
+                events.extend(read_events(path, radar, settings)?);
                 step.inputs.push(Input::of(path)?);
             }
         }
-        events.retain(|event| match args.blackout {
-            None => true,
-            Some(Blackout::Total) => event.kind == Kind::Total,
-            Some(Blackout::Partial) => event.kind == Kind::Partial,
-            Some(Blackout::Any) => event.kind != Kind::Event,
-        });
-        let targets = args.controls_for.as_ref().map(|path| {
-            let target = |record: Record| {
-                Ok((
-                    record.id(),
-                    Conditions::of(&record)
-                        .with_context(|| format!("{}: {}", path.display(), record.id()))?,
-                ))
-            };
-            occ_stream::read_file(path)?.into_iter().map(target).collect::<Result<_>>()
-        });
-        Ok(Self { args, events, targets: targets.transpose()?, step, clock: Clock::default() })
-    }
-
-    /// The nearest event that counts, and the seconds to it. Of two at once, a total blackout leads.
-    fn nearest(&self, et: f64) -> Option<(f64, &Event)> {
-        let of = |radar: Option<Radar>| {
-            let counted =
-                self.events.iter().filter(|event| radar.is_none() || event.radar == radar);
-            let away = counted
-                .map(|event| ((event.start_et_s - et).max(et - event.end_et_s).max(0.0), event));
-            away.min_by(|a, b| a.0.total_cmp(&b.0).then((a.1.kind as u8).cmp(&(b.1.kind as u8))))
-        };
-        match self.args.radar {
-            None => of(None),
-            Some(Radars::Marsis) => of(Some(Radar::Marsis)),
-            Some(Radars::Sharad) => of(Some(Radar::Sharad)),
-            Some(Radars::Both) => [of(Some(Radar::Marsis))?, of(Some(Radar::Sharad))?]
-                .into_iter()
-                .max_by(|a, b| a.0.total_cmp(&b.0)),
-        }
+        let targets = settings.controls_for.as_deref().map(read_targets).transpose()?;
+        Ok(Self { settings, events, targets, step, clock: Clock::default() })
     }
 
     /// The pass with its `event`, or `None` if it is not wanted.
@@ -171,40 +117,108 @@ impl<'a> Selector<'a> {
         } else {
             self.nearest(time_of(&record, &self.clock)?)
         };
-        let phase = match nearest {
-            Some((0.0, _)) => Phase::During,
-            Some((away_s, _)) if away_s <= self.args.near_days * DAY_S => Phase::Near,
+        let phase = match nearest.map(|nearest| nearest.away_s) {
+            Some(0.0) => Phase::During,
+            Some(away_s) if away_s <= self.settings.near_days * DAY_S => Phase::Near,
             _ => Phase::Outside,
         };
-        let control_for = self.targets.as_ref().map(|targets| {
-            let (id, own) = (record.id(), Conditions::of(&record)?);
-            let served = targets.iter().filter(|(other, wanted)| {
-                *other != id && phase == Phase::Outside && self.args.tolerances.admit(own, *wanted)
-            });
-            anyhow::Ok(served.map(|(id, _)| id.as_str()).collect::<Vec<_>>())
-        });
-        let control_for = control_for.transpose()?;
-        if control_for.as_ref().is_some_and(Vec::is_empty)
-            || !(self.args.keep.is_empty() || self.args.keep.contains(&phase))
-        {
+        let control_for = self.control_for(&record, phase)?;
+        let is_kept = self.settings.keep.is_empty() || self.settings.keep.contains(&phase);
+        if !is_kept || control_for.as_ref().is_some_and(Vec::is_empty) {
             return Ok(None);
         }
-        let event = nearest.map(|(_, event)| event);
-        let tag = Tag {
-            phase,
-            name: event.and_then(|event| event.name.as_deref()),
-            kind: event.map(|event| ["total", "partial", "event"][event.kind as usize]),
-            radar: event
-                .and_then(|event| event.radar)
-                .map(|radar| ["marsis", "sharad"][radar as usize]),
-            start_utc: event.map(|event| self.clock.format(event.start_et_s)),
-            end_utc: event.map(|event| self.clock.format(event.end_et_s)),
-            hours_away: nearest.map(|(away_s, _)| (away_s / 36.0).round() / 100.0),
-            control_for,
-        };
-        record.set("event", &tag);
+        let mut tag = nearest.map(|nearest| self.describe(nearest)).unwrap_or_default();
+        tag.phase = Some(Word::Known(phase));
+        tag.control_for = control_for;
+        tag.write(&mut record);
         record.forget(|tool| tool == TOOL)?;
         record.log(self.step.clone(), &[]);
         Ok(Some(record))
     }
+
+    /// The nearest event that counts. With both radars, the further of their nearest.
+    fn nearest(&self, et: f64) -> Option<Nearby<'_>> {
+        let of = |radar: Radar| self.nearest_of(Some(radar), et);
+        match self.settings.radar {
+            None => self.nearest_of(None, et),
+            Some(Radars::Marsis) => of(Radar::Marsis),
+            Some(Radars::Sharad) => of(Radar::Sharad),
+            Some(Radars::Both) => {
+                let (marsis, sharad) = (of(Radar::Marsis)?, of(Radar::Sharad)?);
+                Some(if marsis.away_s > sharad.away_s { marsis } else { sharad })
+            }
+        }
+    }
+
+    /// Of two at once, a total blackout leads.
+    fn nearest_of(&self, radar: Option<Radar>, et: f64) -> Option<Nearby<'_>> {
+        let counted = self.events.iter().filter(|event| radar.is_none() || event.radar == radar);
+        let nearby = counted.map(|event| Nearby {
+            event,
+            away_s: (event.start_et_s - et).max(et - event.end_et_s).max(0.0),
+        });
+        nearby.min_by(|a, b| a.away_s.total_cmp(&b.away_s).then(a.event.kind.cmp(&b.event.kind)))
+    }
+
+    /// The ids of the targets that this pass can serve. `None` if no controls are sought.
+    fn control_for(&self, record: &Record, phase: Phase) -> Result<Option<Vec<String>>> {
+        let Some(targets) = &self.targets else { return Ok(None) };
+        let (id, own) = (record.id(), Conditions::of(record)?);
+        let is_served = |target: &&Target| {
+            phase == Phase::Outside
+                && target.id != id
+                && self.settings.tolerances.admit(own, target.conditions)
+        };
+        Ok(Some(targets.iter().filter(is_served).map(|target| target.id.clone()).collect()))
+    }
+
+    fn describe(&self, Nearby { event, away_s }: Nearby) -> header::Event {
+        const HUNDREDTH_HOUR_S: f64 = 36.0;
+        let kind = match event.kind {
+            Kind::Total => EventKind::Total,
+            Kind::Partial => EventKind::Partial,
+            Kind::Event => EventKind::Event,
+        };
+        let radar = event.radar.map(|radar| match radar {
+            Radar::Marsis => Sounder::Marsis,
+            Radar::Sharad => Sounder::Sharad,
+        });
+        fill!(header::Event {
+            name: event.name.clone(),
+            kind: Some(Word::Known(kind)),
+            radar: radar.map(Word::Known),
+            start_utc: Some(self.clock.format(event.start_et_s)),
+            end_utc: Some(self.clock.format(event.end_et_s)),
+            hours_away: Some((away_s / HUNDREDTH_HOUR_S).round() / 100.0),
+        })
+    }
+}
+
+/// The events of one list that count. `radar` overrules what the list says.
+fn read_events(path: &Path, radar: Option<Radar>, settings: &Settings) -> Result<Vec<Event>> {
+    let mut events = events::read(path).with_context(|| path.display().to_string())?;
+    events.iter_mut().for_each(|event| event.radar = radar.or(event.radar));
+    let is_unnamed = |event: &Event| event.kind != Kind::Event && event.radar.is_none();
+    ensure!(
+        settings.radar.is_none() || !events.iter().any(is_unnamed),
+        "{} does not say which radar it is about; give it with --marsis or --sharad",
+        path.display()
+    );
+    events.retain(|event| match settings.blackout {
+        None => true,
+        Some(Blackout::Total) => event.kind == Kind::Total,
+        Some(Blackout::Partial) => event.kind == Kind::Partial,
+        Some(Blackout::Any) => event.kind != Kind::Event,
+    });
+    Ok(events)
+}
+
+fn read_targets(path: &Path) -> Result<Vec<Target>> {
+    let target = |record: Record| {
+        let id = record.id();
+        let conditions =
+            Conditions::of(&record).with_context(|| format!("{}: {id}", path.display()))?;
+        Ok(Target { id, conditions })
+    };
+    occ_stream::read_file(path)?.into_iter().map(target).collect()
 }

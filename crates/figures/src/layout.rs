@@ -2,7 +2,7 @@
 
 use crate::font::Font;
 use crate::ruler::Ruler;
-use crate::shape::{Anchor, Rect, Scene, Shape, Text};
+use crate::shape::{Anchor, Drawing, Rect, Shape, Text};
 use crate::ticks::Ticks;
 use crate::{Colour, Key, Page, Panel, Point, Style, project};
 
@@ -22,7 +22,7 @@ impl Page {
         groups.flat_map(move |group| group.chunks(columns.max(1)))
     }
 
-    pub(crate) fn scene(&self) -> Scene {
+    pub(crate) fn drawing(&self) -> Drawing {
         let columns = self.columns.max(1);
         let has_strip = self.panels.iter().any(|panel| panel.strip_lines.is_some());
         let (cell, frame_height) = match columns {
@@ -32,15 +32,20 @@ impl Page {
             _ => (350.0, 310.0),
         };
         let room = cell * columns as f64;
-        let mut scene = Scene { width: room + 2.0 * MARGIN, height: 0.0, shapes: Vec::new() };
+        let mut drawing = Drawing { width: room + 2.0 * MARGIN, height: 0.0, shapes: Vec::new() };
         let mut top = MARGIN;
         for (words, font) in [(&self.title, TITLE), (&self.subtitle, LABEL)] {
             if !words.is_empty() {
-                scene.write(font.fit(words, room), [MARGIN, top + font.size], Anchor::Start, font);
+                drawing.write(
+                    font.fit(words, room),
+                    [MARGIN, top + font.size],
+                    Anchor::Start,
+                    font,
+                );
                 top += font.size + 8.0;
             }
         }
-        top = scene.keys(&self.legend, MARGIN, top, room) + 6.0;
+        top = drawing.keys(&self.legend, MARGIN, top, room) + 6.0;
         for row in self.rows(columns) {
             let mut bottom = top;
             for (column, panel) in row.iter().enumerate() {
@@ -49,16 +54,16 @@ impl Page {
                     None => (cell, frame_height),
                 };
                 let left = MARGIN + column as f64 * cell;
-                bottom = bottom.max(scene.panel(panel, [left, top], width, height));
+                bottom = bottom.max(drawing.panel(panel, [left, top], width, height));
             }
             top = bottom + MARGIN;
         }
-        scene.height = top.ceil();
-        scene
+        drawing.height = top.ceil();
+        drawing
     }
 }
 
-impl Scene {
+impl Drawing {
     fn write(&mut self, words: String, at: Point, anchor: Anchor, font: Font) {
         self.shapes.push(Shape::Text(text(words, at, anchor, font)));
     }

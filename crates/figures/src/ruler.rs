@@ -7,7 +7,11 @@ const HUGE: f64 = 1e150;
 /// The share of a band's edge that may run off a panel, so that a few vast
 /// errors do not flatten the line.
 const BAND_TAIL: f64 = 0.05;
+/// The share of an axis that is left empty at each end.
 const MARGIN: f64 = 0.04;
+/// A signed logarithm is asinh of this many times the value over the knee. At the
+/// knee that is within 1 % of a logarithm, and its tick stands clear of zero's.
+const KNEE_SHARPNESS: f64 = 4.0;
 
 pub struct Ruler<'a> {
     pub axis: &'a Axis,
@@ -58,7 +62,7 @@ impl<'a> Ruler<'a> {
         match self.axis.scale {
             Scale::Log if value <= 0.0 => f64::NEG_INFINITY,
             Scale::Log => value.log10(),
-            Scale::SignedLog => (4.0 * value / self.knee).asinh(),
+            Scale::SignedLog => (KNEE_SHARPNESS * value / self.knee).asinh(),
             Scale::Linear | Scale::Marked(_) => value,
         }
     }
@@ -66,7 +70,7 @@ impl<'a> Ruler<'a> {
     fn unwarp(&self, value: f64) -> f64 {
         match self.axis.scale {
             Scale::Log => 10f64.powf(value),
-            Scale::SignedLog => value.sinh() * self.knee / 4.0,
+            Scale::SignedLog => value.sinh() * self.knee / KNEE_SHARPNESS,
             Scale::Linear | Scale::Marked(_) => value,
         }
     }

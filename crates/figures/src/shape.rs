@@ -4,7 +4,7 @@ use crate::font::Font;
 use crate::{Colour, Point, Style};
 
 /// A laid-out page.
-pub struct Scene {
+pub struct Drawing {
     pub width: f64,
     pub height: f64,
     pub shapes: Vec<Shape>,

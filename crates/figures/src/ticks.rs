@@ -3,6 +3,9 @@
 use crate::Scale;
 use crate::ruler::Ruler;
 
+/// A logarithmic axis of less than this ratio may hold a single power of ten, and gets even steps.
+const LEAST_LOG_SPAN: f64 = 30.0;
+
 pub struct Ticks {
     /// Each tick's share of the axis, and its text.
     pub marks: Vec<(f64, String)>,
@@ -34,7 +37,7 @@ impl Ticks {
                 let stride = marks.len().div_ceil(count).max(1);
                 (marks.iter().step_by(stride).cloned().collect(), 0)
             }
-            Scale::Log if high / low > 30.0 => (decades(low, high, count), 0),
+            Scale::Log if high / low > LEAST_LOG_SPAN => (decades(low, high, count), 0),
             Scale::SignedLog => (signed_decades(ruler.knee, count), 0),
             _ => steps(low, high, count),
         };

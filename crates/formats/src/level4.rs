@@ -52,14 +52,18 @@ const IONOSPHERE: [(&str, &str); 13] = [
     ("FRESNEL RADIUS", "km"),
 ];
 
+/// More than the 69 s by which ephemeris time leads UTC, in case a table mixes them up.
+const SAME_TIME_S: f64 = 100.0;
+
 /// The sheet's table with its columns named, if it has no header and is shaped
 /// as AIX or IIX is: a count, a UTC, and the same time in ephemeris seconds.
 pub fn recognise(sheet: &Sheet) -> Option<Table> {
     let table = &sheet.table;
     let layouts: [&[(&str, &str)]; 2] = [&ATMOSPHERE, &IONOSPHERE];
     let columns = layouts.into_iter().find(|columns| columns.len() == table.headings.len())?;
-    let et_s = occ_time::Clock::default().et(table.time(0, 1).ok()??);
-    (!sheet.has_header && (table.number(0, 2).ok()? - et_s).abs() < 100.0).then(|| {
+    let (Ok(Some(utc)), Ok(et_s)) = (table.time(0, 1), table.number(0, 2)) else { return None };
+    let is_one_time = (et_s - occ_time::Clock::default().et(utc)).abs() < SAME_TIME_S;
+    (!sheet.has_header && is_one_time).then(|| {
         let mut table = table.clone();
         table.headings = columns.iter().map(|(name, unit)| Heading::new(name, unit)).collect();
         table

@@ -73,56 +73,84 @@ fn heading(label: &str) -> Heading {
     Heading::new(name, unit)
 }
 
-pub fn parse(text: &str) -> Result<Profile, FormatError> {
-    let mut header = String::new();
-    let mut headings: Vec<Heading> = Vec::new();
-    let mut blocks: Vec<Vec<(usize, [&str; 2])>> = Vec::new();
-    for (count, (line, row)) in text::lines(text).enumerate() {
-        limits::check("rows", count, limits::ROWS)?;
-        let comment = row.strip_prefix('#').map(|comment| comment.trim_start_matches(['#', ' ']));
-        if let Some(comment) = comment {
-            if let Some(name) = comment.strip_prefix("Columns 2+ are") {
-                return Err(not_a_profile(format!("a map of {:.60}, not a profile", name.trim())));
-            } else if let Some(name) = comment.strip_prefix("Column 2 is") {
-                headings.push(heading(name));
-                blocks.push(Vec::new());
-            } else if let Some(name) =
-                comment.strip_prefix("Column 1 is").filter(|_| headings.is_empty())
-            {
-                headings.push(heading(name));
-            } else if headings.is_empty() {
-                header += &comment.replace(char::is_whitespace, " ");
-                header.push('\n');
+/// One line of numbers.
+struct Entry<'a> {
+    line: usize,
+    level: &'a str,
+    value: &'a str,
+}
+
+/// The page, sorted by what its lines are.
+#[derive(Default)]
+struct Page<'a> {
+    /// The comments above the first variable.
+    header: String,
+    /// The vertical coordinate's, then each variable's.
+    headings: Vec<Heading>,
+    /// Each variable's lines.
+    blocks: Vec<Vec<Entry<'a>>>,
+}
+
+impl<'a> Page<'a> {
+    fn read(text: &'a str) -> Result<Self, FormatError> {
+        let mut page = Self::default();
+        for (count, (line, row)) in text::lines(text).enumerate() {
+            limits::check("rows", count, limits::ROWS)?;
+            if row.starts_with('#') {
+                page.add_comment(row.trim_start_matches(['#', ' ']))?;
+                continue;
             }
-        } else if let (Some(block), &[level, value]) =
-            (blocks.last_mut(), &row.split_whitespace().take(3).collect::<Vec<_>>()[..])
-        {
-            block.push((line, [level, value]));
-        } else {
-            return Err(FormatError::line(
-                line,
-                "a profile has two numbers in each row, below its ### lines; save the page again",
-            ));
+            let words: Vec<&str> = row.split_whitespace().take(3).collect();
+            let (Some(block), &[level, value]) = (page.blocks.last_mut(), &words[..]) else {
+                let cause = "a profile has two numbers in each row, below its ### lines; save the page again";
+                return Err(FormatError::line(line, cause));
+            };
+            block.push(Entry { line, level, value });
         }
+        Ok(page)
     }
-    let levels = blocks
-        .first()
-        .filter(|levels| !levels.is_empty() && headings.len() == blocks.len() + 1)
-        .ok_or(FormatError::Empty)?;
+
+    fn add_comment(&mut self, comment: &str) -> Result<(), FormatError> {
+        if let Some(name) = comment.strip_prefix("Columns 2+ are") {
+            return Err(not_a_profile(format!("a map of {:.60}, not a profile", name.trim())));
+        }
+        if let Some(name) = comment.strip_prefix("Column 2 is") {
+            self.headings.push(heading(name));
+            self.blocks.push(Vec::new());
+        } else if self.headings.is_empty() {
+            match comment.strip_prefix("Column 1 is") {
+                Some(name) => self.headings.push(heading(name)),
+                None => self.header += &(comment.replace(char::is_whitespace, " ") + "\n"),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The variables side by side. There is at least one.
+fn table(headings: Vec<Heading>, blocks: &[Vec<Entry>]) -> Result<Table, FormatError> {
+    let level = |entry: &Entry| number::parse(entry.level, Decimal::Point);
+    if blocks.iter().any(|block| !block.iter().map(level).eq(blocks[0].iter().map(level))) {
+        let cause = "its variables are not all on the same levels";
+        return Err(FormatError::Truncated(cause.to_owned()));
+    }
+    let mut table = Table::new(headings);
+    for (index, entry) in blocks[0].iter().enumerate() {
+        let values = blocks.iter().map(|block| block[index].value);
+        table.push(entry.line, [entry.level].into_iter().chain(values))?;
+    }
+    Ok(table)
+}
+
+pub fn parse(text: &str) -> Result<Profile, FormatError> {
+    let Page { header, headings, blocks } = Page::read(text)?;
+    if blocks.first().is_none_or(Vec::is_empty) || headings.len() != blocks.len() + 1 {
+        return Err(FormatError::Empty);
+    }
     let vertical = vertical(&headings[0].name).ok_or_else(|| {
         not_a_profile(format!("a series along {:.60}, not a profile", headings[0].name))
     })?;
-    let level = |row: &(usize, [&str; 2])| number::parse(row.1[0], Decimal::Point);
-    if blocks.iter().any(|block| !block.iter().map(level).eq(levels.iter().map(level))) {
-        return Err(FormatError::Truncated(
-            "its variables are not all on the same levels".to_owned(),
-        ));
-    }
-    let mut table = Table::new(headings);
-    for (index, &(line, [level, _])) in levels.iter().enumerate() {
-        table
-            .push(line, [level].into_iter().chain(blocks.iter().map(|block| block[index].1[1])))?;
-    }
+    let table = table(headings, &blocks)?;
     let lon_deg = number_after(&header, "Longitude");
     let shift_h =
         if header.contains("at longitude 0") { lon_deg.map(|lon| lon / 15.0) } else { Some(0.0) };

@@ -55,7 +55,9 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let is_sound = (first == whole || is_grouped)
         && groups.clone().all(|group| group.bytes().all(|c| c.is_ascii_digit()))
         && !rest.contains(thousands);
-    is_sound.then_some(())?;
+    if !is_sound {
+        return None;
+    }
     let rest = rest.replace(point, ".").replace(['d', 'D'], "e").replace('−', "-");
     fast_float2::parse(format!("{sign}{}{rest}", groups.collect::<String>())).ok()
 }

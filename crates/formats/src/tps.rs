@@ -17,15 +17,64 @@ const LEVELS: [(&str, &str); 10] = [
     ("SIGMA NUMBER DENSITY", "m^-3"),
 ];
 
-/// The cells of the header that are read, with their places for MGS and MRO.
-const HEADER: [(&str, [usize; 2]); 6] = [
-    ("OCCULTATION TIME", [2, 3]),
-    ("DSN ANTENNA NUMBER", [4, 5]),
-    ("ANGLE FROM DIAMETRIC", [6, 8]),
-    ("SOLAR LONGITUDE", [13, 13]),
-    ("LOCAL TRUE SOLAR TIME", [20, 17]),
-    ("SOLAR ZENITH ANGLE", [21, 18]),
+/// A header has at least this many cells, and fewer bytes than this.
+const HEADER_CELLS: usize = 27;
+const HEADER_BYTES: usize = 2000;
+
+/// Where one mission's header has its cells, counted from zero.
+struct Places {
+    mission: &'static str,
+    /// The first of three times: the start, the stop and the occultation.
+    times: usize,
+    antenna: usize,
+    angle: usize,
+    season: usize,
+    local_time: usize,
+    zenith_angle: usize,
+}
+
+const MISSIONS: [Places; 2] = [
+    Places {
+        mission: "MGS",
+        times: 0,
+        antenna: 4,
+        angle: 6,
+        season: 13,
+        local_time: 20,
+        zenith_angle: 21,
+    },
+    Places {
+        mission: "MRO",
+        times: 1,
+        antenna: 5,
+        angle: 8,
+        season: 13,
+        local_time: 17,
+        zenith_angle: 18,
+    },
 ];
+
+impl Places {
+    fn fit(&self, cells: &[String]) -> bool {
+        cells.len() >= HEADER_CELLS
+            && cells[self.times..][..3].iter().all(|cell| cell.contains(':'))
+    }
+
+    /// The cells that are read, as a table of one row.
+    fn header(&self, line: usize, cells: &[String]) -> Result<Table, FormatError> {
+        let read = [
+            ("OCCULTATION TIME", self.times + 2),
+            ("DSN ANTENNA NUMBER", self.antenna),
+            ("ANGLE FROM DIAMETRIC", self.angle),
+            ("SOLAR LONGITUDE", self.season),
+            ("LOCAL TRUE SOLAR TIME", self.local_time),
+            ("SOLAR ZENITH ANGLE", self.zenith_angle),
+        ];
+        let mut header = Table::new(read.map(|(name, _)| Heading::new(name, "")).to_vec());
+        header.push(line, read.map(|(_, place)| cells[place].as_str()))?;
+        Ok(header)
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Profile {
@@ -39,16 +88,13 @@ pub struct Profile {
 /// The profile, or `None` if the text is not one.
 pub fn parse(text: &str) -> Result<Option<Profile>, FormatError> {
     let mut lines = text::lines(text);
-    let Some((first_line, first)) = lines.next().filter(|(_, line)| line.len() < 2000) else {
+    let Some((first_line, first)) = lines.next().filter(|(_, line)| line.len() < HEADER_BYTES)
+    else {
         return Ok(None);
     };
     let cells = delimited::split_at(first, b',');
-    let are_times = |from: usize| {
-        cells.len() >= 27 && cells[from..from + 3].iter().all(|cell| cell.contains(':'))
-    };
-    let Some(variant) = (0..2).find(|&from| are_times(from)) else { return Ok(None) };
-    let mut header = Table::new(HEADER.map(|(name, _)| Heading::new(name, "")).to_vec());
-    header.push(first_line, HEADER.map(|(_, places)| cells[places[variant]].as_str()))?;
+    let Some(places) = MISSIONS.iter().find(|places| places.fit(&cells)) else { return Ok(None) };
+    let header = places.header(first_line, &cells)?;
     let mut levels = Table::with_columns(&LEVELS);
     for (line, row) in lines {
         let cells = row.split(',').map(str::trim);
@@ -69,6 +115,6 @@ pub fn parse(text: &str) -> Result<Option<Profile>, FormatError> {
             "its header promises {count} levels, and it has {}",
             levels.rows()
         ))),
-        _ => Ok(Some(Profile { mission: ["MGS", "MRO"][variant], header, levels })),
+        _ => Ok(Some(Profile { mission: places.mission, header, levels })),
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::filter::Shared;
 use crate::flags::{self, MatchingArgs};
-use occ_campaign::compare::{Choice, Comparer, Grouping, Settings, Summary, TOOL, Vertical};
+use occ_campaign::compare::{Choice, Comparer, Groups, Settings, TOOL};
 use occ_record::fill;
+use occ_record::header::{Grouping, Vertical};
 use occ_stream::{Record, Step};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -77,11 +78,11 @@ pub fn main() -> ExitCode {
     };
     let common = &args.shared.common;
     let Some(grouping) = args.summary else { return occ_stream::filter(TOOL, common, compare) };
-    let mut summary = Summary::new(grouping);
+    let mut groups = Groups::new(grouping);
     let is_clean = occ_stream::each_record(TOOL, |mut record| {
         compare(&mut record)?;
-        summary.add(&record)
+        groups.add(&record)
     });
-    let status = occ_stream::generate(TOOL, common, summary.records(), |record| vec![Ok(record)]);
+    let status = occ_stream::generate(TOOL, common, groups.records(), |record| vec![Ok(record)]);
     if is_clean { status } else { ExitCode::FAILURE }
 }

@@ -4,7 +4,7 @@ use crate::flags;
 use anyhow::Result;
 use clap::Parser;
 use occ_record::fill;
-use occ_views::Pass;
+use occ_views::PassView;
 use occ_views::plot::{self, Figure, Output, Settings};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -70,9 +70,10 @@ fn run(args: &Args, output: &Output) -> Result<bool> {
 }
 
 /// The records of stdin, and whether all could be read.
-pub(crate) fn read_stdin(tool: &str) -> (Vec<Pass>, bool) {
+pub(crate) fn read_stdin(tool: &str) -> (Vec<PassView>, bool) {
     let mut passes = Vec::new();
-    let is_clean =
-        occ_stream::each_record(tool, |record| Pass::new(&record).map(|pass| passes.push(pass)));
+    let is_clean = occ_stream::each_record(tool, |record| {
+        PassView::new(&record).map(|pass| passes.push(pass))
+    });
     (passes, is_clean)
 }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use occ_record::fill;
 use occ_views::report::{self, Settings};
-use occ_views::{Pass, plot};
+use occ_views::{PassView, plot};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -73,9 +73,9 @@ fn run(args: Args) -> Result<bool> {
     Ok(is_complete)
 }
 
-fn read_passes(file: &Path) -> Result<Vec<Pass>> {
+fn read_passes(file: &Path) -> Result<Vec<PassView>> {
     let pass = |record| {
-        Pass::new(record).with_context(|| format!("{} (id {})", file.display(), record.id()))
+        PassView::new(record).with_context(|| format!("{} (id {})", file.display(), record.id()))
     };
     occ_stream::read_file(file)?.iter().map(pass).collect()
 }

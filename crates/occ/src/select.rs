@@ -1,8 +1,9 @@
 //! `occ-select`.
 
 use crate::flags::{self, MatchingArgs};
-use occ_campaign::select::{Blackout, Phase, Radars, Selector, Settings, TOOL};
+use occ_campaign::select::{Blackout, Radars, Selector, Settings, TOOL};
 use occ_record::fill;
+use occ_record::header::Phase;
 use occ_stream::{Common, Step};
 use serde::Serialize;
 use std::path::PathBuf;

@@ -188,3 +188,28 @@ fn wrong_usage_and_empty_input() {
         assert_eq!(export(&["--to", format], b"").text(), "");
     }
 }
+
+#[test]
+fn a_malformed_field_is_named_and_loses_no_other_record() {
+    let record = |id: &str, lat_deg: Value| json!({ "id": id, "location": { "lat_deg": lat_deg }, "samples": [{ "radius_km": 3400.5 }] });
+    let input = format!("{}\n{}", record("odd", json!("north")), record("sound", json!(1.5)));
+    let folder = Folder::new();
+    for format in ["table", "summary", "csv", "netcdf", "pds4"] {
+        let path = folder.path(&format!("{format}.xml"));
+        export(&["--to", format, "-o", &path], input.as_bytes()).fails(1, "`location.lat_deg`");
+        let written = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
+        assert!(written.contains("sound") && !written.contains("odd"), "{format}");
+    }
+}
+
+#[test]
+fn the_summary_finds_what_the_stages_wrote() {
+    let table = export(&["--to", "summary"], &PASSES).text();
+    let names: Vec<&str> = table.lines().next().unwrap().split(',').collect();
+    for name in ["bending.bands", "noise.sigma_hz", "atmosphere.top_km"] {
+        assert!(names.contains(&name), "no {name} in {names:?}");
+    }
+    let text = export(&[], &PASSES).text();
+    let electrons = text.lines().find(|line| line.starts_with("Electrons: peak")).unwrap();
+    assert!([" ± ", " km, ", "total content"].iter().all(|part| electrons.contains(part)));
+}

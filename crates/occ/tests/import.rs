@@ -359,3 +359,39 @@ fn real_files_of_other_kinds_are_refused_as_what_they_are() {
     let Some(table) = real("mars-express/M32ICL1L02_D2X_133621819_00.TAB") else { return };
     import(&[&table]).fails(1, "occ-residuals");
 }
+
+#[test]
+fn a_value_that_cannot_be_read_is_not_dropped_in_silence() {
+    let folder = Folder::new();
+    let codes = |name: &str, text: &str| {
+        let record = &run("occ-import", &[&folder.write(name, text)], b"").records()[0];
+        let warnings = record["warnings"].as_array().unwrap().iter();
+        warnings.map(|warning| warning["code"].as_str().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    let timed = |last: &str| format!("time,radius_km\n2011-06-11T05:05:49,3400\n{last},3401\n");
+    assert!(codes("sound.csv", &timed("2011-06-11T05:05:50")).is_empty());
+    assert_eq!(codes("slip.csv", &timed("2011-06-11T05:O5:50")), ["unreadable_value"]);
+    assert!(codes("elapsed.csv", "time,radius_km\n0.5,3400\n1.5,3401\n").is_empty());
+
+    let profile = std::fs::read_to_string(sample("mgs.tps")).unwrap();
+    let mut cells: Vec<&str> = profile.split(',').collect();
+    cells[13] = "spring";
+    assert_eq!(codes("season.tps", &cells.join(",")), ["unreadable_value"]);
+}
+
+#[test]
+fn a_scale_that_cannot_be_read_is_refused() {
+    let folder = Folder::new();
+    folder.write("a.tab", "3400.5\r\n3401.5\r\n");
+    let import = |keywords: &str| {
+        let label = format!(
+            "PDS_VERSION_ID = PDS3\n^TABLE = \"a.tab\"\nOBJECT = TABLE\nROWS = 2\nOBJECT = COLUMN\n\
+             NAME = RADIUS\nUNIT = KM\nSTART_BYTE = 1\nBYTES = 6\n{keywords}\nEND_OBJECT\nEND_OBJECT\nEND\n"
+        );
+        run("occ-import", &[&folder.write("a.lbl", label)], b"")
+    };
+    let record = &import("SCALING_FACTOR = N/A\nOFFSET = 1").records()[0];
+    assert_column(record, "radius_km", &[3401.5, 3402.5], 0.0);
+    import("SCALING_FACTOR = 1O").fails(1, "RADIUS is scaled by \"1O\"");
+    import("ITEMS = two").fails(1, "no whole number for ITEMS");
+}

@@ -155,9 +155,41 @@ fn words_from_users_stay_text() {
 }
 
 #[test]
-fn fields_of_other_shapes_are_passed_over() {
-    let record = json!({"id": "odd", "comparison": 3, "event": [], "radar": {"bands": "x"}, "history": [1], "location": "here"});
-    assert_shows(&report(&[], record).text(), "passes", &[">odd<"]);
+fn a_malformed_field_is_named_and_its_record_owned_up_to() {
+    for (field, value, words) in [
+        ("comparison", json!(3), "`comparison` cannot be used"),
+        ("event", json!([]), "`event` cannot be used"),
+        ("location", json!({"lat_deg": "north"}), "`location.lat_deg` cannot be used"),
+        ("radar", json!({"bands": [{"two_way_db": "x"}]}), "`radar.bands[0].two_way_db`"),
+        ("bending", json!({"bands": "1"}), "`bending.bands`"),
+    ] {
+        let mut odd = pass("odd", 0.0);
+        odd[field] = value;
+        let result = report(&[], format!("{}\n{odd}", pass("sound", 0.0)));
+        result.fails(1, words);
+        let html = String::from_utf8(result.stdout).unwrap();
+        assert!(
+            html.contains("Incomplete.") && html.contains(">sound<") && !html.contains(">odd<")
+        );
+    }
+}
+
+#[test]
+fn a_log_or_a_doubt_of_another_shape_is_still_shown() {
+    let mut record = pass("a", 0.0);
+    record["history"] = json!(["my_abel.py", {"tool": "mine", "version": 2}]);
+    record["warnings"] = json!(["the lock was lost", {"code": "own", "message": ["twice"]}]);
+    let html = report(&[], record).text();
+    assert_shows(&html, "provenance", &["my_abel.py", "version=2"]);
+    assert_shows(&html, "warnings", &["the lock was lost", ">own<", "twice"]);
+}
+
+#[test]
+fn a_time_that_cannot_be_read_is_noted_on_the_timeline() {
+    let mut odd = pass("odd", 0.0);
+    (odd["location"]["utc"], odd["event"]) = (json!("noon"), json!({"phase": "near"}));
+    let html = report(&[], format!("{}\n{odd}", pass("a", 0.0))).text();
+    assert_shows(&html, "timeline", &["times left out (1)", "noon"]);
 }
 
 #[test]

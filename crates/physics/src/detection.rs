@@ -7,7 +7,8 @@ use crate::numerics::dot;
 pub const WIDTH_KM: f64 = 8.0;
 /// Standard errors above the estimate that bound the truth 95 % of the time.
 const ONE_SIDED_95: f64 = 1.645;
-/// How many controls the stated allowance for natural variability is worth.
+/// How many controls the stated allowance for natural variability is worth. It is a
+/// round choice: with five controls, their own spread counts for half.
 const ALLOWANCE_WEIGHT: f64 = 4.0;
 
 /// Layer means of a difference.
@@ -62,6 +63,11 @@ impl Evidence {
     ///
     /// The weights are all positive, so that a cooling nearby cannot pass for a
     /// warming here. The error holds all the correlations.
+    ///
+    /// It is weighted least squares for one unknown. With the layer's shape s,
+    /// the differences d, and weights w = s over each layer's own variance, the
+    /// size is w·d / w·s and its variance is wᵀCw / (w·s)². `None` if no layer
+    /// has weight, or there are no errors.
     pub fn fit(&self, centre_km: f64) -> Option<Finding> {
         let bump = Bump { size: 1.0, centre_km, width_km: WIDTH_KM };
         let shape: Vec<f64> = self

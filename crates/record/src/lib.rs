@@ -25,7 +25,7 @@ pub use catalog::{Body, Catalog};
 pub use occ_stream::fields::sample;
 pub use occ_stream::stage;
 pub use radio::Radio;
-pub use readings::{sorted_rows, step_s, times, typical};
+pub use readings::{apart, sorted_rows, step_s, times, typical};
 
 /// A struct literal whose other fields take their defaults. Rust has no such
 /// literal for another crate's `#[non_exhaustive]` struct.

@@ -52,3 +52,9 @@ pub fn sorted_rows(columns: &[&[f64]]) -> Vec<usize> {
     rows.retain(|&row| columns.iter().all(|column| !column[row].is_nan()));
     rows
 }
+
+/// The distance between two values of something that repeats every `period`,
+/// such as a season or a time of day.
+pub fn apart(one: f64, other: f64, period: f64) -> f64 {
+    ((one - other + period / 2.0).rem_euclid(period) - period / 2.0).abs()
+}

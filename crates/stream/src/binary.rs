@@ -9,7 +9,6 @@
 use crate::column::{Cells, Column};
 use crate::{Record, StreamError, limits};
 use bincode::{BorrowDecode, Encode, config};
-use std::ops::Range;
 
 pub(crate) const MAGIC: [u8; 4] = *b"\x89OCC";
 pub(crate) const PREAMBLE_BYTES: usize = 16;
@@ -36,10 +35,8 @@ fn put(value: impl Encode, out: &mut Vec<u8>) {
 }
 
 fn put_numbers(values: &[f64], scratch: &mut Vec<u8>, out: &mut Vec<u8>) {
-    let Range { start, end } = {
-        let first = values.iter().position(|value| !value.is_nan()).unwrap_or(0);
-        first..values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1)
-    };
+    let start = values.iter().position(|value| !value.is_nan()).unwrap_or(0);
+    let end = values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1);
     scratch.clear();
     scratch.extend(values[start..end].iter().flat_map(|value| value.to_le_bytes()));
     put(Wire::Numbers { first: start, values: scratch }, out);
@@ -67,12 +64,20 @@ pub(crate) fn encode(record: &Record, out: &mut Vec<u8>) {
         }
     }
     let (preamble, payload) = out[start..].split_at_mut(PREAMBLE_BYTES);
-    let words = [VERSION, payload.len() as u32, crc32fast::hash(payload)].map(u32::to_le_bytes);
-    preamble.copy_from_slice([MAGIC, words[0], words[1], words[2]].as_flattened());
+    let [version, length, checksum] =
+        [VERSION, payload.len() as u32, crc32fast::hash(payload)].map(u32::to_le_bytes);
+    preamble.copy_from_slice([MAGIC, version, length, checksum].as_flattened());
 }
 
-fn word(bytes: &[u8], index: usize) -> u32 {
-    u32::from_le_bytes(bytes.as_chunks().0[index])
+/// The places of the four-byte words that follow [`MAGIC`].
+enum Word {
+    Version = 1,
+    Length = 2,
+    Checksum = 3,
+}
+
+fn word(preamble: &[u8], which: Word) -> u32 {
+    u32::from_le_bytes(preamble.as_chunks().0[which as usize])
 }
 
 /// The length of the whole frame that begins with `preamble`.
@@ -83,10 +88,13 @@ pub(crate) fn frame_bytes(preamble: &[u8]) -> Result<usize, StreamError> {
     if preamble.len() < PREAMBLE_BYTES {
         return Err(StreamError::Truncated("binary stream"));
     }
-    if word(preamble, 1) != VERSION {
-        return Err(StreamError::Format(format!("binary version {}", word(preamble, 1))));
+    if word(preamble, Word::Version) != VERSION {
+        return Err(StreamError::Format(format!(
+            "binary version {}",
+            word(preamble, Word::Version)
+        )));
     }
-    match word(preamble, 2) as usize {
+    match word(preamble, Word::Length) as usize {
         length if length > limits::RECORD_BYTES => {
             Err(StreamError::Corrupt("its length is past the limit"))
         }
@@ -104,7 +112,7 @@ fn take<'a, T: BorrowDecode<'a, ()>>(rest: &mut &'a [u8]) -> Result<T, StreamErr
 /// Decodes a frame whose length [`frame_bytes`] gave.
 pub(crate) fn decode(frame: &[u8]) -> Result<Record, StreamError> {
     let mut rest = &frame[PREAMBLE_BYTES..];
-    if crc32fast::hash(rest) != word(frame, 3) {
+    if crc32fast::hash(rest) != word(frame, Word::Checksum) {
         return Err(StreamError::Corrupt("its checksum is wrong"));
     }
     let shape: Shape = take(&mut rest)?;
@@ -130,7 +138,9 @@ impl Wire<'_> {
         match *self {
             Self::Numbers { first, values } => {
                 let values = values.as_chunks().0;
-                (first.checked_add(values.len())? <= len).then_some(())?;
+                if first.checked_add(values.len())? > len {
+                    return None;
+                }
                 let mut column = Vec::with_capacity(len);
                 column.resize(first, f64::NAN);
                 column.extend(values.iter().map(|&bytes| f64::from_le_bytes(bytes)));

@@ -5,6 +5,11 @@ use clap::{Arg, ArgAction, Args, Parser, value_parser};
 use clap_complete::Shell;
 use std::num::NonZeroUsize;
 
+/// The stages of a pipe run at once, so each takes only a few of the cores.
+const USUAL_JOBS: usize = 4;
+/// Each job is a thread that holds a record.
+const MOST_JOBS: usize = 256;
+
 /// Flags that choose how records are written and shared among cores. They
 /// never change a result, so they are not logged in `history`.
 #[derive(Args, Clone, Debug, Default)]
@@ -27,8 +32,9 @@ impl Common {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4));
-        self.jobs.map_or_else(cores, |jobs| jobs.get().min(256))
+        let cores =
+            || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(USUAL_JOBS));
+        self.jobs.map_or_else(cores, |jobs| jobs.get().min(MOST_JOBS))
     }
 }
 
@@ -58,7 +64,7 @@ pub fn parse_args<A: Parser>() -> A {
 
 /// Reports wrong usage and exits with status 2.
 pub fn usage_error(tool: &str, message: impl std::fmt::Display) -> ! {
-    crate::run::say(&format!("{tool}: {message}"));
-    crate::run::say(&format!("For the flags and an example, run {tool} --help"));
+    crate::files::say(&format!("{tool}: {message}"));
+    crate::files::say(&format!("For the flags and an example, run {tool} --help"));
     std::process::exit(2)
 }

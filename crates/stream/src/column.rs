@@ -1,5 +1,8 @@
 //! One field across all samples.
 
+/// An `f64` holds every integer below this, which is just under 2⁵³.
+const EXACT_INTEGERS: f64 = 9e15;
+
 /// A field's values. Text from JSON stays text until a stage asks for its
 /// numbers, so untouched fields pass through without being parsed or printed.
 #[derive(Clone, Debug)]
@@ -62,8 +65,9 @@ impl Cells {
     pub fn reals(&self) -> Option<Vec<f64>> {
         let is_real = |cell: &str| cell.bytes().any(|byte| matches!(byte, b'.' | b'e' | b'E'));
         let values = self.numbers().ok()?;
-        let is_exact =
-            |(cell, value): (&str, &f64)| value.is_nan() || value.abs() < 9e15 || is_real(cell);
+        let is_exact = |(cell, value): (&str, &f64)| {
+            value.is_nan() || value.abs() < EXACT_INTEGERS || is_real(cell)
+        };
         (is_real(&self.text) && self.iter().zip(&values).all(is_exact)).then_some(values)
     }
 }

@@ -33,3 +33,12 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
         format!("cannot write {}; check that its folder exists and is writable", path.display())
     })
 }
+
+/// Writes a line to stderr, with users' control characters made visible.
+pub fn say(message: &str) {
+    let visible =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let line: String = message.chars().map(visible).chain(["\n".to_owned()]).collect();
+    // With stderr closed there is nowhere left to report to.
+    let _ = io::stderr().write_all(line.as_bytes());
+}

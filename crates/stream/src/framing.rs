@@ -10,6 +10,10 @@ const OWN_LINE: &[u8] = b"{\"format\":\"occ/1\",";
 /// Beginnings that mark a line as a new record, not a sample of an open one.
 const RECORD_STARTS: [&[u8]; 5] =
     [b"{\"format\"", b"{\"id\"", b"{\"samples\"", b"{\"path\"", &binary::MAGIC];
+/// Enough of a line to hold any of those beginnings.
+const START_BYTES: usize = 10;
+/// The limit on a value's nesting, inside a sample, inside `samples`, inside a record.
+const MOST_DEPTH: usize = limits::NESTING + 3;
 
 /// One record's bytes, or the reason that there is no record here.
 pub struct Frame {
@@ -72,6 +76,7 @@ impl Reader {
             match first {
                 None if self.in_array => return Err(StreamError::Truncated("JSON array")),
                 Some(b'\n') => self.line += 1,
+                // With DOS's end-of-file mark, and the record separator of `jq --seq`.
                 Some(b' ' | b'\t' | b'\r' | b',' | 0x1a | 0x1e) => {}
                 Some(b'[') if !self.in_array => self.in_array = true,
                 Some(b']') if self.in_array => self.in_array = false,
@@ -147,10 +152,10 @@ impl Reader {
             let unread = self.peek(1)?;
             let stop = unread.iter().position(|&byte| {
                 scanner.step(byte);
-                scanner.depth == 0 || byte == b'\n' || scanner.depth > limits::NESTING + 3
+                scanner.depth == 0 || byte == b'\n' || scanner.depth > MOST_DEPTH
             });
             let count = stop.map_or(unread.len(), |index| index + 1);
-            if scanner.depth > limits::NESTING + 3 {
+            if scanner.depth > MOST_DEPTH {
                 return Err(StreamError::Limit {
                     what: "levels of nesting",
                     limit: limits::NESTING,
@@ -183,7 +188,7 @@ impl Reader {
     fn at_new_record(&mut self, open: &[u8]) -> Result<bool, StreamError> {
         let may_continue = matches!(open.trim_ascii_end().last(), Some(b',' | b'[' | b':'));
         let in_array = self.in_array;
-        let next = self.peek(10)?;
+        let next = self.peek(START_BYTES)?;
         let is_marked = RECORD_STARTS.iter().any(|start| next.starts_with(start));
         Ok(!in_array && (is_marked || (next.starts_with(b"{") && !may_continue)))
     }

@@ -5,6 +5,7 @@ mod binary;
 mod cli;
 mod column;
 mod compat;
+mod encoding;
 mod error;
 pub mod fields;
 mod files;
@@ -16,15 +17,18 @@ mod record;
 mod run;
 mod source;
 pub mod stage;
+mod warning;
 
 pub use cli::{Common, parse_args, usage_error};
 pub use compat::Stage;
+pub use encoding::Encoding;
 pub use error::{StreamError, UpstreamHint};
-pub use files::{write_stdout, write_whole};
+pub use files::{say, write_stdout, write_whole};
 pub use framing::{Frame, Reader};
-pub use provenance::{Input, Step, Warning};
-pub use record::{Encoding, Record};
-pub use run::{Outcome, each_record, filter, finish, generate, read_file, say, transform};
+pub use provenance::{Input, Step};
+pub use record::Record;
+pub use run::{Outcome, each_record, filter, finish, generate, read_file, transform};
+pub use warning::Warning;
 
 /// The value of `format` in records of this version.
 pub const FORMAT: &str = "occ/1";

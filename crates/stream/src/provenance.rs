@@ -1,8 +1,10 @@
 //! `history` and `warnings`, and the removal of what a rerun makes stale.
 
+use crate::fields::{self, header};
 use crate::record::to_value;
 use crate::stage::Owner;
-use crate::{Record, Stage, StreamError, fields};
+use crate::{Record, Stage, StreamError, Warning};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
@@ -50,15 +52,6 @@ impl Step {
     }
 }
 
-/// An entry in `warnings`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Warning {
-    pub code: String,
-    pub tool: String,
-    pub message: String,
-}
-
 impl Record {
     fn list(&self, key: &str) -> Result<Vec<Value>, StreamError> {
         Ok(self.get(key)?.unwrap_or_default())
@@ -88,7 +81,7 @@ impl Record {
 
     /// Removes the history and warnings of the tools for which `is_stale` holds.
     pub fn forget(&mut self, is_stale: impl Fn(&str) -> bool) -> Result<(), StreamError> {
-        for key in ["history", "warnings"] {
+        for key in [header::HISTORY, header::WARNINGS] {
             let mut entries = self.list(key)?;
             entries.retain(|entry| !entry["tool"].as_str().is_some_and(&is_stale));
             self.set(key, &entries);
@@ -104,23 +97,42 @@ impl Record {
                 step.fingerprints.insert(field.to_owned(), fingerprint.into());
             }
         }
-        self.append("history", &step);
-        self.header.entry("warnings".to_owned()).or_insert_with(|| "[]".to_owned());
+        self.append(header::HISTORY, &step);
+        self.header.entry(header::WARNINGS.to_owned()).or_insert_with(|| "[]".to_owned());
     }
 
-    /// The entries of `history` that are shaped like ours.
+    /// The entries of `history`. One of another shape, as a stand-in may log, is
+    /// kept whole as the settings of a step.
     pub fn history(&self) -> Vec<Step> {
-        self.entries("history")
+        self.entries(header::HISTORY, |entry| Step {
+            tool: entry["tool"].as_str().unwrap_or("unknown").to_owned(),
+            settings: entry,
+            ..Step::default()
+        })
     }
 
-    /// The entries of `warnings` that are shaped like ours.
+    /// The entries of `warnings`. One of another shape is kept whole as a message,
+    /// so that no doubt is lost.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.entries("warnings")
+        self.entries(header::WARNINGS, |entry| Warning {
+            code: entry["code"].as_str().unwrap_or("unknown").to_owned(),
+            message: entry.as_str().map_or_else(|| entry.to_string(), str::to_owned),
+            ..Warning::default()
+        })
     }
 
-    fn entries<T: serde::de::DeserializeOwned>(&self, key: &str) -> Vec<T> {
-        let entries = self.list(key).unwrap_or_default();
-        entries.into_iter().filter_map(|entry| serde_json::from_value(entry).ok()).collect()
+    fn entries<T: DeserializeOwned>(&self, key: &str, foreign: fn(Value) -> T) -> Vec<T> {
+        let entries = match self.get(key) {
+            Ok(None) => Vec::new(),
+            Ok(Some(Value::Array(entries))) => entries,
+            Ok(Some(other)) => vec![other],
+            Err(error) => vec![error.to_string().into()],
+        };
+        let read = |entry: Value| match entry {
+            Value::Object(_) => T::deserialize(&entry).unwrap_or_else(|_| foreign(entry)),
+            _ => foreign(entry),
+        };
+        entries.into_iter().map(read).collect()
     }
 
     /// The last step that `tool` logged.
@@ -132,7 +144,7 @@ impl Record {
     pub fn warn(&mut self, tool: &str, code: &str, message: impl Into<String>) {
         let warning =
             Warning { code: code.to_owned(), tool: tool.to_owned(), message: message.into() };
-        self.append("warnings", &warning);
+        self.append(header::WARNINGS, &warning);
         self.unreported.push(warning);
     }
 
@@ -142,15 +154,18 @@ impl Record {
     }
 
     /// A short digest of a numeric field that does not depend on the samples'
-    /// order. It detects edits; it is not meant to resist forgery.
+    /// order. It detects edits; it is not meant to resist forgery. `None` unless
+    /// the field is there and holds numbers.
     pub fn fingerprint(&self, field: &str) -> Option<String> {
         let mix = |value: &f64| {
-            // Adding zero makes −0 and 0 alike, as jq does.
-            let bits = (value + 0.0).to_bits();
+            // −0 counts as 0, which jq may turn it into.
+            let bits = if *value == 0.0 { 0 } else { value.to_bits() };
+            // Multiplying by 2⁶⁴ over the golden ratio carries each bit into all higher
+            // ones, and the shifts carry the high bits down.
             let spread = (bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             spread ^ (spread >> 29)
         };
-        let values = self.numbers(field).ok()??;
+        let Ok(Some(values)) = self.numbers(field) else { return None };
         let sum = values.iter().filter(|value| !value.is_nan()).map(mix).fold(0, u64::wrapping_add);
         Some(format!("{:08x}", (sum ^ (sum >> 32)) as u32))
     }

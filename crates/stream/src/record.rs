@@ -1,17 +1,11 @@
 //! One occultation: named values, and samples held by column.
 
 use crate::column::{Cells, Column};
-use crate::{StreamError, Warning, binary, json};
+use crate::fields::header;
+use crate::{StreamError, Warning};
 use indexmap::IndexMap;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
-
-/// How records are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
-    Ndjson,
-    Binary,
-}
 
 /// One line of the stream.
 ///
@@ -32,14 +26,14 @@ impl Record {
     /// A record of `len` samples with no fields yet.
     pub fn new(id: &str, len: usize) -> Self {
         let mut record = Self { len: Some(len), ..Self::default() };
-        record.set("format", &crate::FORMAT);
-        record.set("id", &id);
+        record.set(header::FORMAT, &crate::FORMAT);
+        record.set(header::ID, &id);
         record
     }
 
     /// The record's `id` as text.
     pub fn id(&self) -> String {
-        let text = self.header.get("id").map_or("", String::as_str);
+        let text = self.header.get(header::ID).map_or("", String::as_str);
         serde_json::from_str(text).unwrap_or_else(|_| text.to_owned())
     }
 
@@ -54,7 +48,12 @@ impl Record {
 
     /// Whether the record is marked as simulated data.
     pub fn is_simulated(&self) -> bool {
-        self.header.get("simulated").is_some_and(|text| text != "false")
+        self.header.get(header::SIMULATED).is_some_and(|text| text != "false")
+    }
+
+    /// Whether the record has this field of its own.
+    pub fn has_key(&self, key: &str) -> bool {
+        self.header.contains_key(key)
     }
 
     /// The names of the record's own fields, in order, without `samples`.
@@ -72,7 +71,9 @@ impl Record {
     pub fn set<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) {
         match to_value(value) {
             Value::Null => self.remove(key),
-            value => drop(self.header.insert(key.to_owned(), value.to_string())),
+            value => {
+                self.header.insert(key.to_owned(), value.to_string());
+            }
         }
     }
 
@@ -202,25 +203,18 @@ impl Record {
         }
     }
 
-    /// Appends the encoded record to `out`.
-    pub fn encode(&self, encoding: Encoding, out: &mut Vec<u8>) {
-        match encoding {
-            Encoding::Ndjson => json::encode(self, out),
-            Encoding::Binary => binary::encode(self, out),
-        }
-    }
-
     /// Checks `format`, and supplies it and `id` where they are missing.
     pub(crate) fn complete(mut self, line: usize) -> Result<Self, StreamError> {
         self.sort_columns();
         let current = format!("\"{}\"", crate::FORMAT);
-        if let Some(other) = self.header.shift_remove("format").filter(|format| *format != current)
+        if let Some(other) =
+            self.header.shift_remove(header::FORMAT).filter(|format| *format != current)
         {
             return Err(StreamError::Format(other.chars().take(40).collect()));
         }
-        self.header.shift_insert(0, "format".to_owned(), current);
-        if !self.header.contains_key("id") {
-            self.header.shift_insert(1, "id".to_owned(), format!("\"record-{line}\""));
+        self.header.shift_insert(0, header::FORMAT.to_owned(), current);
+        if !self.header.contains_key(header::ID) {
+            self.header.shift_insert(1, header::ID.to_owned(), format!("\"record-{line}\""));
         }
         Ok(self)
     }

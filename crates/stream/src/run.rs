@@ -1,6 +1,7 @@
 //! The loop that every tool runs. It owns the pipes, the threads, the messages
 //! and the exit status.
 
+use crate::files::say;
 use crate::{Common, Encoding, Frame, Reader, Record, usage_error, write_stdout};
 use anyhow::{Context, Result, anyhow};
 use std::io::{self, IsTerminal, Write};
@@ -96,16 +97,7 @@ fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
     })
 }
 
-/// Writes a line to stderr, with users' control characters made visible.
-pub fn say(message: &str) {
-    let visible =
-        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-    let line: String = message.chars().map(visible).chain(["\n".to_owned()]).collect();
-    // With stderr closed there is nowhere left to report to.
-    let _ = io::stderr().write_all(line.as_bytes());
-}
-
-/// Does `work` for each item on all cores, and writes the records in the
+/// Does `work` for each item on several threads, and writes the records in the
 /// items' order. Each thread holds one item at a time, which bounds memory.
 pub fn generate<T>(
     tool: &str,
@@ -124,6 +116,7 @@ pub fn generate<T>(
         panic::set_hook(Box::new(|_| {}));
     }
     // A pipe that holds a whole record lets neighbouring stages run unblocked.
+    // Asking fails where stdout is no pipe, which costs nothing.
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(io::stdout(), 1 << 20);
 

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// Seconds in a day without a leap second.
+pub const DAY_S: f64 = 86_400.0;
+
 /// An instant of UTC. Parse one with [`str::parse`].
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Utc {
@@ -14,9 +17,12 @@ pub struct Utc {
 /// The days before each month of a common year, and the year's length.
 const DAYS_BEFORE: [i64; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 
+/// The days from 0001-01-01 to 2000-01-01.
+const DAYS_TO_2000: i64 = 730_119;
+
 fn new_year(year: i32) -> i64 {
     let past = i64::from(year) - 1;
-    365 * past + past / 4 - past / 100 + past / 400 - 730_119
+    365 * past + past / 4 - past / 100 + past / 400 - DAYS_TO_2000
 }
 
 /// Days past 2000-01-01. `month` runs from 1 to 13, the next January.

@@ -1,6 +1,6 @@
 //! The spellings of a date and time that turn up in people's files.
 
-use crate::Utc;
+use crate::calendar::{DAY_S, Utc};
 use std::str::FromStr;
 
 /// Why text is not a time.
@@ -50,8 +50,8 @@ impl FromStr for Utc {
         };
         if zone_s != 0.0 {
             let second = utc.second - zone_s;
-            utc.day += second.div_euclid(crate::DAY_S) as i64;
-            utc.second = second.rem_euclid(crate::DAY_S);
+            utc.day += second.div_euclid(DAY_S) as i64;
+            utc.second = second.rem_euclid(DAY_S);
         }
         Ok(utc)
     }
@@ -90,7 +90,9 @@ fn time_of_day(text: &str) -> Option<(f64, f64)> {
         }
     }
     let longest = if (hour, minute) == (23, 59) { 61.0 } else { 60.0 };
-    (hour < 24 && minute < 60 && second < longest).then_some(())?;
+    if hour >= 24 || minute >= 60 || second >= longest {
+        return None;
+    }
     Some((f64::from(hour * 3600 + minute * 60) + second, zone_offset(zone)?))
 }
 

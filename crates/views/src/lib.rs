@@ -1,6 +1,7 @@
 //! Records in, plots and the report out.
 
+mod pass;
 pub mod plot;
 pub mod report;
 
-pub use plot::Pass;
+pub use pass::PassView;

@@ -1,20 +1,26 @@
 //! Comparing passes with references, and telling heating from ionisation.
 
 mod difference;
+mod groups;
+mod layers;
 mod profile;
+mod quantity;
 mod references;
 mod settings;
-mod summary;
 mod verdict;
 
-pub use settings::{Choice, Settings, TOOL, Vertical};
-pub use summary::{Grouping, Summary};
+pub use groups::Groups;
+pub use settings::{Choice, Settings, TOOL};
 
 use anyhow::Result;
-use occ_record::Catalog;
+use difference::{Difference, USUAL_VARIABILITY_K};
+use occ_record::{Catalog, sample, stage};
 use occ_stream::{Record, Step};
 use profile::Profile;
 use references::References;
+
+/// A model is further from any one pass than another pass is.
+const MODEL_VARIABILITY_K: f64 = 10.0;
 
 pub struct Comparer<'a> {
     settings: &'a Settings,
@@ -34,20 +40,21 @@ impl<'a> Comparer<'a> {
     /// Adds the differences from the references, and `comparison`.
     pub fn compare(&self, record: &mut Record) -> Result<()> {
         let Self { settings, catalog, references, .. } = self;
-        record.require("temperature_k")?;
-        record.require("temperature_sigma_k")?;
-        record.rewind_to(occ_record::stage::COMPARE)?;
+        record.require(sample::TEMPERATURE_K)?;
+        record.require(sample::TEMPERATURE_SIGMA_K)?;
+        record.rewind_to(stage::COMPARE)?;
         let body = catalog.body_of(record)?;
         let pass = Profile::read(record, &body)?;
         let chosen = references.choose(settings, record, &pass, catalog)?;
-        let is_model = chosen.iter().all(|reference| reference.is_model);
-        let usual_k = if is_model { 10.0 } else { 5.0 };
-        let variability_k = settings
-            .variability_k
-            .unwrap_or(if settings.choice == Choice::SamePass { 0.0 } else { usual_k });
-        let comparison = difference::Comparison::new(&pass, &chosen, settings.on, variability_k)?;
-        comparison.write(record);
-        verdict::write(settings, record, &body, &comparison)?;
+        let usual_k = match settings.choice {
+            Choice::SamePass => 0.0,
+            _ if chosen.iter().all(|reference| reference.is_model) => MODEL_VARIABILITY_K,
+            _ => USUAL_VARIABILITY_K,
+        };
+        let variability_k = settings.variability_k.unwrap_or(usual_k);
+        let difference = Difference::new(&pass, &chosen, settings.on, variability_k)?;
+        difference.write(record);
+        verdict::write(record, &body, &difference, settings.threshold)?;
         if !record.is_simulated() && chosen.iter().any(|reference| reference.is_simulated) {
             record.warn(
                 TOOL,

@@ -1,26 +1,16 @@
 //! The little of a record that a comparison needs.
 
-use crate::matching::{Conditions, time_of};
+use super::quantity::{ByQuantity, Quantity};
+use crate::matching::{Conditions, time_if_any};
 use anyhow::Result;
 use occ_physics::estimation::correlation;
 use occ_physics::numerics::{bracket, gather, interpolate};
-use occ_record::Body;
-use occ_record::header::{Header, LayerCovariance, Uncertainty};
-use occ_record::sorted_rows;
+use occ_record::header::{self, Header, LayerCovariance, Location, Uncertainty};
+use occ_record::{Body, sample, sorted_rows};
 use occ_stream::Record;
 
-pub const TEMPERATURE: usize = 0;
-pub const DENSITY: usize = 1;
-pub const PRESSURE: usize = 2;
-pub const ELECTRONS: usize = 3;
-/// Each quantity's stem and unit, from which its fields are named.
-pub const QUANTITIES: [(&str, &str); 4] = [
-    ("temperature", "k"),
-    ("number_density", "m3"),
-    ("pressure", "pa"),
-    ("electron_density", "m3"),
-];
-
+/// A series reaches this far beyond its ends, which rounding may have moved.
+const ROUNDING_KM: f64 = 1e-9;
 /// Errors that come without their covariance are taken to be alike over this distance.
 const ASSUMED_CORRELATION_KM: f64 = 15.0;
 
@@ -36,11 +26,45 @@ pub struct Series {
     is_exponential: bool,
 }
 
+/// A value and its standard error.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub value: f64,
+    pub sigma: f64,
+}
+
 impl Series {
-    /// The value and its error, if the series reaches this altitude.
-    pub fn at(&self, km: f64) -> Option<(f64, f64)> {
+    /// Empty if the record lacks the quantity.
+    fn read(
+        record: &Record,
+        quantity: Quantity,
+        altitude_km: &[f64],
+        errors: &Uncertainty,
+    ) -> Result<Self> {
+        let fields = quantity.fields();
+        let Some(values) = record.numbers(fields.value)? else { return Ok(Self::default()) };
+        let rows = sorted_rows(&[altitude_km, &values]);
+        let sigmas = record.numbers(fields.sigma)?.unwrap_or_else(|| vec![0.0; record.len()]);
+        Ok(Self {
+            altitude_km: gather(altitude_km, &rows),
+            values: gather(&values, &rows),
+            sigmas: rows.iter().map(|&row| sigmas[row].max(0.0)).collect(),
+            layers: match quantity {
+                Quantity::Temperature => errors.temperature_layers.clone(),
+                Quantity::Electrons => errors.electron_layers.clone(),
+                Quantity::Density | Quantity::Pressure => None,
+            },
+            is_exponential: matches!(quantity, Quantity::Density | Quantity::Pressure),
+            rows,
+        })
+    }
+
+    /// `None` unless the series reaches this altitude.
+    pub fn at(&self, km: f64) -> Option<Reading> {
         let [lowest, .., highest] = self.altitude_km[..] else { return None };
-        (lowest - 1e-9..=highest + 1e-9).contains(&km).then_some(())?;
+        if !(lowest - ROUNDING_KM..=highest + ROUNDING_KM).contains(&km) {
+            return None;
+        }
         let (low, along) = bracket(&self.altitude_km, km);
         let (below, above) = (self.values[low], self.values[low + 1]);
         let value = if self.is_exponential && below > 0.0 && above > 0.0 {
@@ -48,7 +72,8 @@ impl Series {
         } else {
             below + along * (above - below)
         };
-        Some((value, self.sigmas[low] + along * (self.sigmas[low + 1] - self.sigmas[low])))
+        let sigma = self.sigmas[low] + along * (self.sigmas[low + 1] - self.sigmas[low]);
+        Some(Reading { value, sigma })
     }
 
     /// The covariance of the means of the layers around two altitudes.
@@ -72,7 +97,7 @@ impl Series {
 #[derive(Clone)]
 pub struct Profile {
     pub id: String,
-    pub series: [Series; 4],
+    pub series: ByQuantity<Series>,
     pub is_model: bool,
     pub is_simulated: bool,
     pub radius_km: f64,
@@ -83,44 +108,28 @@ pub struct Profile {
 
 impl Profile {
     pub fn read(record: &Record, body: &Body) -> Result<Self> {
-        let altitude = match record.numbers("radius_km")? {
+        let altitude: Vec<f64> = match record.numbers(sample::RADIUS_KM)? {
             Some(radius) => radius.iter().map(|radius| radius - body.radius_km).collect(),
-            None => record.require("altitude_km")?,
+            None => record.require(sample::ALTITUDE_KM)?,
         };
-        let info = Uncertainty::read(record)?.unwrap_or_default();
-        let mut series = [(); 4].map(|()| Series::default());
-        for (quantity, (stem, unit)) in QUANTITIES.into_iter().enumerate() {
-            let Some(values) = record.numbers(&format!("{stem}_{unit}"))? else { continue };
-            let rows = sorted_rows(&[&altitude, &values]);
-            let sigmas = record
-                .numbers(&format!("{stem}_sigma_{unit}"))?
-                .unwrap_or_else(|| vec![0.0; record.len()]);
-            series[quantity] = Series {
-                altitude_km: gather(&altitude, &rows),
-                values: gather(&values, &rows),
-                sigmas: rows.iter().map(|&row| sigmas[row].max(0.0)).collect(),
-                layers: [info.temperature_layers.clone(), None, None, info.electron_layers.clone()]
-                    [quantity]
-                    .take(),
-                is_exponential: quantity == DENSITY || quantity == PRESSURE,
-                rows,
-            };
-        }
+        let errors = Uncertainty::read(record)?.unwrap_or_default();
         Ok(Self {
             id: record.id(),
-            series,
-            is_model: record.keys().any(|key| key == "model"),
+            series: ByQuantity::try_new(|quantity| {
+                Series::read(record, quantity, &altitude, &errors)
+            })?,
+            is_model: record.has_key(header::MODEL),
             is_simulated: record.is_simulated(),
             radius_km: body.radius_km,
-            et_s: time_of(record, &occ_time::Clock::default()).ok(),
-            conditions: Conditions::of(record).ok(),
-            fingerprint: record.fingerprint("temperature_k"),
+            et_s: time_if_any(record, &occ_time::Clock::default())?,
+            conditions: Conditions::at(&Location::of(record)?),
+            fingerprint: record.fingerprint(sample::TEMPERATURE_K),
         })
     }
 
     /// The altitude at which the pressure is this, if it lies within the profile.
     pub fn altitude_of(&self, pressure_pa: f64) -> Option<f64> {
-        let Series { altitude_km, values, .. } = &self.series[PRESSURE];
+        let Series { altitude_km, values, .. } = &self.series[Quantity::Pressure];
         let above = Some(values.partition_point(|&pa| pa >= pressure_pa))
             .filter(|&above| above > 0 && above < values.len())?;
         let along =

@@ -1,6 +1,7 @@
 //! Reading the references, and choosing those that suit a pass.
 
-use super::profile::{Profile, TEMPERATURE};
+use super::profile::Profile;
+use super::quantity::Quantity;
 use super::settings::{Choice, Settings};
 use crate::matching::Conditions;
 use anyhow::{Context, Result, ensure};
@@ -12,7 +13,10 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 /// Retrievals of one pass may be stamped at the planet or at the station.
+/// Light takes at most 22 minutes from Mars.
 const SAME_PASS_S: f64 = 1500.0;
+/// The radii that records give one body differ by less than this share.
+const SAME_BODY: f64 = 0.01;
 
 pub struct References {
     profiles: Vec<Profile>,
@@ -38,7 +42,7 @@ impl References {
                 references.gridded.push(path.clone());
                 continue;
             }
-            let records = if is_pipe || is_stream(path) {
+            let records = if is_pipe || is_stream(path)? {
                 occ_stream::read_file(path)?
             } else {
                 import::read(path, &import::Settings::default(), catalog)?
@@ -61,7 +65,7 @@ impl References {
 
     pub fn choose(
         &self,
-        args: &Settings,
+        settings: &Settings,
         record: &Record,
         pass: &Profile,
         catalog: &Catalog,
@@ -69,7 +73,7 @@ impl References {
         let mut chosen: Vec<&Profile> = self
             .profiles
             .iter()
-            .filter(|reference| (reference.radius_km / pass.radius_km - 1.0).abs() < 0.01)
+            .filter(|reference| (reference.radius_km / pass.radius_km - 1.0).abs() < SAME_BODY)
             .collect();
         ensure!(
             chosen.len() == self.profiles.len(),
@@ -78,7 +82,7 @@ impl References {
         let is_itself = |reference: &Profile| {
             reference.id == pass.id && reference.fingerprint == pass.fingerprint
         };
-        match args.choice {
+        match settings.choice {
             Choice::All if chosen.iter().all(|reference| is_itself(reference)) => {}
             Choice::All => chosen.retain(|reference| !is_itself(reference)),
             Choice::Matching => {
@@ -87,7 +91,7 @@ impl References {
                     !is_itself(reference)
                         && reference
                             .conditions
-                            .is_some_and(|other| args.tolerances.admit(own, other))
+                            .is_some_and(|other| settings.tolerances.admit(own, other))
                 });
             }
             Choice::SamePass => chosen.retain(|reference| {
@@ -113,15 +117,15 @@ impl References {
             "no reference suits this pass; widen the matching flags, add references, or leave out --use"
         );
         let has_temperature =
-            chosen.iter().any(|reference| reference.series[TEMPERATURE].values.len() > 1);
+            chosen.iter().any(|reference| reference.series[Quantity::Temperature].values.len() > 1);
         ensure!(has_temperature, "no reference has `temperature_k`, which occ-thermo makes");
         Ok(chosen)
     }
 }
 
 /// Whether the file begins as a stream of records does.
-fn is_stream(path: &Path) -> bool {
+fn is_stream(path: &Path) -> Result<bool> {
     use occ_stream::StreamError::{Io, NotARecord, NotAStream};
-    let first = std::fs::File::open(path).ok().and_then(|file| Reader::new(file).next());
-    !matches!(first.map(|frame| frame.decode()), Some(Err(NotARecord(_) | NotAStream | Io(_))))
+    let first = Reader::new(std::fs::File::open(path)?).next().map(|frame| frame.decode());
+    Ok(!matches!(first, Some(Err(NotARecord(_) | NotAStream | Io(_)))))
 }

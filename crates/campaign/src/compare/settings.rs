@@ -1,6 +1,7 @@
 //! What a comparison can be asked.
 
 use crate::matching::Tolerances;
+use occ_record::header::Vertical;
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -9,16 +10,16 @@ pub const TOOL: &str = "occ-compare";
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Records, or any file for occ-import, such as a level-4 table or a model. Several profiles are averaged
+    /// Records, or any file for occ-import, such as a level-4 table or a model. Several profiles are averaged.
     pub reference: Vec<PathBuf>,
-    /// Which of the references each pass is compared with
+    /// Which of the references each pass is compared with.
     pub choice: Choice,
-    /// Compare at equal height, or at equal pressure
+    /// Compare at equal height, or at equal pressure.
     pub on: Vertical,
     /// The natural variation of quiet temperatures that is allowed for, until enough controls
-    /// measure it (by default, 5; against a model 10; with --use same-pass 0)
+    /// measure it (by default, 5; against a model 10; with [`Choice::SamePass`] 0).
     pub variability_k: Option<f64>,
-    /// Standard errors by which a warming must stand out; electrons need half a one more
+    /// Standard errors by which a warming must stand out; electrons need half a one more.
     pub threshold: f64,
     pub tolerances: Tolerances,
 }
@@ -47,13 +48,4 @@ pub enum Choice {
     Matching,
     /// Other people's retrievals of the same pass, found by its time
     SamePass,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Vertical {
-    Height,
-    Pressure,
 }

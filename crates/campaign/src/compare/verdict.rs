@@ -1,16 +1,18 @@
-//! The record field `comparison`: what was found, and how surely.
+//! From the evidence to the header field `comparison`.
 
-use super::difference::{Comparison, Level};
-use super::profile::{DENSITY, ELECTRONS, TEMPERATURE};
-use super::settings::{Settings, Vertical};
+use super::difference::{Difference, Level};
+use super::layers::evidence;
+use super::quantity::Quantity::{self, Density, Electrons, Temperature};
 use anyhow::{Context, Result};
+use occ_physics::bands::Link;
 use occ_physics::detection::{Evidence, Finding, WIDTH_KM};
 use occ_physics::ionosphere::density_per_refractivity;
 use occ_physics::numerics::{gather, interpolate};
-use occ_record::Body;
-use occ_record::Radio;
+use occ_record::header::{
+    Agreement, Comparison, Header, Heating, Ionisation, Reference, ReferenceKind, Verdict, Word,
+};
+use occ_record::{Body, Radio, fill, sample};
 use occ_stream::Record;
-use serde::{Deserialize, Serialize};
 
 /// Layers are sought this far apart.
 const SEARCH_STEP_KM: f64 = 5.0;
@@ -18,65 +20,8 @@ const SEARCH_STEP_KM: f64 = 5.0;
 /// well that more heights are tried independently.
 const STRICTER_FOR_ELECTRONS: f64 = 0.5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    Heating,
-    Ionisation,
-    Both,
-    None,
-    Ambiguous,
-}
-
-#[derive(Serialize)]
-struct Info<'a> {
-    verdict: Verdict,
-    significance: f64,
-    vertical: Vertical,
-    variability_k: f64,
-    reference: Reference<'a>,
-    heating: Heating,
-    ionisation: Option<Ionisation>,
-    mimic_electron_density_m3: Option<f64>,
-    agreement: Agreement,
-}
-
-#[derive(Serialize)]
-struct Reference<'a> {
-    kind: &'static str,
-    ids: Vec<&'a str>,
-    simulated: bool,
-}
-
-/// The most significant layer, and the limit at each altitude tried.
-#[derive(Serialize)]
-struct Heating {
-    amplitude_k: f64,
-    sigma_k: f64,
-    altitude_km: f64,
-    significance: f64,
-    upper_limit_k: f64,
-    upper_limits_k: Vec<[f64; 2]>,
-}
-
-#[derive(Serialize)]
-struct Ionisation {
-    density_m3: f64,
-    sigma_m3: f64,
-    altitude_km: f64,
-    significance: f64,
-    upper_limit_m3: f64,
-    upper_limits_m3: Vec<[f64; 2]>,
-}
-
-/// Over the levels where the data outweigh the prior.
-#[derive(Serialize)]
-struct Agreement {
-    temperature_rms_k: f64,
-    /// Relative.
-    number_density_rms: f64,
-    below_km: f64,
-}
+/// The data outweigh the prior where a level shows more than this part of a real change.
+const LEAST_RESPONSE: f64 = 0.5;
 
 /// The layers that fit between two altitudes, or if the evidence lies
 /// elsewhere, the one in its middle.
@@ -99,32 +44,48 @@ fn limits(findings: &[Finding]) -> Vec<[f64; 2]> {
     findings.iter().map(|finding| [finding.centre_km, finding.upper_limit()]).collect()
 }
 
+/// The altitudes of a search.
+struct Heights {
+    /// Where layers may be centred: on Mars, from 40 to 75 km.
+    centres_km: [f64; 2],
+    /// The evidence that bears on them: from three widths below the lowest, to just into the ionosphere.
+    near_km: [f64; 2],
+    /// All neutral air, for profiles that have no evidence there.
+    all_km: [f64; 2],
+}
+
+impl Heights {
+    fn of(body: &Body) -> Self {
+        let base_km = body.ionosphere_base_km;
+        Self {
+            centres_km: [base_km / 2.0, base_km - 5.0],
+            near_km: [base_km / 2.0 - 3.0 * WIDTH_KM, base_km + 10.0],
+            all_km: [-30.0, 2.0 * base_km],
+        }
+    }
+}
+
 pub fn write(
-    args: &Settings,
     record: &mut Record,
     body: &Body,
-    comparison: &Comparison,
+    difference: &Difference,
+    threshold: f64,
 ) -> Result<()> {
-    let own = &comparison.pass.series[TEMPERATURE];
-    let shares = record
-        .numbers("prior_share")?
-        .map_or_else(|| vec![0.0; own.rows.len()], |shares| gather(&shares, &own.rows));
-    let response = |km: f64| 1.0 - interpolate(&own.altitude_km, &shares, km).max(0.0);
-    // On Mars, layers centred from 40 to 75 km.
-    let base_km = body.ionosphere_base_km;
-    let (centres, extent) =
-        ([base_km / 2.0, base_km - 5.0], [base_km / 2.0 - 3.0 * WIDTH_KM, base_km + 10.0]);
-    let warm = search(&comparison.evidence(TEMPERATURE, extent, response), centres);
-    let warm = if warm.is_empty() {
-        search(&comparison.evidence(TEMPERATURE, [-30.0, 2.0 * base_km], response), centres)
-    } else {
-        warm
+    let own = &difference.pass.series[Temperature];
+    let shares = match record.numbers(sample::PRIOR_SHARE)? {
+        Some(shares) => gather(&shares, &own.rows),
+        None => vec![0.0; own.rows.len()],
     };
-    let charged = search(&comparison.evidence(ELECTRONS, extent, |_| 1.0), centres);
-    let sees_electrons = comparison.pass.series[ELECTRONS]
-        .altitude_km
-        .first()
-        .is_some_and(|&km| km < base_km - WIDTH_KM);
+    let response = |km: f64| 1.0 - interpolate(&own.altitude_km, &shares, km).max(0.0);
+    let Heights { centres_km, near_km, all_km } = Heights::of(body);
+    let mut warm = search(&evidence(difference, Temperature, near_km, response), centres_km);
+    if warm.is_empty() {
+        warm = search(&evidence(difference, Temperature, all_km, response), centres_km);
+    }
+    let charged = search(&evidence(difference, Electrons, near_km, |_| 1.0), centres_km);
+    let lowest_electrons_km = difference.pass.series[Electrons].altitude_km.first();
+    let sees_electrons =
+        lowest_electrons_km.is_some_and(|&km| km < body.ionosphere_base_km - WIDTH_KM);
     let electrons = strongest(&charged, Finding::significance).filter(|_| sees_electrons);
     // One band reads electrons as a cooling below them and a warming above.
     let heat = strongest(&warm, |finding| {
@@ -132,61 +93,76 @@ pub fn write(
     });
     let heat = heat.context("the pass and the reference share less than 10 km, or have no errors; nothing can be judged")?;
 
-    let is_warm = heat.significance() > args.threshold;
-    let is_charged = electrons
-        .is_some_and(|layer| layer.significance() > args.threshold + STRICTER_FOR_ELECTRONS);
-    let charge = electrons.map_or(f64::MIN, |layer| layer.significance());
-    let (verdict, significance) = match (electrons.is_some(), is_warm, is_charged) {
-        (false, ..) if heat.significance().abs() > args.threshold => {
-            (Verdict::Ambiguous, heat.significance().abs())
-        }
-        (_, true, true) => (Verdict::Both, heat.significance().min(charge)),
-        (_, true, false) => (Verdict::Heating, heat.significance()),
-        (_, false, true) => (Verdict::Ionisation, charge),
-        _ => (Verdict::None, heat.significance().max(charge)),
-    };
-    let references = comparison.references;
-    let info = Info {
-        verdict,
-        significance,
-        vertical: args.on,
-        variability_k: comparison.variability_k,
-        reference: Reference {
-            kind: if references.iter().all(|reference| reference.is_model) {
-                "model"
-            } else if references.len() > 1 {
-                "controls"
-            } else {
-                "profile"
-            },
-            ids: references.iter().map(|reference| reference.id.as_str()).collect(),
-            simulated: references.iter().any(|reference| reference.is_simulated),
-        },
-        heating: Heating {
-            amplitude_k: heat.size,
-            sigma_k: heat.sigma,
-            altitude_km: heat.centre_km,
-            significance: heat.significance(),
-            upper_limit_k: heat.upper_limit(),
-            upper_limits_k: limits(&warm),
-        },
-        ionisation: electrons.map(|layer| Ionisation {
-            density_m3: layer.size,
-            sigma_m3: layer.sigma,
-            altitude_km: layer.centre_km,
-            significance: layer.significance(),
-            upper_limit_m3: layer.upper_limit(),
-            upper_limits_m3: limits(&charged),
-        }),
-        mimic_electron_density_m3: if verdict == Verdict::Ambiguous {
-            mimic(record, body, comparison, heat)?
-        } else {
-            None
-        },
-        agreement: agreement(comparison, &response),
-    };
-    record.set("comparison", &info);
+    let (verdict, significance) = judge(heat, electrons, threshold);
+    let mimic_electron_density_m3 =
+        if verdict == Verdict::Ambiguous { mimic(record, body, difference, heat)? } else { None };
+    let comparison = fill!(Comparison {
+        verdict: Some(Word::Known(verdict)),
+        significance: Some(significance),
+        vertical: Some(Word::Known(difference.vertical)),
+        variability_k: Some(difference.variability_k),
+        reference: reference(difference),
+        heating: Some(heating(heat, &warm)),
+        ionisation: electrons.map(|layer| ionisation(layer, &charged)),
+        mimic_electron_density_m3,
+        agreement: Some(agreement(difference, &response)),
+    });
+    comparison.write(record);
     Ok(())
+}
+
+/// The verdict and its significance. `electrons` is `None` if the pass cannot see them.
+fn judge(heat: Finding, electrons: Option<Finding>, threshold: f64) -> (Verdict, f64) {
+    let warmth = heat.significance();
+    let Some(charge) = electrons.map(|layer| layer.significance()) else {
+        let has_changed = warmth.abs() > threshold;
+        return if has_changed {
+            (Verdict::Ambiguous, warmth.abs())
+        } else {
+            (Verdict::None, warmth)
+        };
+    };
+    match (warmth > threshold, charge > threshold + STRICTER_FOR_ELECTRONS) {
+        (true, true) => (Verdict::Both, warmth.min(charge)),
+        (true, false) => (Verdict::Heating, warmth),
+        (false, true) => (Verdict::Ionisation, charge),
+        (false, false) => (Verdict::None, warmth.max(charge)),
+    }
+}
+
+fn reference(Difference { references, .. }: &Difference) -> Reference {
+    let kind = match references.len() {
+        _ if references.iter().all(|reference| reference.is_model) => ReferenceKind::Model,
+        1 => ReferenceKind::Profile,
+        _ => ReferenceKind::Controls,
+    };
+    fill!(Reference {
+        kind: Some(Word::Known(kind)),
+        ids: references.iter().map(|reference| reference.id.clone()).collect(),
+        simulated: references.iter().any(|reference| reference.is_simulated),
+    })
+}
+
+fn heating(layer: Finding, all: &[Finding]) -> Heating {
+    fill!(Heating {
+        amplitude_k: Some(layer.size),
+        sigma_k: Some(layer.sigma),
+        altitude_km: Some(layer.centre_km),
+        significance: Some(layer.significance()),
+        upper_limit_k: Some(layer.upper_limit()),
+        upper_limits_k: limits(all),
+    })
+}
+
+fn ionisation(layer: Finding, all: &[Finding]) -> Ionisation {
+    fill!(Ionisation {
+        density_m3: Some(layer.size),
+        sigma_m3: Some(layer.sigma),
+        altitude_km: Some(layer.centre_km),
+        significance: Some(layer.significance()),
+        upper_limit_m3: Some(layer.upper_limit()),
+        upper_limits_m3: limits(all),
+    })
 }
 
 /// Writes the electrons that would give one band the same change, at the levels
@@ -197,59 +173,51 @@ pub fn write(
 fn mimic(
     record: &mut Record,
     body: &Body,
-    comparison: &Comparison,
+    difference: &Difference,
     heat: Finding,
 ) -> Result<Option<f64>> {
-    let (radio, pass) = (Radio::of(record)?, comparison.pass);
-    let Radio { turnaround, second_ratio, count_s, .. } = radio;
-    let link = occ_physics::bands::Link { turnaround, second_ratio, count_s };
-    let per_molecule =
-        -body.kappa_m3 * density_per_refractivity(radio.frequency_hz) / link.plasma_factor();
+    let Radio { frequency_hz, turnaround, second_ratio, count_s, .. } = Radio::of(record)?;
+    let plasma_factor = Link { turnaround, second_ratio, count_s }.plasma_factor();
+    let per_molecule = -body.kappa_m3 * density_per_refractivity(frequency_hz) / plasma_factor;
+    let series = &difference.pass.series;
     let thinning = |km: f64, change_k: f64| {
-        Some(pass.series[DENSITY].at(km)?.0 * change_k / pass.series[TEMPERATURE].at(km)?.0)
+        Some(series[Density].at(km)?.value * change_k / series[Temperature].at(km)?.value)
     };
     let is_warming = heat.size > 0.0;
-    let quantity = if is_warming { TEMPERATURE } else { DENSITY };
-    let own = &pass.series[quantity];
+    let quantity = if is_warming { Temperature } else { Density };
+    let own = &series[quantity];
     let at_level = |(&km, level): (&f64, &Option<Level>)| {
-        let change = level.map(|level| (level.difference * heat.size.signum(), level.sigma));
-        let (change, _) =
-            change.filter(|(change, sigma)| change > sigma && km > heat.centre_km - WIDTH_KM)?;
-        Some(per_molecule * if is_warming { thinning(km, change)? } else { change })
+        let level = (*level)?;
+        let change = level.difference * heat.size.signum();
+        let is_real = change > level.sigma && km > heat.centre_km - WIDTH_KM;
+        let molecules = if is_warming { thinning(km, change)? } else { change };
+        is_real.then_some(per_molecule * molecules)
     };
-    let profile: Vec<f64> = own
-        .altitude_km
-        .iter()
-        .zip(&comparison.levels[quantity])
-        .map(|pair| at_level(pair).unwrap_or(f64::NAN))
-        .collect();
-    record.scatter("mimic_electron_density_m3", &own.rows, &profile);
+    let levels = own.altitude_km.iter().zip(&difference.levels[quantity]);
+    let profile: Vec<f64> = levels.map(|level| at_level(level).unwrap_or(f64::NAN)).collect();
+    record.scatter(sample::MIMIC_ELECTRON_DENSITY_M3, &own.rows, &profile);
+    if !is_warming {
+        return Ok(profile.into_iter().reduce(f64::max));
+    }
     let at_centre =
         own.altitude_km.last().and_then(|&top| thinning(heat.centre_km.min(top), heat.size));
-    Ok(if is_warming {
-        at_centre.map(|molecules| per_molecule * molecules)
-    } else {
-        profile.into_iter().reduce(f64::max)
-    })
+    Ok(at_centre.map(|molecules| per_molecule * molecules))
 }
 
-fn agreement(comparison: &Comparison, response: &impl Fn(f64) -> f64) -> Agreement {
-    let trusted = |quantity: usize| {
-        let levels =
-            comparison.pass.series[quantity].altitude_km.iter().zip(&comparison.levels[quantity]);
-        levels
-            .filter_map(|(&km, level)| Some((km, (*level)?)))
-            .filter(|(km, _)| response(*km) > 0.5)
+fn agreement(difference: &Difference, response: &impl Fn(f64) -> f64) -> Agreement {
+    let trusted = |quantity: Quantity| {
+        let altitudes = &difference.pass.series[quantity].altitude_km;
+        let levels = altitudes.iter().zip(&difference.levels[quantity]);
+        let compared = levels.filter_map(|(&km, level)| Some((km, (*level)?)));
+        compared.filter(|(km, _)| response(*km) > LEAST_RESPONSE)
     };
-    let rms = |quantity: usize, is_relative: bool| {
-        let squares = trusted(quantity).map(|(_, level)| {
-            (level.difference / if is_relative { level.reference } else { 1.0 }).powi(2)
-        });
-        (squares.sum::<f64>() / trusted(quantity).count() as f64).sqrt()
+    let rms = |quantity: Quantity, miss: fn(Level) -> f64| {
+        let squares: Vec<f64> = trusted(quantity).map(|(_, level)| miss(level).powi(2)).collect();
+        (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
     };
-    Agreement {
-        temperature_rms_k: rms(TEMPERATURE, false),
-        number_density_rms: rms(DENSITY, true),
-        below_km: trusted(TEMPERATURE).map(|(km, _)| km).fold(f64::NAN, f64::max),
-    }
+    fill!(Agreement {
+        temperature_rms_k: rms(Temperature, |level| level.difference),
+        number_density_rms: rms(Density, |level| level.difference / level.reference),
+        below_km: trusted(Temperature).map(|(km, _)| km).reduce(f64::max),
+    })
 }

@@ -1,23 +1,13 @@
 //! One row for each sample, with its pass's id and place repeated.
 
-use super::header::Header;
-use crate::import::{HEADER_COLUMN, sample_column};
+use super::{place, provenance};
+use crate::layout::{HEADER_COLUMN, sample_column};
+use anyhow::Result;
 use occ_formats::delimited::Writer;
+use occ_record::header::{self, Identity};
 use occ_stream::{Record, fields};
-use serde_json::Value;
+use serde_json::{Value, json};
 
-/// The record fields that get a column, if any record has them.
-const REPEATED: [&str; 9] = [
-    "body",
-    "model",
-    "direction",
-    "location.utc",
-    "location.lon_deg",
-    "location.lat_deg",
-    "location.local_time_h",
-    "location.ls_deg",
-    "location.sza_deg",
-];
 /// A spreadsheet spills a cell of over 32,767 characters into other cells.
 const CELL_BYTES: usize = 32_000;
 
@@ -58,42 +48,52 @@ pub(super) fn write_value(value: Option<&Value>, csv: &mut Writer) {
     }
 }
 
+/// The record fields that get a column, if any record has them. `null` where this one has not.
+fn repeated(record: &Record) -> Result<Vec<(&'static str, Value)>> {
+    let identity = Identity::read(record)?;
+    let names = [
+        (header::BODY, json!(identity.body)),
+        (header::MODEL, json!(identity.model)),
+        (header::DIRECTION, json!(identity.direction)),
+    ];
+    Ok(names.into_iter().chain(place::columns(&identity)).collect())
+}
+
 /// Unless `is_whole`, only `id` and `simulated` stand beside the sample fields.
-pub(super) fn render(records: &[Record], fields: &[String], is_whole: bool) -> Vec<u8> {
-    if records.is_empty() {
-        return Vec::new();
-    }
-    let headers: Vec<Header> = records.iter().map(Header::of).collect();
-    let is_used = |path: &&str| is_whole && headers.iter().any(|header| header.get(path).is_some());
-    let repeated: Vec<&str> = REPEATED.into_iter().filter(is_used).collect();
+pub(super) fn render(records: &[Record], fields: &[String], is_whole: bool) -> Result<Vec<u8>> {
+    let described = records.iter().map(repeated).collect::<Result<Vec<_>>>()?;
+    let Some(first) = described.first() else { return Ok(Vec::new()) };
+    let is_used =
+        |&column: &usize| is_whole && described.iter().any(|own| !own[column].1.is_null());
+    let used: Vec<usize> = (0..first.len()).filter(is_used).collect();
     let marks_simulated = records.iter().any(Record::is_simulated);
+
     let mut csv = Writer::default();
-    ["id"]
-        .iter()
-        .chain(marks_simulated.then_some(&"simulated"))
-        .chain(&repeated)
-        .for_each(|name| csv.text(name));
+    csv.text(header::ID);
+    if marks_simulated {
+        csv.text(header::SIMULATED);
+    }
+    used.iter().for_each(|&column| csv.text(first[column].0));
     fields.iter().for_each(|field| csv.text(&sample_column(field)));
     if is_whole {
         csv.text(HEADER_COLUMN);
     }
     csv.end_row();
-    for (record, header) in records.iter().zip(&headers) {
-        let id = record.id();
-        let values: Vec<_> = repeated.iter().map(|path| header.get(path)).collect();
+    for (record, own) in records.iter().zip(&described) {
+        let (id, json) = (record.id(), provenance::json_within(record, CELL_BYTES)?);
         let columns: Vec<Cells> = fields.iter().map(|field| Cells::of(record, field)).collect();
         for row in 0..record.len() {
             csv.text(&id);
             if marks_simulated {
                 csv.text(if record.is_simulated() { "true" } else { "false" });
             }
-            values.iter().for_each(|&value| write_value(value, &mut csv));
+            used.iter().for_each(|&column| write_value(Some(&own[column].1), &mut csv));
             columns.iter().for_each(|cells| cells.write(row, &mut csv));
             if is_whole {
-                csv.text(&if row == 0 { header.json_within(CELL_BYTES) } else { String::new() });
+                csv.text(if row == 0 { &json } else { "" });
             }
             csv.end_row();
         }
     }
-    csv.finish()
+    Ok(csv.finish())
 }

@@ -1,18 +1,21 @@
 //! Records into other people's formats.
 
 mod csv;
-mod header;
 mod netcdf;
 mod pds4;
+mod place;
+mod provenance;
 mod summary;
 mod table;
 mod text;
 
-use anyhow::{Result, ensure};
+pub use provenance::TOOL;
+
+use anyhow::{Result, bail, ensure};
+use occ_record::header::Identity;
+use occ_stream::fields::sample_field;
 use occ_stream::{Encoding, Record, UpstreamHint, write_whole};
 use std::path::Path;
-
-pub const TOOL: &str = "occ-export";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
@@ -31,6 +34,16 @@ pub enum Format {
     Pds4,
     /// The stream as text, such as from --binary (.ndjson)
     Ndjson,
+}
+
+/// Refuses a name that is no field, and a choice of which the record has none.
+fn check_fields(record: &Record, fields: &[String]) -> Result<()> {
+    let is_unknown = |field: &&String| !record.has(field) && sample_field(field).is_none();
+    let has_any = fields.iter().any(|field| record.has(field));
+    match fields.iter().find(is_unknown).or(fields.first().filter(|_| !has_any)) {
+        Some(field) => bail!("no sample has `{field}`{}; check --fields", UpstreamHint(field)),
+        None => Ok(()),
+    }
 }
 
 /// The record with only the chosen fields, and the samples that have any.
@@ -90,27 +103,16 @@ impl<'a> Exporter<'a> {
     }
 
     pub fn add(&mut self, record: Record) -> Result<()> {
-        let (args, format) = (self.settings, self.settings.format);
-        let is_field = |field: &&String| {
-            record.has(field) || occ_stream::fields::sample_field(field).is_some()
-        };
-        if let Some(field) = args
-            .fields
-            .iter()
-            .find(|field| !is_field(field))
-            .or(args.fields.first().filter(|_| !args.fields.iter().any(|field| record.has(field))))
-        {
-            anyhow::bail!("no sample has `{field}`{}; check --fields", UpstreamHint(field));
-        }
-        let record = narrow(record, &args.fields);
+        let Settings { format, fields, all, .. } = self.settings;
+        check_fields(&record, fields)?;
+        let record = narrow(record, fields);
         match format {
             Format::Ndjson => record.encode(Encoding::Ndjson, &mut self.bytes),
-            Format::Summary => self.rows.push(summary::row(&record)),
+            Format::Summary => self.rows.push(summary::row(&record)?),
             Format::Table => {
                 let gap = if self.count > 0 { "\n" } else { "" };
-                self.bytes.extend(
-                    gap.bytes().chain(table::render(&record, &args.fields, args.all).into_bytes()),
-                );
+                self.bytes
+                    .extend(gap.bytes().chain(table::render(&record, fields, *all)?.into_bytes()));
             }
             Format::Pds4 => self.records.push(pds4::profile_of(&record)?),
             Format::Csv | Format::Netcdf => {
@@ -118,6 +120,12 @@ impl<'a> Exporter<'a> {
                     record.fields().next().is_some(),
                     "it has no samples to write; use --to summary or ndjson"
                 );
+                // A fault that showed only at the end would lose the other records.
+                provenance::json(&record)?;
+                let identity = Identity::read(&record)?;
+                if *format == Format::Netcdf {
+                    netcdf::time_s(&record, &identity)?;
+                }
                 self.records.push(record);
             }
         }
@@ -136,13 +144,13 @@ impl<'a> Exporter<'a> {
         let fields = fields_of(&self.records, chosen);
         Ok(match self.settings.format {
             Format::Table | Format::Ndjson => self.bytes,
-            Format::Csv => csv::render(&self.records, &fields, chosen.is_empty()),
+            Format::Csv => csv::render(&self.records, &fields, chosen.is_empty())?,
             Format::Netcdf if self.is_empty() => Vec::new(),
             Format::Netcdf => netcdf::render(&self.records, &fields)?,
             Format::Summary if self.settings.aligned => summary::aligned(&self.rows),
             Format::Summary => summary::csv(&self.rows),
             Format::Pds4 => {
-                anyhow::bail!("PDS4 is two files, a table and its label; name the label")
+                bail!("PDS4 is two files, a table and its label; name the label")
             }
         })
     }
@@ -151,7 +159,7 @@ impl<'a> Exporter<'a> {
     pub fn write(self, path: &Path) -> Result<()> {
         match self.settings.format {
             Format::Netcdf | Format::Pds4 if self.is_empty() => {
-                anyhow::bail!("there are no records, so no file was written")
+                bail!("there are no records, so no file was written")
             }
             Format::Pds4 => pds4::write(&self.records, path),
             _ => write_whole(path, &self.finish()?),

@@ -1,9 +1,12 @@
 //! CF profiles, as an incomplete multidimensional array (CF 1.8, appendix H.3.2).
 
-use super::header::{self, Header};
-use crate::import::HEADER_COLUMN;
-use anyhow::{Result, ensure};
-use occ_formats::netcdf::write::Writer;
+use super::provenance;
+use crate::layout::{FIELD_ATTRIBUTE, HEADER_COLUMN, LEVEL_COUNT};
+use crate::names;
+use anyhow::{Context, Result, ensure};
+use occ_formats::netcdf::write::{DimensionId, Writer};
+use occ_record::header::{Identity, Location};
+use occ_record::sample;
 use occ_stream::{Record, fields};
 use occ_time::{DAY_S, Utc};
 use std::collections::HashSet;
@@ -11,26 +14,77 @@ use std::collections::HashSet;
 /// The largest file that is put together in memory.
 const FILE_BYTES: usize = 2 << 30;
 
-/// Each profile's place: the variable, the member of `location`, and its attributes.
-const PLACE: [(&str, &str, &str, &str, &str); 5] = [
-    ("lon", "lon_deg", "degrees_east", "longitude", "East longitude of the lowest ray"),
-    ("lat", "lat_deg", "degrees_north", "latitude", "Planetocentric latitude of the lowest ray"),
-    ("local_time", "local_time_h", "hour", "", "Local true solar time at the lowest ray"),
-    ("ls", "ls_deg", "degree", "", "Solar longitude (season)"),
-    ("sza", "sza_deg", "degree", "solar_zenith_angle", "Solar zenith angle at the lowest ray"),
+/// A variable that gives each profile's place.
+struct PlaceVariable {
+    name: &'static str,
+    member: fn(&Location) -> Option<f64>,
+    units: &'static str,
+    /// Empty if CF has none.
+    standard_name: &'static str,
+    long_name: &'static str,
+}
+
+const PLACES: [PlaceVariable; 5] = [
+    PlaceVariable {
+        name: "lon",
+        member: |location| location.lon_deg,
+        units: "degrees_east",
+        standard_name: "longitude",
+        long_name: "East longitude of the lowest ray",
+    },
+    PlaceVariable {
+        name: "lat",
+        member: |location| location.lat_deg,
+        units: "degrees_north",
+        standard_name: "latitude",
+        long_name: "Planetocentric latitude of the lowest ray",
+    },
+    PlaceVariable {
+        name: "local_time",
+        member: |location| location.local_time_h,
+        units: "hour",
+        standard_name: "",
+        long_name: "Local true solar time at the lowest ray",
+    },
+    PlaceVariable {
+        name: "ls",
+        member: |location| location.ls_deg,
+        units: "degree",
+        standard_name: "",
+        long_name: "Solar longitude (season)",
+    },
+    PlaceVariable {
+        name: "sza",
+        member: |location| location.sza_deg,
+        units: "degree",
+        standard_name: "solar_zenith_angle",
+        long_name: "Solar zenith angle at the lowest ray",
+    },
 ];
 const OTHER_NAMES: [&str; 8] =
-    ["id", "body", "time", "simulated", "level_count", HEADER_COLUMN, "profile", "level"];
+    ["id", "body", "time", "simulated", LEVEL_COUNT, HEADER_COLUMN, "profile", "level"];
 
-/// Fields that have a CF standard name, or a field of errors.
-const STANDARD: [(&str, &str, &str); 6] = [
-    ("temperature_k", "air_temperature", "temperature_sigma_k"),
-    ("pressure_pa", "air_pressure", "pressure_sigma_pa"),
-    ("mass_density_kg_m3", "air_density", ""),
-    ("number_density_m3", "", "number_density_sigma_m3"),
-    ("electron_density_m3", "", "electron_density_sigma_m3"),
-    ("refractivity", "", "refractivity_sigma"),
-];
+/// A field's CF standard name; empty if it has none.
+fn standard_name(field: &str) -> &'static str {
+    match field {
+        sample::TEMPERATURE_K => "air_temperature",
+        sample::PRESSURE_PA => "air_pressure",
+        sample::MASS_DENSITY_KG_M3 => "air_density",
+        _ => "",
+    }
+}
+
+/// The field that holds another's errors.
+fn errors_of(field: &str) -> Option<&'static str> {
+    match field {
+        sample::TEMPERATURE_K => Some(sample::TEMPERATURE_SIGMA_K),
+        sample::PRESSURE_PA => Some(sample::PRESSURE_SIGMA_PA),
+        sample::NUMBER_DENSITY_M3 => Some(sample::NUMBER_DENSITY_SIGMA_M3),
+        sample::ELECTRON_DENSITY_M3 => Some(sample::ELECTRON_DENSITY_SIGMA_M3),
+        sample::REFRACTIVITY => Some(sample::REFRACTIVITY_SIGMA),
+        _ => None,
+    }
+}
 
 /// A name that CF allows and no other variable has.
 fn variable_name(field: &str, taken: &mut HashSet<String>) -> String {
@@ -42,151 +96,152 @@ fn variable_name(field: &str, taken: &mut HashSet<String>) -> String {
     name
 }
 
-/// Seconds past 2000, in days of 86,400 s: at the planet, or else of the first reception.
-fn time_s(record: &Record, header: &Header) -> Option<f64> {
-    let text =
-        header.text("location.utc").or_else(|| record.texts("utc")?.into_iter().flatten().next());
-    let utc: Utc = text?.parse().ok()?;
-    Some(utc.day as f64 * DAY_S + utc.second)
+/// Seconds past 2000, in days of 86,400 s: at the planet, or else of the first
+/// reception. NaN if the record has no time.
+pub(super) fn time_s(record: &Record, identity: &Identity) -> Result<f64> {
+    let received = || record.texts(sample::UTC)?.into_iter().flatten().next();
+    let Some(text) = identity.location.utc.clone().or_else(received) else { return Ok(f64::NAN) };
+    let utc: Utc = text.parse().context("its `utc`")?;
+    Ok(utc.day as f64 * DAY_S + utc.second)
 }
 
 pub(super) fn render(records: &[Record], fields: &[String]) -> Result<Vec<u8>> {
     let levels = records.iter().map(Record::len).max().unwrap_or(0);
-    let mut budget = FILE_BYTES;
-    let mut spend = |cell_bytes: usize, cells: usize| {
-        let bytes = cell_bytes.saturating_mul(cells).saturating_mul(records.len());
-        ensure!(
-            bytes <= budget,
-            "the file would be over {} GiB; choose fields with --fields, or export fewer records",
-            FILE_BYTES >> 30
-        );
-        budget -= bytes;
-        Ok(())
-    };
-    spend(8 * fields.len(), levels)?;
-    let headers: Vec<Header> = records.iter().map(Header::of).collect();
-    let jsons: Vec<String> = headers.iter().map(Header::json).collect();
-    spend(jsons.iter().map(String::len).max().unwrap_or(0), 2)?;
-
-    let mut file = Writer::default();
-    let (title, source) = header::title_and_source(records);
-    file.describe(&[
+    let mut writer = Writer::default();
+    writer.describe(&[
         ("Conventions", "CF-1.8"),
         ("featureType", "profile"),
-        ("title", title),
+        ("title", provenance::title(records)),
         ("source", "radio occultation"),
-        ("history", &source),
+        ("history", &provenance::made_by(records)),
         (
             "comment",
             "record_json holds each profile's settings, input files with checksums, and warnings",
         ),
     ])?;
-    let profile = [file.dimension("profile", records.len())?];
-    let by_level = [profile[0], file.dimension("level", levels)?];
-    let ids: Vec<String> = records.iter().map(Record::id).collect();
-    file.strings(
-        "id",
-        &profile,
-        &ids,
-        &[("cf_role", "profile_id"), ("long_name", "Name of the pass")],
-    )?;
-    file.strings(
-        "body",
-        &profile,
-        &headers.iter().map(Header::body).collect::<Vec<_>>(),
-        &[("long_name", "Planet")],
-    )?;
-    let times: Vec<f64> = records
-        .iter()
-        .zip(&headers)
-        .map(|(record, header)| time_s(record, header).unwrap_or(f64::NAN))
-        .collect();
-    file.reals(
-        "time",
-        &profile,
-        &times,
-        &[
+    let mut file = File {
+        profile: writer.dimension("profile", records.len())?,
+        level: writer.dimension("level", levels)?,
+        writer,
+        records,
+        levels,
+        room_bytes: FILE_BYTES,
+    };
+    file.reserve(size_of::<f64>() * fields.len(), levels)?;
+    file.write_identities()?;
+    file.write_contents()?;
+    let own_names = OTHER_NAMES.into_iter().chain(PLACES.map(|place| place.name));
+    let mut taken: HashSet<String> = own_names.map(str::to_owned).collect();
+    for field in fields {
+        file.write_field(field, &variable_name(field, &mut taken), fields)?;
+    }
+    Ok(file.writer.finish()?)
+}
+
+struct File<'a> {
+    writer: Writer,
+    records: &'a [Record],
+    profile: DimensionId,
+    level: DimensionId,
+    levels: usize,
+    room_bytes: usize,
+}
+
+impl File<'_> {
+    /// Counts so many cells in each profile against the limit, before they take any memory.
+    fn reserve(&mut self, cell_bytes: usize, cells: usize) -> Result<()> {
+        let bytes = cell_bytes.saturating_mul(cells).saturating_mul(self.records.len());
+        ensure!(
+            bytes <= self.room_bytes,
+            "the file would be over {} GiB; choose fields with --fields, or export fewer records",
+            FILE_BYTES >> 30
+        );
+        self.room_bytes -= bytes;
+        Ok(())
+    }
+
+    /// Each profile's name, body, time and place.
+    fn write_identities(&mut self) -> Result<()> {
+        let (file, profile) = (&mut self.writer, [self.profile]);
+        let identities = self.records.iter().map(Identity::read).collect::<Result<Vec<_>, _>>()?;
+        let ids: Vec<String> = self.records.iter().map(Record::id).collect();
+        let attributes = [("cf_role", "profile_id"), ("long_name", "Name of the pass")];
+        file.strings("id", &profile, &ids, &attributes)?;
+        let bodies: Vec<String> = identities.iter().map(|own| own.body_name().to_owned()).collect();
+        file.strings("body", &profile, &bodies, &[("long_name", "Planet")])?;
+        let times = self.records.iter().zip(&identities).map(|(record, own)| time_s(record, own));
+        let attributes = [
             ("standard_name", "time"),
             ("long_name", "UTC of the lowest ray at the planet, or else of the first sample"),
             ("units", "seconds since 2000-01-01 00:00:00"),
             ("calendar", "standard"),
-        ],
-    )?;
-    for (name, member, units, standard_name, long_name) in PLACE {
-        let values: Vec<f64> = headers
-            .iter()
-            .map(|header| header.number(&format!("location.{member}")).unwrap_or(f64::NAN))
-            .collect();
-        file.reals(
-            name,
-            &profile,
-            &values,
-            &[("units", units), ("standard_name", standard_name), ("long_name", long_name)],
-        )?;
-    }
-    let integers = |value: fn(&Record) -> i32| records.iter().map(value).collect::<Vec<_>>();
-    file.integers(
-        "simulated",
-        &profile,
-        &integers(|record| record.is_simulated().into()),
-        &[("long_name", "1 for simulated data, which is not a measurement")],
-    )?;
-    file.integers(
-        "level_count",
-        &profile,
-        &integers(|record| record.len() as i32),
-        &[("long_name", "Number of levels in use")],
-    )?;
-    file.strings(
-        HEADER_COLUMN,
-        &profile,
-        &jsons,
-        &[("long_name", "The record's own fields, with its history, as JSON")],
-    )?;
-
-    let has = |name: &str| fields.iter().any(|field| field == name);
-    let coordinates =
-        if has("altitude_km") { "id time lat lon altitude_km" } else { "id time lat lon" };
-    let mut taken: HashSet<String> =
-        OTHER_NAMES.into_iter().chain(PLACE.map(|(name, ..)| name)).map(str::to_owned).collect();
-    for field in fields {
-        let name = variable_name(field, &mut taken);
-        let known = fields::sample_field(field);
-        let (_, standard_name, errors) =
-            STANDARD.into_iter().find(|(own, ..)| own == field).unwrap_or_default();
-        let mut attributes = vec![
-            ("long_name", known.map_or(field.as_str(), |known| known.meaning)),
-            (
-                "units",
-                known
-                    .map(|known| known.unit)
-                    .or_else(|| crate::import::unit_of(field))
-                    .unwrap_or_default(),
-            ),
-            ("standard_name", standard_name),
-            ("ancillary_variables", if has(errors) { errors } else { "" }),
-            ("occ_field", if name == *field { "" } else { field }),
         ];
-        if field == "altitude_km" {
-            attributes.extend([("axis", "Z"), ("positive", "up")]);
-        } else {
-            attributes.push(("coordinates", coordinates));
+        file.reals("time", &profile, &times.collect::<Result<Vec<_>>>()?, &attributes)?;
+        for PlaceVariable { name, member, units, standard_name, long_name } in PLACES {
+            let values: Vec<f64> =
+                identities.iter().map(|own| member(&own.location).unwrap_or(f64::NAN)).collect();
+            let attributes =
+                [("units", units), ("standard_name", standard_name), ("long_name", long_name)];
+            file.reals(name, &profile, &values, &attributes)?;
         }
-        if let Ok(columns) =
-            records.iter().map(|record| record.numbers(field)).collect::<Result<Vec<_>, _>>()
-        {
-            file.reals(&name, &by_level, &padded(columns, levels, f64::NAN), &attributes)?;
-        } else {
-            let texts = |record: &Record| {
-                Some(record.texts(field)?.into_iter().map(Option::unwrap_or_default).collect())
-            };
-            let cells = padded(records.iter().map(texts).collect(), levels, String::new());
-            spend(cells.iter().map(String::len).max().unwrap_or(0), levels)?;
-            attributes.retain(|(key, _)| *key != "units");
-            file.strings(&name, &by_level, &cells, &attributes)?;
-        }
+        Ok(())
     }
-    Ok(file.finish()?)
+
+    /// Whether each profile is simulated, its number of levels, and its own fields.
+    fn write_contents(&mut self) -> Result<()> {
+        let (records, profile) = (self.records, [self.profile]);
+        let jsons = records.iter().map(provenance::json).collect::<Result<Vec<_>>>()?;
+        // They are held twice: here, and in the file.
+        self.reserve(jsons.iter().map(String::len).max().unwrap_or(0), 2)?;
+        let flags: Vec<i32> = records.iter().map(|record| record.is_simulated().into()).collect();
+        let name = "1 for simulated data, which is not a measurement";
+        self.writer.integers("simulated", &profile, &flags, &[("long_name", name)])?;
+        let counts: Vec<i32> = records.iter().map(|record| record.len() as i32).collect();
+        let name = "Number of levels in use";
+        self.writer.integers(LEVEL_COUNT, &profile, &counts, &[("long_name", name)])?;
+        let name = "The record's own fields, with its history, as JSON";
+        Ok(self.writer.strings(HEADER_COLUMN, &profile, &jsons, &[("long_name", name)])?)
+    }
+
+    /// A sample field, as numbers if every record's are, or else as text.
+    fn write_field(&mut self, field: &str, name: &str, all: &[String]) -> Result<()> {
+        let (by_level, levels) = ([self.profile, self.level], self.levels);
+        let mut attributes = attributes(field, name, all);
+        let numbers = self.records.iter().map(|record| record.numbers(field));
+        if let Ok(columns) = numbers.collect::<Result<Vec<_>, _>>() {
+            let values = padded(columns, levels, f64::NAN);
+            return Ok(self.writer.reals(name, &by_level, &values, &attributes)?);
+        }
+        let texts = |record: &Record| {
+            Some(record.texts(field)?.into_iter().map(Option::unwrap_or_default).collect())
+        };
+        let cells = padded(self.records.iter().map(texts).collect(), levels, String::new());
+        self.reserve(cells.iter().map(String::len).max().unwrap_or(0), levels)?;
+        attributes.retain(|(key, _)| *key != "units");
+        Ok(self.writer.strings(name, &by_level, &cells, &attributes)?)
+    }
+}
+
+/// Those of the variable `name`, in a file of `all` fields. Empty ones are not written.
+fn attributes<'a>(field: &'a str, name: &str, all: &[String]) -> Vec<(&'static str, &'a str)> {
+    let has = |wanted: &str| all.iter().any(|field| field == wanted);
+    let known = fields::sample_field(field);
+    let units = known.map(|known| known.unit).or_else(|| names::unit_of(field));
+    let mut attributes = vec![
+        ("long_name", known.map_or(field, |known| known.meaning)),
+        ("units", units.unwrap_or_default()),
+        ("standard_name", standard_name(field)),
+        ("ancillary_variables", errors_of(field).filter(|errors| has(errors)).unwrap_or_default()),
+        (FIELD_ATTRIBUTE, if name == field { "" } else { field }),
+    ];
+    if field == sample::ALTITUDE_KM {
+        attributes.extend([("axis", "Z"), ("positive", "up")]);
+    } else if has(sample::ALTITUDE_KM) {
+        attributes.push(("coordinates", "id time lat lon altitude_km"));
+    } else {
+        attributes.push(("coordinates", "id time lat lon"));
+    }
+    attributes
 }
 
 /// The columns end to end, each filled out to `levels`.

@@ -1,11 +1,14 @@
 //! A PDS4 product with one table for each pass, in the level-4 columns.
 
-use super::header::{self, Header};
-use crate::import::{HEADER_MARK, field_of};
+use super::provenance;
+use crate::layout::HEADER_MARK;
+use crate::names::field_of;
 use anyhow::{Context, Result, ensure};
 use occ_formats::files::has_ending;
 use occ_formats::level4;
 use occ_formats::pds::write::{Column, Product, Table, Values};
+use occ_record::header::Identity;
+use occ_record::sample;
 use occ_stream::{Record, fields, write_whole};
 use occ_time::Utc;
 use std::collections::BTreeSet;
@@ -21,10 +24,12 @@ const FURTHER: [(&str, &str); 4] = [
 
 /// The samples that have a radius, once it is known that they can be written.
 pub(super) fn profile_of(record: &Record) -> Result<Record> {
-    let radius_km = record.require("radius_km")?;
+    let radius_km = record.require(sample::RADIUS_KM)?;
     let profile = record
         .select(&(0..record.len()).filter(|&row| radius_km[row].is_finite()).collect::<Vec<_>>());
-    table(&profile).map(|_| profile)
+    Identity::read(&profile)?;
+    table(&profile)?;
+    Ok(profile)
 }
 
 fn times(record: &Record) -> Result<Vec<String>> {
@@ -35,7 +40,12 @@ fn times(record: &Record) -> Result<Vec<String>> {
             .map(|utc| utc.to_string())
             .unwrap_or_default())
     };
-    record.texts("utc").unwrap_or_else(|| vec![None; record.len()]).into_iter().map(iso).collect()
+    record
+        .texts(sample::UTC)
+        .unwrap_or_else(|| vec![None; record.len()])
+        .into_iter()
+        .map(iso)
+        .collect()
 }
 
 fn column(record: &Record, (name, unit): (&'static str, &'static str)) -> Result<Column> {
@@ -47,7 +57,7 @@ fn column(record: &Record, (name, unit): (&'static str, &'static str)) -> Result
             values: Values::Count,
         });
     };
-    let values = if field == "utc" {
+    let values = if field == sample::UTC {
         Values::Times(times(record)?)
     } else {
         let values = record.numbers(field)?.unwrap_or_else(|| vec![f64::NAN; record.len()]);
@@ -62,7 +72,7 @@ fn table(record: &Record) -> Result<Table> {
     let columns =
         level4::ATMOSPHERE.into_iter().chain(FURTHER).map(|heading| column(record, heading));
     let mut columns: Vec<Column> = columns.collect::<Result<_>>()?;
-    let mut description = format!("{HEADER_MARK} {}", Header::of(record).json());
+    let mut description = format!("{HEADER_MARK} {}", provenance::json(record)?);
     if record.is_simulated() {
         description.insert_str(0, "SIMULATED; not a measurement. ");
         let description = "Marks rows that are not measurements".to_owned();
@@ -89,37 +99,35 @@ pub(super) fn write(records: &[Record], path: &Path) -> Result<()> {
         "{} is a folder; name the label with -o FILE.xml",
         path.display()
     );
-    let headers: Vec<Header> = records.iter().map(Header::of).collect();
-    let distinct = |name: fn(&Header) -> String| {
-        headers.iter().map(name).collect::<BTreeSet<_>>().into_iter().collect()
+    let identities = records.iter().map(Identity::read).collect::<Result<Vec<_>, _>>()?;
+    let distinct = |name: fn(&Identity) -> String| {
+        identities.iter().map(name).collect::<BTreeSet<_>>().into_iter().collect()
     };
-    let all_times = records
-        .iter()
-        .flat_map(times)
-        .flatten()
-        .filter(|time| !time.is_empty())
-        .collect::<BTreeSet<_>>();
-    let (title, source) = header::title_and_source(records);
+    let mut all_times = BTreeSet::new();
+    for record in records {
+        all_times.extend(times(record)?.into_iter().filter(|time| !time.is_empty()));
+    }
     let product = Product {
         file_name: table_path
             .file_name()
             .context("-o must name a file")?
             .to_string_lossy()
             .into_owned(),
-        title: title.to_owned(),
-        description: source,
+        title: provenance::title(records).to_owned(),
+        description: provenance::made_by(records),
         span: all_times
             .first()
             .zip(all_times.last())
             .map(|(first, last)| [first.clone(), last.clone()]),
-        hosts: distinct(|header| header.text("mission").unwrap_or_else(|| "unknown".to_owned())),
-        targets: distinct(|header| super::text::capitalised(&header.body())),
+        hosts: distinct(|own| own.mission.clone().unwrap_or_else(|| "unknown".to_owned())),
+        targets: distinct(|own| super::text::capitalised(own.body_name())),
         tables: records.iter().map(table).collect::<Result<_>>()?,
     };
     let (label, data) = product.render();
     write_whole(&table_path, data.as_bytes())?;
     write_whole(&label_path, label.as_bytes()).inspect_err(|_| {
-        // A table under no label, or an older one, would be misread.
+        // A table under no label, or an older one, would be misread. If it cannot
+        // be removed either, the first error is still the one to report.
         let _ = std::fs::remove_file(&table_path);
     })
 }

@@ -1,101 +1,102 @@
 //! One row for each pass.
 
-use super::header::Header;
-use super::text;
+use super::{place, text};
+use anyhow::Result;
 use occ_formats::delimited::Writer;
+use occ_record::header::{self, Identity, Results};
+use occ_record::{sample, sorted_rows};
 use occ_stream::Record;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-/// The columns, in order. A last `*` stands for each member that is a plain value.
-const COLUMNS: [&str; 28] = [
-    "id",
-    "simulated",
-    "body",
-    "mission",
-    "model",
-    "volume",
-    "direction",
-    "link.station",
-    "location.utc",
-    "location.lon_deg",
-    "location.lat_deg",
-    "location.local_time_h",
-    "location.ls_deg",
-    "location.sza_deg",
-    "samples",
-    "bending.bands",
-    "noise.sigma_hz",
-    "bottom.altitude_km",
-    "bottom.temperature_k",
-    "bottom.temperature_sigma_k",
-    "bottom.pressure_pa",
-    "bottom.pressure_sigma_pa",
-    "atmosphere.top_km",
-    "ionosphere.*",
-    "event.*",
-    "comparison.*",
-    "radar.*",
-    "warnings",
+/// The fields that are given at the lowest sample that has a temperature.
+const AT_THE_BOTTOM: [&str; 5] = [
+    sample::ALTITUDE_KM,
+    sample::TEMPERATURE_K,
+    sample::TEMPERATURE_SIGMA_K,
+    sample::PRESSURE_PA,
+    sample::PRESSURE_SIGMA_PA,
 ];
+/// The fields of which every plain member gets a column, a user's own too.
+const SPREAD_OUT: [&str; 4] =
+    [header::IONOSPHERE, header::EVENT, header::COMPARISON, header::RADAR];
 
-/// The values that a pass has, each with its place among the columns.
-pub(super) type Row = Vec<(usize, String, Value)>;
-
-/// The lowest sample that has a temperature.
-fn bottom(record: &Record) -> Option<usize> {
-    let (altitude_km, temperature_k) =
-        (record.numbers("altitude_km").ok()??, record.numbers("temperature_k").ok()??);
-    let rows = (0..record.len())
-        .filter(|&row| altitude_km[row].is_finite() && temperature_k[row].is_finite());
-    rows.min_by(|&one, &other| altitude_km[one].total_cmp(&altitude_km[other]))
+struct Cell {
+    /// Its place among the columns, which is the same in every row.
+    place: usize,
+    name: String,
+    value: Value,
 }
 
-pub(super) fn row(record: &Record) -> Row {
-    let (header, bottom) = (Header::of(record), bottom(record));
-    let mut row = Row::new();
-    for (place, column) in COLUMNS.into_iter().enumerate() {
-        if let Some(object) = column.strip_suffix(".*") {
-            let members = header.get(object).and_then(Value::as_object).into_iter().flatten();
-            let plain = members
-                .filter(|(_, value)| !value.is_array() && !value.is_object() && !value.is_null());
-            row.extend(plain.map(|(key, value)| (place, format!("{object}.{key}"), value.clone())));
-            continue;
-        }
-        let value = match (column, column.strip_prefix("bottom.")) {
-            (_, Some(field)) => {
-                bottom.and_then(|row| Some(json!(record.numbers(field).ok()??[row])))
-            }
-            ("simulated", _) => Some(json!(record.is_simulated())),
-            ("body", _) => Some(json!(header.body())),
-            ("samples", _) => Some(json!(record.len())),
-            ("warnings", _) => Some(json!(
-                record
-                    .warnings()
-                    .iter()
-                    .map(|warning| warning.code.as_str())
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            )),
-            _ => header.get(column).cloned(),
-        };
-        row.extend(
-            value.filter(|value| !value.is_null()).map(|value| (place, column.to_owned(), value)),
-        );
+/// The values that a pass has.
+#[derive(Default)]
+pub(super) struct Row {
+    cells: Vec<Cell>,
+    places: usize,
+}
+
+impl Row {
+    /// Takes the next place, whether or not the pass has a value for it.
+    fn add(&mut self, name: &str, value: Value) {
+        self.add_together([(name.to_owned(), value)]);
     }
-    row
+
+    fn add_together(&mut self, values: impl IntoIterator<Item = (String, Value)>) {
+        let is_plain = |value: &Value| !(value.is_null() || value.is_array() || value.is_object());
+        let (place, values) =
+            (self.places, values.into_iter().filter(|(_, value)| is_plain(value)));
+        self.cells.extend(values.map(|(name, value)| Cell { place, name, value }));
+        self.places += 1;
+    }
+
+    fn value(&self, name: &str) -> Option<&Value> {
+        self.cells.iter().find(|cell| cell.name == name).map(|cell| &cell.value)
+    }
+}
+
+/// The lowest sample that has a temperature.
+fn bottom(record: &Record) -> Result<Option<usize>> {
+    let altitude_km = record.numbers(sample::ALTITUDE_KM)?;
+    let known = altitude_km.zip(record.numbers(sample::TEMPERATURE_K)?);
+    Ok(known.and_then(|(km, kelvin)| sorted_rows(&[&km, &kelvin]).first().copied()))
+}
+
+pub(super) fn row(record: &Record) -> Result<Row> {
+    let (identity, results) = (Identity::read(record)?, Results::read(record)?);
+    let mut row = Row::default();
+    row.add(header::ID, record.get(header::ID)?.unwrap_or_default());
+    row.add(header::SIMULATED, json!(record.is_simulated()));
+    row.add(header::BODY, json!(identity.body_name()));
+    row.add(header::MISSION, json!(identity.mission));
+    row.add(header::MODEL, json!(identity.model));
+    row.add(header::VOLUME, json!(identity.volume));
+    row.add(header::DIRECTION, json!(identity.direction));
+    row.add("link.station", json!(identity.station));
+    place::columns(&identity).into_iter().for_each(|(name, value)| row.add(name, value));
+    row.add("samples", json!(record.len()));
+    row.add("bending.bands", json!(results.bands));
+    row.add("noise.sigma_hz", json!(results.noise_hz));
+    let bottom = bottom(record)?;
+    for field in AT_THE_BOTTOM {
+        let value = bottom.zip(record.numbers(field)?).map(|(row, values)| values[row]);
+        row.add(&format!("bottom.{field}"), json!(value));
+    }
+    row.add("atmosphere.top_km", json!(results.top_km));
+    for field in SPREAD_OUT {
+        let members: Map<String, Value> = record.get(field)?.unwrap_or_default();
+        row.add_together(members.into_iter().map(|(key, value)| (format!("{field}.{key}"), value)));
+    }
+    let codes: Vec<String> = record.warnings().into_iter().map(|warning| warning.code).collect();
+    row.add(header::WARNINGS, json!(codes.join(" ")));
+    Ok(row)
 }
 
 /// The columns that any row has.
 fn names(rows: &[Row]) -> Vec<&str> {
     let mut seen = std::collections::HashSet::new();
-    let mut names: Vec<_> =
-        rows.iter().flatten().filter(|(_, name, _)| seen.insert(name)).collect();
-    names.sort_by_key(|(place, ..)| place);
-    names.into_iter().map(|(_, name, _)| name.as_str()).collect()
-}
-
-fn value<'a>(row: &'a Row, name: &str) -> Option<&'a Value> {
-    row.iter().find(|(_, own, _)| own == name).map(|(.., value)| value)
+    let cells = rows.iter().flat_map(|row| &row.cells);
+    let mut firsts: Vec<&Cell> = cells.filter(|cell| seen.insert(&cell.name)).collect();
+    firsts.sort_by_key(|cell| cell.place);
+    firsts.into_iter().map(|cell| cell.name.as_str()).collect()
 }
 
 pub(super) fn csv(rows: &[Row]) -> Vec<u8> {
@@ -106,7 +107,7 @@ pub(super) fn csv(rows: &[Row]) -> Vec<u8> {
     names.iter().for_each(|name| csv.text(name));
     csv.end_row();
     for row in rows {
-        names.iter().for_each(|name| super::csv::write_value(value(row, name), &mut csv));
+        names.iter().for_each(|name| super::csv::write_value(row.value(name), &mut csv));
         csv.end_row();
     }
     csv.finish()
@@ -126,7 +127,7 @@ pub(super) fn aligned(rows: &[Row]) -> Vec<u8> {
         [object, member]
             .map(text::visible)
             .into_iter()
-            .chain(rows.iter().map(|row| cell(value(row, name))))
+            .chain(rows.iter().map(|row| cell(row.value(name))))
             .collect()
     };
     text::align(&names(rows).into_iter().map(column).collect::<Vec<_>>()).into_bytes()

@@ -1,7 +1,9 @@
 //! A pass for reading: what it is, then its atmosphere and its ionosphere.
 
-use super::header::Header;
 use super::text::{self, significant, visible};
+use anyhow::Result;
+use occ_record::header::{Electrons, Identity, Results};
+use occ_record::sample;
 use occ_stream::{Record, fields};
 
 #[derive(Clone, Copy)]
@@ -11,43 +13,55 @@ enum Style {
     Exact,
 }
 
-/// A field, its heading and its style. Errors are headed `±`.
-type Column<'a> = (&'a str, &'a str, Style);
+#[derive(Clone, Copy)]
+struct TableColumn<'a> {
+    field: &'a str,
+    /// Errors are headed `±`.
+    heading: &'a str,
+    style: Style,
+}
+
+const fn column<'a>(field: &'a str, heading: &'a str, style: Style) -> TableColumn<'a> {
+    TableColumn { field, heading, style }
+}
+
+/// The fields that are shown of a record that has none of ours.
+const MOST_UNKNOWN_FIELDS: usize = 8;
 
 struct Section<'a> {
     title: &'a str,
     /// A sample is shown if it has any of these.
     needs: &'a [&'a str],
-    columns: &'a [Column<'a>],
+    columns: &'a [TableColumn<'a>],
     most_rows: usize,
 }
 
-const ALTITUDE: Column = ("altitude_km", "altitude", Style::Decimals(2));
+const ALTITUDE: TableColumn = column(sample::ALTITUDE_KM, "altitude", Style::Decimals(2));
 
 const AIR: Section = Section {
     title: "Neutral atmosphere",
-    needs: &["temperature_k", "pressure_pa"],
+    needs: &[sample::TEMPERATURE_K, sample::PRESSURE_PA],
     columns: &[
         ALTITUDE,
-        ("temperature_k", "temperature", Style::Decimals(2)),
-        ("temperature_sigma_k", "±", Style::Decimals(2)),
-        ("pressure_pa", "pressure", Style::Digits(4)),
-        ("pressure_sigma_pa", "±", Style::Digits(2)),
-        ("number_density_m3", "density", Style::Digits(4)),
-        ("number_density_sigma_m3", "±", Style::Digits(2)),
-        ("temperature_difference_k", "T − reference", Style::Decimals(2)),
-        ("temperature_difference_sigma_k", "±", Style::Decimals(2)),
+        column(sample::TEMPERATURE_K, "temperature", Style::Decimals(2)),
+        column(sample::TEMPERATURE_SIGMA_K, "±", Style::Decimals(2)),
+        column(sample::PRESSURE_PA, "pressure", Style::Digits(4)),
+        column(sample::PRESSURE_SIGMA_PA, "±", Style::Digits(2)),
+        column(sample::NUMBER_DENSITY_M3, "density", Style::Digits(4)),
+        column(sample::NUMBER_DENSITY_SIGMA_M3, "±", Style::Digits(2)),
+        column(sample::TEMPERATURE_DIFFERENCE_K, "T − reference", Style::Decimals(2)),
+        column(sample::TEMPERATURE_DIFFERENCE_SIGMA_K, "±", Style::Decimals(2)),
     ],
     most_rows: 80,
 };
 
 const ELECTRONS: Section = Section {
     title: "Ionosphere",
-    needs: &["electron_density_m3"],
+    needs: &[sample::ELECTRON_DENSITY_M3],
     columns: &[
         ALTITUDE,
-        ("electron_density_m3", "electrons", Style::Digits(3)),
-        ("electron_density_sigma_m3", "±", Style::Digits(2)),
+        column(sample::ELECTRON_DENSITY_M3, "electrons", Style::Digits(3)),
+        column(sample::ELECTRON_DENSITY_SIGMA_M3, "±", Style::Digits(2)),
     ],
     most_rows: 24,
 };
@@ -57,48 +71,52 @@ const RAYS: Section = Section {
     title: "Samples",
     needs: &[],
     columns: &[
-        ("utc", "UTC", Style::Exact),
-        ("straight_altitude_km", "straight ray", Style::Decimals(2)),
-        ("residual_hz", "residual", Style::Decimals(4)),
-        ("impact_km", "impact", Style::Decimals(3)),
-        ("bending_rad", "bending", Style::Digits(4)),
+        column(sample::UTC, "UTC", Style::Exact),
+        column(sample::STRAIGHT_ALTITUDE_KM, "straight ray", Style::Decimals(2)),
+        column(sample::RESIDUAL_HZ, "residual", Style::Decimals(4)),
+        column(sample::IMPACT_KM, "impact", Style::Decimals(3)),
+        column(sample::BENDING_RAD, "bending", Style::Digits(4)),
         ALTITUDE,
-        ("refractivity", "n − 1", Style::Digits(4)),
-        ("number_density_m3", "density", Style::Digits(4)),
+        column(sample::REFRACTIVITY, "n − 1", Style::Digits(4)),
+        column(sample::NUMBER_DENSITY_M3, "density", Style::Digits(4)),
     ],
     most_rows: 40,
 };
 
 /// With `chosen` fields, one table of those, in full.
-pub(super) fn render(record: &Record, chosen: &[String], shows_all: bool) -> String {
-    let header = Header::of(record);
+pub(super) fn render(record: &Record, chosen: &[String], shows_all: bool) -> Result<String> {
+    let (identity, results) = (Identity::read(record)?, Results::read(record)?);
     let limit = |section: &Section| if shows_all { usize::MAX } else { section.most_rows };
     let show = |section: &Section, rows: Vec<usize>| section.render(record, &rows, limit(section));
+    let is_measured =
+        |column: &TableColumn| column.field != sample::UTC && record.has(column.field);
     let tables = if !chosen.is_empty() {
         exact(record, chosen.iter().map(String::as_str), usize::MAX)
     } else if AIR.needs.iter().chain(ELECTRONS.needs).any(|field| record.has(field)) {
-        let mut electrons = ELECTRONS.rows(record);
-        if let (Some(top_km), Ok(Some(km)), false) =
-            (ionosphere_top_km(&header), record.numbers("altitude_km"), shows_all)
-        {
+        let altitude_km = record.numbers(sample::ALTITUDE_KM)?;
+        let mut electrons = ELECTRONS.rows(record, altitude_km.as_deref());
+        // Above twice the peak's height, there is little but noise to show.
+        let top_km = results
+            .electrons
+            .peak_altitude_km
+            .filter(|&km| km > 0.0 && !shows_all)
+            .map(|km| 2.0 * km);
+        if let (Some(top_km), Some(km)) = (top_km, &altitude_km) {
             electrons.retain(|&row| km[row] <= top_km);
         }
-        show(&AIR, AIR.rows(record)) + &show(&ELECTRONS, electrons)
-    } else if RAYS.columns[1..].iter().any(|(field, ..)| record.has(field)) {
+        show(&AIR, AIR.rows(record, altitude_km.as_deref())) + &show(&ELECTRONS, electrons)
+    } else if RAYS.columns.iter().any(is_measured) {
         show(&RAYS, (0..record.len()).collect())
     } else {
-        exact(record, record.fields().take(8), limit(&RAYS))
+        exact(record, record.fields().take(MOST_UNKNOWN_FIELDS), limit(&RAYS))
     };
-    describe(record, &header).iter().map(|line| visible(line) + "\n").collect::<String>() + &tables
-}
-
-/// Above twice the peak's height, there is little but noise to show.
-fn ionosphere_top_km(header: &Header) -> Option<f64> {
-    header.number("ionosphere.peak_altitude_km").map(|km| 2.0 * km).filter(|km| *km > 0.0)
+    let lines = describe(record, &identity, &results);
+    Ok(lines.iter().map(|line| visible(line) + "\n").collect::<String>() + &tables)
 }
 
 fn exact<'a>(record: &Record, fields: impl Iterator<Item = &'a str>, most_rows: usize) -> String {
-    let columns: Vec<Column> = fields.map(|field| (field, field, Style::Exact)).collect();
+    let columns: Vec<TableColumn> =
+        fields.map(|field| column(field, field, Style::Exact)).collect();
     Section { columns: &columns, ..RAYS }.render(
         record,
         &(0..record.len()).collect::<Vec<_>>(),
@@ -106,71 +124,60 @@ fn exact<'a>(record: &Record, fields: impl Iterator<Item = &'a str>, most_rows: 
     )
 }
 
+fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
 /// The lines above the tables.
-fn describe(record: &Record, header: &Header) -> Vec<String> {
-    let number = |path: &str, show: fn(f64) -> String| header.number(path).map(show);
-    let error = |path: &str| {
-        header.number(path).map_or(String::new(), |sigma| format!(" ± {}", significant(sigma, 2)))
-    };
-    let joined =
-        |parts: &[Option<String>]| parts.iter().flatten().cloned().collect::<Vec<_>>().join(", ");
-    let pass = joined(&[
-        Some(text::capitalised(&header.body())),
-        header.text("model").map(|model| format!("model {model}")),
-        header.text("mission"),
-        header.text("direction"),
-        header.text("link.station").map(|station| format!("station {station}")),
-        header.text("location.utc").map(|utc| format!("{utc} UTC")),
-    ]);
-    let place = joined(&[
-        number("location.lon_deg", |lon| format!("{lon:.2}° E")),
-        number("location.lat_deg", |lat| {
-            format!("{:.2}° {}", lat.abs(), if lat < 0.0 { 'S' } else { 'N' })
-        }),
-        number("location.local_time_h", |hour| format!("local time {hour:.2} h")),
-        number("location.ls_deg", |ls| format!("Ls {ls:.2}°")),
-        number("location.sza_deg", |sza| format!("solar zenith angle {sza:.1}°")),
-    ]);
-    let ionosphere = joined(&[
-        header.number("ionosphere.peak_density_m3").map(|peak| {
-            format!(
-                "peak {}{} m⁻³",
-                significant(peak, 3),
-                error("ionosphere.peak_density_sigma_m3")
-            )
-        }),
-        number("ionosphere.peak_altitude_km", |km| format!("at {km:.1} km")),
-        number("ionosphere.tec_m2", |tec| format!("total content {} m⁻²", significant(tec, 3))),
-    ]);
+fn describe(record: &Record, identity: &Identity, results: &Results) -> Vec<String> {
+    let location = &identity.location;
     let mark = if record.is_simulated() { "  (SIMULATED: not a measurement)" } else { "" };
-    let labelled = [
-        ("Electrons", Some(ionosphere)),
-        ("Event", header.text("event.phase")),
-        ("Verdict", header.text("comparison.verdict")),
-    ];
-    let labelled = labelled.into_iter().filter_map(|(label, text)| {
-        Some(format!("{label}: {}", text.filter(|text| !text.is_empty())?))
-    });
-    let warnings = record
-        .warnings()
-        .into_iter()
-        .map(|warning| format!("Warning [{}]: {}", warning.code, warning.message));
-    [record.id() + mark, pass, place]
-        .into_iter()
-        .filter(|line| !line.is_empty())
-        .chain(labelled)
-        .chain(warnings)
-        .collect()
+    let pass = joined([
+        Some(text::capitalised(identity.body_name())),
+        identity.model.as_ref().map(|model| format!("model {model}")),
+        identity.mission.clone(),
+        identity.direction.map(|direction| direction.to_string()),
+        identity.station.as_ref().map(|station| format!("station {station}")),
+        location.utc.as_ref().map(|utc| format!("{utc} UTC")),
+    ]);
+    let hemisphere = |lat: f64| if lat < 0.0 { 'S' } else { 'N' };
+    let place = joined([
+        location.lon_deg.map(|lon| format!("{lon:.2}° E")),
+        location.lat_deg.map(|lat| format!("{:.2}° {}", lat.abs(), hemisphere(lat))),
+        location.local_time_h.map(|hour| format!("local time {hour:.2} h")),
+        location.ls_deg.map(|ls| format!("Ls {ls:.2}°")),
+        location.sza_deg.map(|sza| format!("solar zenith angle {sza:.1}°")),
+    ]);
+    let mut lines = vec![record.id() + mark, pass, place];
+    lines.retain(|line| !line.is_empty());
+    lines.extend(describe_electrons(&results.electrons));
+    lines.extend(results.phase().map(|phase| format!("Event: {phase}")));
+    lines.extend(results.verdict().map(|verdict| format!("Verdict: {verdict}")));
+    for warning in record.warnings() {
+        lines.push(format!("Warning [{}]: {}", warning.code, warning.message));
+    }
+    lines
+}
+
+fn describe_electrons(electrons: &Electrons) -> Option<String> {
+    let sigma = electrons.peak_density_sigma_m3;
+    let error = sigma.map_or(String::new(), |sigma| format!(" ± {}", significant(sigma, 2)));
+    let parts = joined([
+        electrons.peak_density_m3.map(|peak| format!("peak {}{error} m⁻³", significant(peak, 3))),
+        electrons.peak_altitude_km.map(|km| format!("at {km:.1} km")),
+        electrons.tec_m2.map(|tec| format!("total content {} m⁻²", significant(tec, 3))),
+    ]);
+    (!parts.is_empty()).then(|| format!("Electrons: {parts}"))
 }
 
 impl Section<'_> {
     /// The samples that belong in the section, from the top down.
-    fn rows(&self, record: &Record) -> Vec<usize> {
+    fn rows(&self, record: &Record, altitude_km: Option<&[f64]>) -> Vec<usize> {
         let needed: Vec<_> = self.needs.iter().filter_map(|field| record.texts(field)).collect();
         let mut rows: Vec<usize> = (0..record.len())
             .filter(|&row| needed.iter().any(|cells| cells[row].is_some()))
             .collect();
-        if let Ok(Some(altitude_km)) = record.numbers("altitude_km") {
+        if let Some(altitude_km) = altitude_km {
             rows.sort_by(|&one, &other| altitude_km[other].total_cmp(&altitude_km[one]));
         }
         rows
@@ -194,10 +201,11 @@ impl Section<'_> {
 /// A column's heading, unit and values; `None` if the record lacks its field.
 fn cells(
     record: &Record,
-    &(field, heading, style): &Column,
+    &TableColumn { field, heading, style }: &TableColumn,
     rows: &[usize],
 ) -> Option<Vec<String>> {
-    let (texts, numbers) = (record.texts(field)?, record.numbers(field).ok().flatten());
+    // A field that does not hold numbers is shown as it is.
+    let (texts, numbers) = (record.texts(field)?, record.numbers(field).unwrap_or(None));
     let cell = |&row: &usize| match (
         style,
         numbers.as_ref().map(|values| values[row]).filter(|value| value.is_finite()),

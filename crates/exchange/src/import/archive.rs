@@ -1,25 +1,31 @@
 //! PDS products, and what each mission's need besides their label.
 
-use super::{HEADER_MARK, Job, columns, exported, plan, sky};
-use anyhow::{Result, ensure};
+use super::job::{Imported, Job};
+use super::{columns, complete, exported, plan, preamble, sky};
+use crate::layout::HEADER_MARK;
+use crate::names::file_field;
+use anyhow::{Context, Result, ensure};
 use occ_formats::level2::Name;
 use occ_formats::pds::Label;
 use occ_formats::table::Table;
 use occ_formats::{files, level4, text, tps};
-use occ_record::header::{Direction, Location, S_OVER_X};
+use occ_record::header::{self, Header, Link, LinkKind, S_OVER_X};
+use occ_record::sample;
 use occ_stream::Record;
-use serde_json::json;
 use std::path::{Path, PathBuf};
 
+/// The missions whose profiles are all in X band, and do not say so in their names.
+const X_BAND_MISSIONS: [&str; 3] = ["maven", "mgs", "mro"];
+
 /// A product's records: one for each table, but for a header of one row.
-pub(super) fn labelled(label: &Label, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)> {
+pub(super) fn labelled(label: &Label, job: &Job) -> Result<Imported> {
     ensure!(
         !label.tables.is_empty(),
         "its label describes no table; give the label of a data product"
     );
     let tables: Vec<_> = label.tables.iter().zip(label.load(job.path)?).collect();
     let has_profiles = tables.iter().any(|(_, table)| table.rows() > 1);
-    let (headers, mut profiles): (Vec<_>, Vec<_>) =
+    let (preambles, mut profiles): (Vec<_>, Vec<_>) =
         tables.into_iter().partition(|(layout, table)| {
             has_profiles && table.rows() <= 1 && !layout.description.contains(HEADER_MARK)
         });
@@ -34,45 +40,46 @@ pub(super) fn labelled(label: &Label, job: &Job) -> Result<(Vec<Record>, Vec<Pat
         let file = layout.path()?;
         let stem = if file == job.path { job.id.clone() } else { files::stem(file) };
         let id = Name::of(file).map_or_else(|| stem.clone(), |_| stem.to_uppercase());
-        let header = layout.description.split_once(HEADER_MARK).map(|(_, json)| json);
-        if header.is_none() {
+        let own_json = layout.description.split_once(HEADER_MARK).map(|(_, json)| json);
+        if own_json.is_none() {
             mend(&mut table, label.host.as_deref().unwrap_or_default());
         }
         let id = if count > 1 { format!("{id}-{number}") } else { id };
         let mut record = columns::record_of(&id, &table, job.settings)?;
-        if let Some(json) = header {
+        if let Some(json) = own_json {
             exported::restore(&mut record, json)?;
             record.remove_field("sample_number");
             record.remove_field("data_origin");
         } else {
-            record.set("body", &label.target);
-            record.set("volume", &label.volume);
-            record.set("simulated", &label.is_simulated.then_some(true));
+            record.set(header::BODY, &label.target);
+            record.set(header::VOLUME, &label.volume);
+            record.set(header::SIMULATED, &label.is_simulated.then_some(true));
             set_link(&mut record, label.host.as_deref(), label.station, file, job);
-            headers.iter().for_each(|(_, header)| apply_header(&mut record, header));
+            preambles.iter().for_each(|(_, table)| preamble::apply(&mut record, table));
             files.extend(normalise(&mut record, &table, file, job)?);
         }
         records.push(record);
     }
-    Ok((records, files))
+    Ok(Imported { records, files })
 }
 
 /// A level-4 table that has no label.
-pub(super) fn unlabelled(table: &Table, job: &Job) -> Result<(Vec<Record>, Vec<PathBuf>)> {
+pub(super) fn unlabelled(table: &Table, job: &Job) -> Result<Imported> {
     let name = Name::of(job.path);
     let id = if name.is_some() { job.id.to_uppercase() } else { job.id.clone() };
     let mut record = columns::record_of(&id, table, job.settings)?;
     let mission = name.as_ref().map(|name| name.mission.to_string());
     set_link(&mut record, mission.as_deref(), name.map(|name| name.station), job.path, job);
     let notes = normalise(&mut record, table, job.path, job)?;
-    Ok((vec![record], [job.path.to_owned()].into_iter().chain(notes).collect()))
+    let files = [job.path.to_owned()].into_iter().chain(notes).collect();
+    Ok(Imported { records: vec![record], files })
 }
 
 /// A profile of MGS or MRO that has no label.
 pub(super) fn tps(profile: &tps::Profile, job: &Job) -> Result<Record> {
     let mut record = columns::record_of(&job.id, &profile.levels, job.settings)?;
     set_link(&mut record, Some(profile.mission), None, job.path, job);
-    apply_header(&mut record, &profile.header);
+    preamble::apply(&mut record, &profile.header);
     Ok(record)
 }
 
@@ -106,74 +113,36 @@ fn mend(table: &mut Table, host: &str) {
 
 /// Sets the mission and the station, and the frequency where the band is known.
 fn set_link(record: &mut Record, host: Option<&str>, station: Option<u32>, file: &Path, job: &Job) {
-    let mission = host.and_then(|host| job.catalog.mission(host).ok());
-    record.set("mission", &mission.map(|(name, _)| name));
-    if let (Some((_, mission)), Ok(None)) = (mission, record.get::<String>("body")) {
-        record.set("body", &mission.body);
+    let mission = host.and_then(|host| job.catalog.known_mission(host));
+    record.set(header::MISSION, &mission.map(|(name, _)| name));
+    if let Some((_, mission)) = mission.filter(|_| !record.has_key(header::BODY)) {
+        record.set(header::BODY, &mission.body);
     }
+    // The frequency over that of X band.
     let band = match Name::of(file).and_then(|name| name.product.chars().last()) {
         Some('X') => Some(1.0),
         Some('S') => Some(S_OVER_X),
-        _ => mission.filter(|(name, _)| ["maven", "mgs", "mro"].contains(name)).map(|_| 1.0),
+        _ => mission.filter(|(name, _)| X_BAND_MISSIONS.contains(name)).map(|_| 1.0),
     };
     let nominal_hz = mission.and_then(|(_, mission)| Some(mission.downlink_hz? * band?));
-    let frequency_hz = nominal_hz.filter(|_| !record.has("observed_hz"));
+    let frequency_hz = nominal_hz.filter(|_| !record.has(sample::OBSERVED_HZ));
     if station.is_some() || frequency_hz.is_some() {
-        record.merge("link", &json!({ "station": station.map(|number| number.to_string()), "frequency_hz": frequency_hz }));
+        let station = station.map(|number| number.to_string());
+        Link { station, frequency_hz, ..Link::default() }.amend(record);
     }
 }
 
-/// Takes the season, time and link from a product's header of one row. What
-/// cannot be read there is left out, as it is of no use to any stage.
-fn apply_header(record: &mut Record, header: &Table) {
-    let column = |keys: &[&str]| header.find(keys).filter(|_| header.rows() == 1);
-    let number = |keys: &[&str]| header.number(0, column(keys)?).ok().filter(|value| *value >= 0.0);
-    let time = |keys: &[&str]| header.time(0, column(keys)?).ok()?.map(|utc| utc.to_string());
-    let location = Location {
-        ls_deg: number(&["solar_longitude"]),
-        local_time_h: number(&["local_true_solar_time", "local_true_solar_time_of_occultation"]),
-        sza_deg: number(&["solar_zenith_angle"]).filter(|_| !record.has("sza_deg")),
-        utc: time(&[
-            "measurement_time_at_planet",
-            "occultation_time_at_planet",
-            "occultation_time",
-            "spacecraft_time",
-        ]),
-        ..Location::default()
-    };
-    record.merge("location", &location);
-    // The angle is 0° for a ray that rises straight up, and ±180° for one that sinks.
-    let angle = column(&["angle_from_diametric"]).and_then(|column| header.number(0, column).ok());
-    let is_egress = number(&["nxflag"])
-        .map(|flag| flag == 1.0)
-        .or(angle.filter(|angle| angle.abs() <= 180.0).map(|angle| angle.abs() < 90.0));
-    if let Some(is_egress) = is_egress {
-        record.set("direction", &if is_egress { Direction::Egress } else { Direction::Ingress });
-    }
-    if let Some(down) = number(&["downlinkantenna", "dsn_antenna_number"]) {
-        let up = number(&["uplinkantenna"]);
-        let kind = up.map(|up| {
-            if up == 0.0 {
-                "one-way"
-            } else if up == down {
-                "two-way"
-            } else {
-                "three-way"
-            }
-        });
-        let uplink_station = up.filter(|_| kind == Some("three-way")).map(|up| up.to_string());
-        record.merge(
-            "link",
-            &json!({ "kind": kind, "station": down.to_string(), "uplink_station": uplink_station }),
-        );
-    }
+/// The text beside a level-4 table, as a table of one row.
+pub(super) struct Notes {
+    pub path: PathBuf,
+    table: Table,
 }
 
 /// The notes beside a level-4 table, if it has any.
-pub(super) fn notes_of(table: &Path) -> Option<(PathBuf, Table)> {
-    let path = files::sibling(table, &["txt"])?;
-    let notes = level4::notes(&text::decode(text::read_head(&path).ok()?))?;
-    Some((path, notes))
+pub(super) fn notes_of(table: &Path) -> Result<Option<Notes>> {
+    let Some(path) = files::sibling(table, &["txt"]) else { return Ok(None) };
+    let head = text::read_head(&path).with_context(|| path.display().to_string())?;
+    Ok(level4::notes(&text::decode(head)).map(|table| Notes { path, table }))
 }
 
 /// Makes an archive's fields mean what the stream's do. Gives the notes' path, if it read any.
@@ -183,42 +152,43 @@ fn normalise(
     file: &Path,
     job: &Job,
 ) -> Result<Option<PathBuf>> {
-    let notes = notes_of(file);
-    if let Some((_, notes)) = &notes {
-        apply_header(record, notes);
+    let notes = notes_of(file)?;
+    if let Some(notes) = &notes {
+        preamble::apply(record, &notes.table);
     }
     record.remove_field("sample_number");
-    if let (true, Some(altitudes)) = (record.has("radius_km"), record.numbers("altitude_km")?) {
+    if record.has(sample::RADIUS_KM)
+        && let Some(altitudes) = record.numbers(sample::ALTITUDE_KM)?
+    {
         // Archives count altitude from an areoid or a radius of their own.
-        record.remove_field("altitude_km");
+        record.remove_field(sample::ALTITUDE_KM);
         record.set_numbers("file_altitude_km", altitudes);
     }
-    if let Some(&frequency_hz) =
-        record.numbers("transmitted_hz")?.iter().flatten().find(|hz| **hz > 0.0)
-    {
-        record.merge("link", &json!({ "kind": "one-way", "frequency_hz": frequency_hz }));
+    let transmitted = record.numbers(file_field::TRANSMITTED_HZ)?;
+    if let Some(hz) = transmitted.into_iter().flatten().find(|&hz| hz > 0.0) {
+        Link { kind: Some(LinkKind::OneWay), frequency_hz: Some(hz), ..Link::default() }
+            .amend(record);
     }
-    // These tables carry their one-band formula for electrons on down through the air.
-    if table.find(&["nelec", "noise_level_electron_number_density"]).is_some()
-        && record.has("radius_km")
-    {
-        let stated_km = notes.as_ref().and_then(|(_, notes)| {
-            notes.number(0, notes.find(&["lowest_valid_altitude_of_ionospheric_profile"])?).ok()
-        });
-        let body = super::complete::body(record, job)?;
-        let base_km = stated_km
-            .filter(|&km| km > body.radius_km)
-            .unwrap_or(body.radius_km + body.ionosphere_base_km);
-        let radius_km = record.require("radius_km")?;
-        for field in ["electron_density_m3", "electron_density_sigma_m3"] {
-            if let Some(values) = record.numbers(field)? {
-                let valid = values
-                    .iter()
-                    .zip(&radius_km)
-                    .map(|(&value, &km)| if km < base_km { f64::NAN } else { value });
-                record.set_numbers(field, valid.collect());
-            }
-        }
+    let is_one_band = table.find(&["nelec", "noise_level_electron_number_density"]).is_some();
+    if is_one_band && record.has(sample::RADIUS_KM) {
+        drop_low_electrons(record, notes.as_ref(), job)?;
     }
-    Ok(notes.map(|(path, _)| path))
+    Ok(notes.map(|notes| notes.path))
+}
+
+/// Some tables carry their one-band formula for electrons on down through the air.
+fn drop_low_electrons(record: &mut Record, notes: Option<&Notes>, job: &Job) -> Result<()> {
+    const LOWEST: &str = "lowest_valid_altitude_of_ionospheric_profile";
+    let stated_km = notes.and_then(|notes| preamble::number(record, &notes.table, &[LOWEST]));
+    let body = complete::body(record, job)?;
+    let base_km = stated_km
+        .filter(|&km| km > body.radius_km)
+        .unwrap_or(body.radius_km + body.ionosphere_base_km);
+    let radius_km = record.require(sample::RADIUS_KM)?;
+    for field in [sample::ELECTRON_DENSITY_M3, sample::ELECTRON_DENSITY_SIGMA_M3] {
+        let Some(values) = record.numbers(field)? else { continue };
+        let valid = |(&value, &km): (&f64, &f64)| if km < base_km { f64::NAN } else { value };
+        record.set_numbers(field, values.iter().zip(&radius_km).map(valid).collect());
+    }
+    Ok(())
 }

@@ -1,21 +1,29 @@
 //! A table's columns into a record's sample fields, in the stream's units.
 
-use super::names::{self, Meaning};
+use super::job::TOOL;
 use super::plan::{self, Target};
-use super::{Settings, TOOL};
+use super::settings::Settings;
+use crate::names::{self, Meaning};
 use anyhow::{Result, ensure};
 use occ_formats::table::{Heading, Table};
 use occ_formats::units::Conversion;
 use occ_formats::{delimited, number};
+use occ_record::sample;
 use occ_stream::{Record, limits};
+
+/// Words in the names of fields that cannot be negative.
+const POSITIVE: [&str; 4] = ["sigma", sample::RADIUS_KM, sample::PRESSURE_PA, "observed"];
+/// Records in one file.
+const MOST_RECORDS: usize = 100_000;
+/// An `f64` keeps this many digits of any integer.
+const EXACT_DIGITS: usize = 15;
 
 /// Whether a value of a known field is one of the usual fills. Heights, levels
 /// and the like can be -99.9 in earnest, and geopotential -9999.
 fn is_fill(field: &str, value: f64) -> bool {
-    let is_positive =
-        ["sigma", "radius_km", "pressure_pa", "observed"].iter().any(|word| field.contains(word));
+    let is_positive = POSITIVE.iter().any(|word| field.contains(word));
     let least = match field {
-        "geopotential_m2_s2" | "altitude_km" | "et_s" => 9_999.5,
+        sample::GEOPOTENTIAL_M2_S2 | sample::ALTITUDE_KM | sample::ET_S => 9_999.5,
         _ if is_positive => 9.0,
         _ => 999.0,
     };
@@ -61,7 +69,7 @@ pub(super) fn set_texts<'a>(
 
 /// Refuses a file of more records than should be held at once.
 pub(super) fn ensure_few_records(count: usize) -> Result<()> {
-    Ok(occ_formats::limits::check("records", count, 100_000)?)
+    Ok(occ_formats::limits::check("records", count, MOST_RECORDS)?)
 }
 
 /// A record of `len` samples, unless no stage could read it.
@@ -92,7 +100,7 @@ pub(super) fn fill(
         // As numbers, codes would lose their leading zeros or their last digits.
         let is_code = |cell: &str| {
             cell.bytes().all(|c| c.is_ascii_digit())
-                && (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')))
+                && (cell.len() > EXACT_DIGITS || (cell.len() > 1 && cell.starts_with('0')))
         };
         if is_known && names::is_numeric(field) {
             set_numbers(record, target, numbers()?, settings);
@@ -100,7 +108,9 @@ pub(super) fn fill(
             let times =
                 rows.iter().map(|&row| Ok(table.time(row, column)?.map(|utc| utc.to_string())));
             record.set_values(field, times.collect::<Result<Vec<_>>>()?);
-        } else if let Some(values) = numbers().ok().filter(|_| !cells.clone().any(is_code)) {
+        } else if let Ok(values) = numbers()
+            && !cells.clone().any(is_code)
+        {
             set_numbers(record, target, values, settings);
         } else {
             set_texts(record, field, cells.map(delimited::unguard));

@@ -1,11 +1,13 @@
 //! COSMIC's `atmPrf` and `ionPrf`, from UCAR's CDAAC.
 
-use super::{Job, TOOL, exported};
+use super::exported;
+use super::job::{Job, TOOL};
 use anyhow::{Context, Result, ensure};
 use occ_formats::netcdf::Dataset;
-use occ_record::header::{Direction, Location};
+use occ_record::header::{self, Direction, Header, Link, LinkKind, Location};
+use occ_record::sample;
 use occ_stream::Record;
-use serde_json::json;
+use occ_time::{TimeError, Utc};
 
 const ALTITUDE: &str = "MSL_alt";
 /// GPS L1.
@@ -22,32 +24,34 @@ pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
     let id =
         dataset.text("fileStamp").map_or_else(|| job.id.clone(), |stamp| format!("{kind}_{stamp}"));
     let mut record = exported::profile_along(dataset, &altitude.dimensions[0], &id, job)?;
-    record.set("body", "earth");
+    record.set(header::BODY, "earth");
     record.remove_field("msl_alt_km");
     // Impact parameters count from the centre of curvature, and so must radii.
     // Sea level lies `rgeoid` above the sphere of curvature.
     let curvature_km = dataset.number("rfict");
     ensure!(
-        curvature_km.is_some() || !record.has("impact_km"),
+        curvature_km.is_some() || !record.has(sample::IMPACT_KM),
         "it has no attribute rfict, the radius of curvature; fetch it again"
     );
-    record.set("reference_radius_km", &curvature_km);
+    record.set(header::REFERENCE_RADIUS_KM, &curvature_km);
     let geoid_km = dataset.number("rgeoid").unwrap_or(0.0);
     let altitude_km = dataset.values(ALTITUDE).context(ALTITUDE)?;
-    record.set_numbers("altitude_km", altitude_km.iter().map(|km| km + geoid_km).collect());
+    record.set_numbers(sample::ALTITUDE_KM, altitude_km.iter().map(|km| km + geoid_km).collect());
     record.set_numbers("msl_altitude_km", altitude_km);
-    record.set("link", &json!({ "kind": "crosslink", "frequency_hz": FREQUENCY_HZ }));
+    Link { kind: Some(LinkKind::Crosslink), frequency_hz: Some(FREQUENCY_HZ), ..Link::default() }
+        .write(&mut record);
     let is_setting = dataset.number("irs").or(dataset.number("setting")).map(|flag| flag == 1.0);
-    record.set(
-        "direction",
-        &is_setting
-            .map(|is_setting| if is_setting { Direction::Ingress } else { Direction::Egress }),
-    );
+    if let Some(is_setting) = is_setting {
+        let direction = if is_setting { Direction::Ingress } else { Direction::Egress };
+        direction.write(&mut record);
+    }
+    let utc = start_time(dataset).transpose().unwrap_or_else(|error| {
+        record.warn(TOOL, "unreadable_value", format!("its time is left out: {error}"));
+        None
+    });
     let local_time_h = dataset.number("botlct").filter(|hour| (0.0..=24.0).contains(hour));
-    record.set(
-        "location",
-        &Location { utc: start_time(dataset), local_time_h, ..Location::default() },
-    );
+    Location { utc: utc.map(|utc| utc.to_string()), local_time_h, ..Location::default() }
+        .write(&mut record);
     if dataset.text("bad").is_some_and(|flag| flag == "1") {
         let cause = dataset.text("errstr").unwrap_or_default();
         record.warn(
@@ -59,9 +63,9 @@ pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
     Ok(record)
 }
 
-fn start_time(dataset: &Dataset) -> Option<String> {
+fn start_time(dataset: &Dataset) -> Option<Result<Utc, TimeError>> {
     let [year, month, day, hour, minute, second] =
         ["year", "month", "day", "hour", "minute", "second"].map(|name| dataset.number(name));
     let text = format!("{}-{}-{}T{}:{}:{}", year?, month?, day?, hour?, minute?, second?);
-    Some(text.parse::<occ_time::Utc>().ok()?.to_string())
+    Some(text.parse())
 }

@@ -1,12 +1,14 @@
 //! What occ-export wrote, and any other netCDF file that holds one profile.
 
-use super::names::{self, Meaning};
-use super::{HEADER_COLUMN, Job};
+use super::job::Job;
 use super::{columns, plan};
+use crate::layout::{FIELD_ATTRIBUTE, HEADER_COLUMN, LEVEL_COUNT};
+use crate::names::{self, Meaning};
 use anyhow::{Context, Result, ensure};
 use occ_formats::netcdf::{Dataset, Variable};
 use occ_formats::table::Heading;
 use occ_formats::units::Conversion;
+use occ_record::header;
 use occ_stream::Record;
 use serde_json::{Map, Value};
 
@@ -16,7 +18,7 @@ pub(super) fn restore(record: &mut Record, json: &str) -> Result<()> {
         format!("its {HEADER_COLUMN} is damaged; delete it, or export the record again")
     })?;
     for (key, value) in
-        fields.iter().filter(|(key, _)| !matches!(key.as_str(), "format" | "samples"))
+        fields.iter().filter(|(key, _)| !matches!(key.as_str(), header::FORMAT | "samples"))
     {
         record.set(key, value);
     }
@@ -24,7 +26,7 @@ pub(super) fn restore(record: &mut Record, json: &str) -> Result<()> {
 }
 
 pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Vec<Record>> {
-    if dataset.has(HEADER_COLUMN) && dataset.has("level_count") {
+    if dataset.has(HEADER_COLUMN) && dataset.has(LEVEL_COUNT) {
         return profiles(dataset);
     }
     let is_known = |variable: &Variable| {
@@ -73,7 +75,7 @@ pub(super) fn profile_along(
 /// The profiles of occ-export's own file, whose variables are by profile and level.
 fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
     const CHANGED: &str = "its variables do not fit one another; export the records again";
-    let (headers, counts) = (dataset.strings(HEADER_COLUMN)?, dataset.values("level_count")?);
+    let (headers, counts) = (dataset.strings(HEADER_COLUMN)?, dataset.values(LEVEL_COUNT)?);
     ensure!(headers.len() == counts.len(), CHANGED);
     columns::ensure_few_records(counts.len())?;
     let by_level = |variable: &Variable| {
@@ -91,7 +93,7 @@ fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
     }
     let size = records.len().saturating_mul(levels);
     for Variable { name, is_text, unit, .. } in &variables {
-        let field = dataset.variable_text(name, "occ_field").unwrap_or_else(|| name.clone());
+        let field = dataset.variable_text(name, FIELD_ATTRIBUTE).unwrap_or_else(|| name.clone());
         if *is_text {
             let cells = dataset.strings(name)?;
             ensure!(cells.len() == size, CHANGED);

@@ -1,11 +1,13 @@
 //! A profile from the Mars Climate Database, on the stream's heights.
 
-use super::{Job, TOOL, columns, complete};
+use super::job::{Job, TOOL};
+use super::{columns, complete};
 use anyhow::{Context, Result};
 use occ_formats::mcd::{self, MEAN_RADIUS_KM, Vertical};
 use occ_physics::BOLTZMANN_J_K;
 use occ_record::Body;
-use occ_record::header::Location;
+use occ_record::header::{self, Header, Location};
+use occ_record::sample;
 use occ_stream::Record;
 
 /// The radius of Mars's areoid, from the flattening and rotation alone. The
@@ -13,6 +15,7 @@ use occ_stream::Record;
 pub(super) fn areoid_km(body: &Body, lat_deg: f64) -> f64 {
     let (gravity, latitude) = (body.gravity(), lat_deg.to_radians());
     let level = gravity.potential_m2_s2(MEAN_RADIUS_KM, 0.0);
+    // Three steps of Newton's method find the radius of that potential to a millimetre.
     (0..3).fold(MEAN_RADIUS_KM, |radius_km, _| {
         let excess = gravity.potential_m2_s2(radius_km, latitude) - level;
         radius_km - excess / gravity.acceleration_m_s2(radius_km, latitude) / 1e3
@@ -22,18 +25,18 @@ pub(super) fn areoid_km(body: &Body, lat_deg: f64) -> f64 {
 /// Adds the number density that a model's other fields imply.
 pub(super) fn add_number_density(record: &mut Record, body: &Body) -> Result<()> {
     let density: Vec<f64> = match (
-        record.numbers("pressure_pa")?,
-        record.numbers("temperature_k")?,
-        record.numbers("mass_density_kg_m3")?,
+        record.numbers(sample::PRESSURE_PA)?,
+        record.numbers(sample::TEMPERATURE_K)?,
+        record.numbers(sample::MASS_DENSITY_KG_M3)?,
     ) {
-        _ if record.has("number_density_m3") => return Ok(()),
+        _ if record.has(sample::NUMBER_DENSITY_M3) => return Ok(()),
         (Some(pressure), Some(temperature), _) => {
             pressure.iter().zip(temperature).map(|(pa, k)| pa / (BOLTZMANN_J_K * k)).collect()
         }
         (_, _, Some(mass)) => mass.iter().map(|kg_m3| kg_m3 / body.molecule_kg).collect(),
         _ => return Ok(()),
     };
-    record.set_numbers("number_density_m3", density);
+    record.set_numbers(sample::NUMBER_DENSITY_M3, density);
     Ok(())
 }
 
@@ -42,7 +45,8 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Record> {
         mcd::parse(text)?;
     // The levels are read as altitudes, whatever they count from, and moved below.
     table.headings[0].name =
-        if vertical == Vertical::Pressure { "pressure_pa" } else { "altitude_km" }.to_owned();
+        if vertical == Vertical::Pressure { sample::PRESSURE_PA } else { sample::ALTITUDE_KM }
+            .to_owned();
     if table.headings[0].unit.is_empty() && vertical != Vertical::Pressure {
         table.headings[0].unit = "m".to_owned();
     }
@@ -57,12 +61,9 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Record> {
         "all its levels are below the ground; ask for higher ones"
     );
     record = record.select(&above_ground);
-    record.set("body", "mars");
-    record.set("model", &model);
-    record.set(
-        "location",
-        &Location { lon_deg, lat_deg, ls_deg, local_time_h, ..Location::default() },
-    );
+    record.set(header::BODY, "mars");
+    record.set(header::MODEL, &model);
+    Location { lon_deg, lat_deg, ls_deg, local_time_h, ..Location::default() }.write(&mut record);
     let body = complete::body(&mut record, job)?;
     add_number_density(&mut record, &body)?;
     let origin_km = match vertical {
@@ -76,11 +77,11 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Record> {
         Vertical::AboveSurface => job.settings.surface_km.map(|km| body.radius_km + km),
     };
     let levels_km = record
-        .numbers("altitude_km")?
+        .numbers(sample::ALTITUDE_KM)?
         .context("its levels are in no known unit; save the page again")?;
-    record.remove_field("altitude_km");
+    record.remove_field(sample::ALTITUDE_KM);
     if let Some(origin_km) = origin_km {
-        record.set_numbers("radius_km", levels_km.iter().map(|km| origin_km + km).collect());
+        record.set_numbers(sample::RADIUS_KM, levels_km.iter().map(|km| origin_km + km).collect());
     } else {
         record.set_numbers("height_above_surface_km", levels_km);
         let message = "its heights are above a surface whose altitude it does not give; use occ-import --surface-km, or ask for altitudes from the planet's centre";

@@ -5,21 +5,21 @@ mod columns;
 mod complete;
 mod cosmic;
 mod exported;
+mod job;
 mod mcd;
-mod names;
 mod plan;
+mod preamble;
 mod settings;
 mod sheet;
 mod sky;
+mod times;
 mod wrf;
 
+pub use job::TOOL;
 pub use settings::{Mapping, Settings};
-pub(crate) use {
-    names::{field_of, unit_of},
-    sheet::sample_column,
-};
 
 use anyhow::{Context, Result, bail, ensure};
+use job::{Imported, Job};
 use occ_formats::netcdf::{self, Dataset};
 use occ_formats::{files, level2, pds, text, tps};
 use occ_record::Catalog;
@@ -30,24 +30,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
-pub const TOOL: &str = "occ-import";
 /// A smaller file is quick to checksum, and may change within one tick of the clock.
 const REMEMBERED_BYTES: u64 = 16 << 20;
-
-/// The column or variable in which occ-export keeps a record's own fields.
-pub(crate) const HEADER_COLUMN: &str = "record_json";
-/// What comes before those fields in the description of a PDS4 table.
-pub(crate) const HEADER_MARK: &str = "occ record:";
-
-/// What every reader is given.
-struct Job<'a> {
-    path: &'a Path,
-    /// The id of a record that has none of its own.
-    id: String,
-    settings: &'a Settings,
-    place: &'a Location,
-    catalog: &'a Catalog,
-}
 
 /// The records of a file, whose kind is told from its content.
 pub fn read(path: &Path, settings: &Settings, catalog: &Catalog) -> Result<Vec<Record>> {
@@ -92,7 +76,7 @@ fn import(
             .collect();
     }
     let job = Job { path, id: files::stem(given), settings, place, catalog };
-    let (mut records, files) = recognise(&job, head)?;
+    let Imported { mut records, files } = recognise(&job, head)?;
     let mut step = Step::new(TOOL, settings);
     if let Some(file) = catalog.file() {
         step.settings["catalog"] = file.to_string_lossy().into();
@@ -139,9 +123,9 @@ fn is_stream(head: &[u8]) -> bool {
     head.starts_with(b"\x89OCC") || json.starts_with('{')
 }
 
-/// A file's records, and all the files that they came from.
-fn recognise(job: &Job, head: Vec<u8>) -> Result<(Vec<Record>, Vec<PathBuf>)> {
-    let alone = |records| Ok((records, vec![job.path.to_owned()]));
+/// Hands a file to the reader that its content calls for.
+fn recognise(job: &Job, head: Vec<u8>) -> Result<Imported> {
+    let alone = |records| Ok(job.alone(records));
     if netcdf::is_netcdf(&head) {
         return alone(match Dataset::open(job.path)? {
             dataset if cosmic::is_cosmic(&dataset) => vec![cosmic::read(&dataset, job)?],
@@ -180,13 +164,15 @@ fn recognise(job: &Job, head: Vec<u8>) -> Result<(Vec<Record>, Vec<PathBuf>)> {
 
 /// Whether another of the given files brings this one in, as a label does its
 /// table and a table its notes. Then `occ-import *` reads each product once.
+/// A file that cannot be read is none, so that reading it reports the fault.
 pub fn is_companion(path: &Path, given: &HashSet<&Path>) -> bool {
     let is_given = |other: &Path| other != path && given.contains(other);
-    let has_label =
-        || pds::Label::find(path).ok().flatten().is_some_and(|label| is_given(&label.path));
+    let has_label = || matches!(pds::Label::find(path), Ok(Some(label)) if is_given(&label.path));
     let is_notes = || {
         let table = files::sibling(path, &["tab"]).filter(|table| is_given(table));
-        table.and_then(|table| archive::notes_of(&table)).is_some_and(|(notes, _)| notes == path)
+        table.is_some_and(
+            |table| matches!(archive::notes_of(&table), Ok(Some(notes)) if notes.path == path),
+        )
     };
     given.len() > 1 && path.is_file() && (has_label() || is_notes())
 }

@@ -1,10 +1,10 @@
 //! Deciding which field each column of a file becomes.
 
-use super::Settings;
-use super::names::{self, Meaning};
+use super::settings::Settings;
+use crate::names::{self, Meaning};
 use anyhow::{Result, bail, ensure};
 use occ_formats::table::{Heading, Table};
-use occ_formats::text;
+use occ_formats::{text, units};
 
 /// Where one column goes.
 #[derive(Clone, Debug)]
@@ -17,8 +17,7 @@ pub(super) struct Target {
 /// The column that a `--column` names.
 fn mapped(headings: &[Heading], column: &str) -> Result<usize> {
     let key = text::snake_case(column);
-    let bare =
-        |heading: &Heading| text::snake_case(occ_formats::units::split_header(&heading.name).0);
+    let bare = |heading: &Heading| text::snake_case(units::split_header(&heading.name).0);
     let found = (headings.iter().position(|heading| heading.name == column))
         .or_else(|| {
             headings.iter().position(|heading| heading.key() == key || bare(heading) == key)
@@ -37,44 +36,62 @@ fn listed(headings: &[Heading]) -> String {
     names.join(", ")
 }
 
+/// How strongly a column claims a field, from the weakest up.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// By an archive's name for it, or one with another unit.
+    Alias,
+    /// By the field's very name.
+    Exact,
+    /// By `--column`.
+    Chosen,
+}
+
+struct Claim {
+    meaning: Meaning,
+    rank: Rank,
+}
+
+/// What each column means, by its name or as the user says.
+fn claims(headings: &[Heading], settings: &Settings) -> Result<Vec<Claim>> {
+    let claim = |heading: &Heading| match names::meaning(heading) {
+        meaning @ Meaning::Field { is_exact: true, .. } => Claim { meaning, rank: Rank::Exact },
+        meaning => Claim { meaning, rank: Rank::Alias },
+    };
+    let mut claims: Vec<Claim> = headings.iter().map(claim).collect();
+    for mapping in &settings.columns {
+        let column = mapped(headings, &mapping.column)?;
+        let Heading { name, unit, .. } = &headings[column];
+        let (_, bracketed) = units::split_header(name);
+        let stated = [unit, bracketed].into_iter().find(|unit| units::is_known(unit));
+        let stated = stated.unwrap_or_default();
+        let meaning = names::meaning(&Heading::new(&mapping.field, stated));
+        ensure!(
+            matches!(meaning, Meaning::Field { .. }),
+            "column {name:.60} is in {stated}, so it cannot be {}; check --column",
+            mapping.field
+        );
+        claims[column] = Claim { meaning, rank: Rank::Chosen };
+    }
+    Ok(claims)
+}
+
 /// The field of each column. One that means nothing known gets `own_name`.
 pub(super) fn targets(
     headings: &[Heading],
     settings: &Settings,
     own_name: fn(&Heading) -> String,
 ) -> Result<Vec<Target>> {
-    // Claims on a field rank: the user's, the field's very name, any other.
-    let rank =
-        |meaning: &Meaning| u8::from(matches!(meaning, Meaning::Field { is_exact: true, .. }));
-    let mut claims: Vec<(Meaning, u8)> = headings
-        .iter()
-        .map(names::meaning)
-        .map(|meaning| (meaning.clone(), rank(&meaning)))
-        .collect();
-    for mapping in &settings.columns {
-        let column = mapped(headings, &mapping.column)?;
-        let Heading { name, unit, .. } = &headings[column];
-        let stated = [unit, occ_formats::units::split_header(name).1]
-            .into_iter()
-            .find(|unit| occ_formats::units::is_known(unit));
-        let meaning = names::meaning(&Heading::new(&mapping.field, stated.unwrap_or_default()));
-        ensure!(
-            matches!(meaning, Meaning::Field { .. }),
-            "column {name:.60} is in {}, so it cannot be {}; check --column",
-            stated.unwrap_or_default(),
-            mapping.field
-        );
-        claims[column] = (meaning, 2);
-    }
-    let field = |column: usize| match claims[column].0 {
+    let claims = claims(headings, settings)?;
+    let field = |column: usize| match claims[column].meaning {
         Meaning::Field { name, .. } => Some(name),
         _ => None,
     };
     let mut targets: Vec<Target> = Vec::new();
-    for (column, (meaning, rank)) in claims.iter().enumerate() {
+    for (column, Claim { meaning, rank }) in claims.iter().enumerate() {
         let mut rivals = (0..claims.len()).filter(|&other| field(other) == field(column));
         let target = match field(column) {
-            Some(name) if rivals.all(|other| claims[other].1 <= *rank) => {
+            Some(name) if rivals.all(|other| claims[other].rank <= *rank) => {
                 Target { column, field: name.to_owned(), meaning: meaning.clone() }
             }
             Some(_) => Target {

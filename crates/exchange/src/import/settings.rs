@@ -1,6 +1,6 @@
 //! What a user can say about a file that does not say it itself.
 
-use super::names;
+use crate::names;
 use serde::Serialize;
 use std::str::FromStr;
 

@@ -1,15 +1,18 @@
 //! Tables of sky frequency, made ready for occ-residuals.
 
-use super::{Job, Settings, TOOL, names};
-use anyhow::Result;
+use super::job::{Job, TOOL};
+use super::settings::Settings;
+use crate::names::{self, file_field};
+use anyhow::{Context, Result};
 use occ_formats::table::{Heading, Table};
-use occ_record::header::{Link, Ramp};
+use occ_record::header::{self, Header, Link, LinkKind, Ramp};
+use occ_record::{BandFields, sample};
 use occ_stream::Record;
 use occ_time::Clock;
-use serde_json::json;
 
 /// The first columns of MAVEN's level-2 table, whatever they are called there.
-const MAVEN_COLUMNS: [&str; 5] = ["year", "day_of_year", "seconds", "observed_hz", "residual_hz"];
+const MAVEN_COLUMNS: [&str; 5] =
+    ["year", "day_of_year", "seconds", sample::OBSERVED_HZ, sample::RESIDUAL_HZ];
 
 /// Names the columns of a table that begins with a year, a day of the year,
 /// seconds, a radio frequency and its residual.
@@ -42,38 +45,32 @@ pub(super) fn name_columns(table: &mut Table, settings: &Settings) {
 
 /// Adds the prediction that a residual implies, and what is known of the link.
 pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
-    if record.has("observed_hz") && job.id.to_lowercase().starts_with("mvn_rse") {
-        record.set("mission", "maven");
+    if record.has(sample::OBSERVED_HZ) && job.id.to_lowercase().starts_with("mvn_rse") {
+        record.set(header::MISSION, "maven");
     }
-    for band in ["", "second_"] {
-        let [observed, predicted, raw, residual] =
-            ["observed", "predicted", "raw_residual", "residual"]
-                .map(|name| format!("{band}{name}_hz"));
-        let (Some(observed), Some(residual)) =
-            (record.numbers(&observed)?, record.numbers(&raw)?.or(record.numbers(&residual)?))
-        else {
+    for band in BandFields::BOTH {
+        if record.has(band.predicted) {
             continue;
-        };
-        if !record.has(&predicted) {
-            record.set_numbers(
-                &predicted,
-                observed.iter().zip(residual).map(|(sky, residual)| sky - residual).collect(),
-            );
+        }
+        let residual = record.numbers(band.raw_residual)?.or(record.numbers(band.residual)?);
+        if let (Some(observed), Some(residual)) = (record.numbers(band.observed)?, residual) {
+            let predicted = observed.iter().zip(residual).map(|(sky, residual)| sky - residual);
+            record.set_numbers(band.predicted, predicted.collect());
         }
     }
     let link = Link::of(record)?;
-    let mut observed: Vec<f64> =
-        record.numbers("observed_hz")?.into_iter().flatten().filter(|hz| *hz > 0.0).collect();
-    if link.frequency_hz.is_none() && !observed.is_empty() {
-        observed.sort_by(f64::total_cmp);
-        record.merge("link", &json!({ "frequency_hz": observed[observed.len() / 2] }));
+    let observed =
+        record.numbers(sample::OBSERVED_HZ)?.into_iter().flatten().filter(|hz| *hz > 0.0);
+    let typical_hz = occ_physics::numerics::median(observed);
+    if link.frequency_hz.is_none() && !typical_hz.is_nan() {
+        Link { frequency_hz: Some(typical_hz), ..Link::default() }.amend(record);
     }
     if link.kind.is_none() && link.uplink_station.is_some() && link.uplink_station != link.station {
-        record.merge("link", &json!({ "kind": "three-way" }));
+        Link { kind: Some(LinkKind::ThreeWay), ..Link::default() }.amend(record);
     }
-    if link.ramps.is_none() && record.has("uplink_hz") {
+    if link.ramps.is_none() && record.has(file_field::UPLINK_HZ) {
         match ramps(record)? {
-            Some(ramps) => record.merge("link", &json!({ "ramps": ramps })),
+            ramps @ Some(_) => Link { ramps, ..Link::default() }.amend(record),
             None => record.warn(
                 TOOL,
                 "uplink_untimed",
@@ -87,18 +84,19 @@ pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
 /// The uplink's ramps, unless it changes at times that are not given.
 fn ramps(record: &Record) -> Result<Option<Vec<Ramp>>> {
     let clock = Clock::default();
-    let from_utc = record.texts("ramp_utc").map(|times| {
-        times
-            .iter()
-            .map(|utc| utc.as_deref().and_then(|utc| clock.parse(utc).ok()).unwrap_or(f64::NAN))
-            .collect()
-    });
-    let (starts, rates) =
-        (record.numbers("ramp_et_s")?.or(from_utc), record.numbers("uplink_hz_s")?);
+    let et = |utc: Option<String>| utc.map_or(Ok(f64::NAN), |utc| clock.parse(&utc));
+    let from_utc =
+        record.texts(file_field::RAMP_UTC).map(|times| times.into_iter().map(et).collect());
+    let from_utc: Option<Vec<f64>> = from_utc.transpose().context("`ramp_utc`")?;
+    let (starts, rates) = (
+        record.numbers(file_field::RAMP_ET_S)?.or(from_utc),
+        record.numbers(file_field::UPLINK_HZ_S)?,
+    );
     let at = |values: &Option<Vec<f64>>, row: usize| {
         Some(values.as_ref()?[row]).filter(|value| value.is_finite())
     };
-    let uplinks = record.require("uplink_hz")?.into_iter().enumerate().filter(|(_, hz)| *hz > 0.0);
+    let uplinks =
+        record.require(file_field::UPLINK_HZ)?.into_iter().enumerate().filter(|(_, hz)| *hz > 0.0);
     let mut ramps: Vec<Ramp> = uplinks
         .map(|(row, frequency_hz)| Ramp {
             start_et_s: at(&starts, row),

@@ -3,31 +3,52 @@
 //! The variables follow planetWRF's `Registry.EM_PLANET`, and the constants
 //! are the global attributes that its `output_wrf.F` writes.
 
-use super::{Job, TOOL, columns, complete, mcd};
+use super::job::{Job, TOOL};
+use super::{columns, complete, mcd};
 use anyhow::{Context, Result, bail, ensure};
 use occ_formats::netcdf::Dataset;
-use occ_record::header::Location;
+use occ_record::header::{self, Header, Location};
+use occ_record::{apart, sample};
 use occ_stream::Record;
 
 /// Mismatches of season and of local time that count alike. Twice either is warned of.
 const LS_SCALE_DEG: f64 = 5.0;
 const LOCAL_TIME_SCALE_H: f64 = 1.0;
+/// A grid of one point serves places this near it.
+const LEAST_SPACING_DEG: f64 = 0.1;
 
 pub(super) fn is_wrf(dataset: &Dataset) -> bool {
     dataset.has("XLAT") && dataset.has("XLONG")
 }
 
-/// The distance between two values of something that repeats every `period`.
-fn apart(one: f64, other: f64, period: f64) -> f64 {
-    ((one - other + period / 2.0).rem_euclid(period) - period / 2.0).abs()
+#[derive(Clone, Copy)]
+struct Place {
+    lon_deg: f64,
+    lat_deg: f64,
 }
 
-/// The angle between two places, each a longitude and a latitude.
-fn arc_deg(one: (f64, f64), other: (f64, f64)) -> f64 {
-    let (lat, other_lat) = (one.1.to_radians(), other.1.to_radians());
-    let cosine = lat.sin() * other_lat.sin()
-        + lat.cos() * other_lat.cos() * (one.0 - other.0).to_radians().cos();
-    cosine.clamp(-1.0, 1.0).acos().to_degrees()
+impl Place {
+    /// The angle between two places, by the spherical law of cosines.
+    fn arc_deg(self, other: Self) -> f64 {
+        let (lat, other_lat) = (self.lat_deg.to_radians(), other.lat_deg.to_radians());
+        let across = (self.lon_deg - other.lon_deg).to_radians();
+        let cosine = lat.sin() * other_lat.sin() + lat.cos() * other_lat.cos() * across.cos();
+        cosine.clamp(-1.0, 1.0).acos().to_degrees()
+    }
+}
+
+/// A point of the grid.
+struct Point {
+    row: usize,
+    column: usize,
+    place: Place,
+}
+
+/// One of the file's times, as it is at a point.
+struct Moment {
+    index: usize,
+    local_time_h: f64,
+    ls_deg: Option<f64>,
 }
 
 /// The index of the least of the costs that are numbers.
@@ -39,13 +60,12 @@ fn least(costs: impl Iterator<Item = f64>) -> Option<usize> {
         .map(|(index, _)| index)
 }
 
-/// The nearest grid point's two indices, and its longitude and latitude.
-fn nearest_point(dataset: &Dataset, wanted: (f64, f64)) -> Result<([usize; 2], (f64, f64))> {
+fn nearest_point(dataset: &Dataset, wanted: Place) -> Result<Point> {
     let shape = dataset.variable("XLAT")?.shape;
     let indices = if shape.len() == 2 { &[None, None][..] } else { &[Some(0), None, None] };
-    let points: Vec<(f64, f64)> =
-        dataset.slice("XLONG", indices)?.into_iter().zip(dataset.slice("XLAT", indices)?).collect();
-    let index = least(points.iter().map(|&point| arc_deg(point, wanted)))
+    let degrees = dataset.slice("XLONG", indices)?.into_iter().zip(dataset.slice("XLAT", indices)?);
+    let points: Vec<Place> = degrees.map(|(lon_deg, lat_deg)| Place { lon_deg, lat_deg }).collect();
+    let index = least(points.iter().map(|point| point.arc_deg(wanted)))
         .context("its grid has no points")?;
     let (width, point) = (shape[shape.len() - 1], points[index]);
     let (row, column) = (index / width, index % width);
@@ -58,16 +78,16 @@ fn nearest_point(dataset: &Dataset, wanted: (f64, f64)) -> Result<([usize; 2], (
     let spacing = neighbours
         .iter()
         .filter_map(|&other| points.get(other?))
-        .map(|&other| arc_deg(other, point))
-        .fold(0.1, f64::max);
-    let distance = arc_deg(point, wanted);
+        .map(|&other| other.arc_deg(point))
+        .fold(LEAST_SPACING_DEG, f64::max);
+    let distance = point.arc_deg(wanted);
     ensure!(
         distance <= spacing,
         "its grid ends {distance:.1}° from longitude {}, latitude {}; use a run that covers that place",
-        wanted.0,
-        wanted.1
+        wanted.lon_deg,
+        wanted.lat_deg
     );
-    Ok(([row, column], point))
+    Ok(Point { row, column, place: point })
 }
 
 /// The hour at longitude 0 of each time, from stamps such as `0001-00309_06:00:00`.
@@ -91,12 +111,7 @@ fn hours(dataset: &Dataset) -> Result<Vec<f64>> {
         .collect()
 }
 
-/// The index of the nearest time, with its local time and season.
-fn nearest_time(
-    dataset: &Dataset,
-    wanted: &Location,
-    lon_deg: f64,
-) -> Result<(usize, f64, Option<f64>)> {
+fn nearest_time(dataset: &Dataset, wanted: &Location, lon_deg: f64) -> Result<Moment> {
     let local_h: Vec<f64> =
         hours(dataset)?.iter().map(|hour| (hour + lon_deg / 15.0).rem_euclid(24.0)).collect();
     let seasons = if dataset.has("L_S") { dataset.values("L_S")? } else { Vec::new() };
@@ -118,93 +133,116 @@ fn nearest_time(
         (hours / LOCAL_TIME_SCALE_H).hypot(degrees / LS_SCALE_DEG)
     };
     let index = least((0..local_h.len()).map(cost)).context("it holds no times")?;
-    Ok((index, local_h[index], seasons.get(index).copied()))
+    Ok(Moment { index, local_time_h: local_h[index], ls_deg: seasons.get(index).copied() })
 }
 
-pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
-    let constant = |name: &str| {
-        dataset.number(name).with_context(|| format!("it is WRF output without the attribute {name}, which MarsWRF writes; copy the global attributes of the original file"))
+/// One column of the grid, from the bottom up.
+struct Levels {
+    geopotential_m2_s2: Vec<f64>,
+    pressure_pa: Vec<f64>,
+    temperature_k: Vec<f64>,
+}
+
+/// The attributes that turn WRF's potential temperature into temperature.
+struct Constants {
+    reference_pa: f64,
+    base_k: f64,
+    /// The gas constant over the heat capacity.
+    exponent: f64,
+}
+
+impl Constants {
+    fn read(dataset: &Dataset) -> Result<Self> {
+        let constant = |name: &str| {
+            dataset.number(name).with_context(|| format!("it is WRF output without the attribute {name}, which MarsWRF writes; copy the global attributes of the original file"))
+        };
+        Ok(Self {
+            reference_pa: constant("P0")?,
+            base_k: constant("T0")?,
+            exponent: constant("R_D")? / constant("CP")?,
+        })
+    }
+}
+
+/// WRF stores each quantity as a perturbation of a base state, and the
+/// geopotential at the edges between levels.
+fn levels(dataset: &Dataset, constants: &Constants, point: &Point, time: usize) -> Result<Levels> {
+    let read = |name| dataset.slice(name, &[Some(time), None, Some(point.row), Some(point.column)]);
+    let total = |perturbation, base| -> Result<Vec<f64>> {
+        Ok(read(perturbation)?.iter().zip(read(base)?).map(|(one, other)| one + other).collect())
     };
-    let (reference_pa, base_k, exponent) =
-        (constant("P0")?, constant("T0")?, constant("R_D")? / constant("CP")?);
-    ensure!(
-        dataset.number("G").is_none_or(|g| (3.5..4.0).contains(&g)),
-        "its gravity is not that of Mars; only MarsWRF is read"
-    );
-    let Location { lon_deg: Some(lon), lat_deg: Some(lat), .. } = *job.place else {
-        bail!("it is a model's grid; choose a profile with --lon, --lat, --local-time and --ls");
-    };
-    let ([row, column], (lon_deg, lat_deg)) = nearest_point(dataset, (lon, lat))?;
-    let (time, local_time_h, ls_deg) = nearest_time(dataset, job.place, lon_deg)?;
-    let levels = |name: &str| dataset.slice(name, &[Some(time), None, Some(row), Some(column)]);
-    let total = |perturbation, base| {
-        anyhow::Ok(
-            levels(perturbation)?
-                .iter()
-                .zip(levels(base)?)
-                .map(|(one, other)| one + other)
-                .collect::<Vec<_>>(),
-        )
-    };
-    let (theta_k, pressure_pa, edges) = (levels("T")?, total("P", "PB")?, total("PH", "PHB")?);
+    let (theta_k, pressure_pa, edges) = (read("T")?, total("P", "PB")?, total("PH", "PHB")?);
     ensure!(
         pressure_pa.len() == theta_k.len() && edges.len() == theta_k.len() + 1,
         "PH does not have one more level than T and P, as WRF's staggered grid does; use the model's own output"
     );
-    let mut record = columns::new_record(
-        &format!("{}@{lon_deg:.1}E,{lat_deg:.1}N,{local_time_h:.1}h", job.id),
-        theta_k.len(),
-    )?;
-    record.set("body", "mars");
-    record.set("model", "MarsWRF");
+    let Constants { reference_pa, base_k, exponent } = *constants;
+    let temperature =
+        |(theta, pa): (&f64, &f64)| (theta + base_k) * (pa / reference_pa).powf(exponent);
+    Ok(Levels {
+        geopotential_m2_s2: edges.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect(),
+        temperature_k: theta_k.iter().zip(&pressure_pa).map(temperature).collect(),
+        pressure_pa,
+    })
+}
+
+pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
+    let constants = Constants::read(dataset)?;
+    ensure!(
+        dataset.number("G").is_none_or(|g| (3.5..4.0).contains(&g)),
+        "its gravity is not that of Mars; only MarsWRF is read"
+    );
+    let Location { lon_deg: Some(lon_deg), lat_deg: Some(lat_deg), .. } = *job.place else {
+        bail!("it is a model's grid; choose a profile with --lon, --lat, --local-time and --ls");
+    };
+    let point = nearest_point(dataset, Place { lon_deg, lat_deg })?;
+    let Place { lon_deg, lat_deg } = point.place;
+    let moment = nearest_time(dataset, job.place, lon_deg)?;
+    let levels = levels(dataset, &constants, &point, moment.index)?;
+
+    let id = format!("{}@{lon_deg:.1}E,{lat_deg:.1}N,{:.1}h", job.id, moment.local_time_h);
+    let mut record = columns::new_record(&id, levels.pressure_pa.len())?;
+    record.set(header::BODY, "mars");
+    record.set(header::MODEL, "MarsWRF");
     let body = complete::body(&mut record, job)?;
-    // The model's gravity is constant, so its geopotential is right and its heights are not.
-    let geopotential: Vec<f64> = edges.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
+    // The model's gravity is constant, so its geopotential is right and its heights
+    // are not. Under an inverse square, Φ = g R (1 − R / r) above an areoid of radius R.
     let areoid_km = mcd::areoid_km(&body, lat_deg);
     let depth_m2_s2 =
         body.gravity().acceleration_m_s2(areoid_km, lat_deg.to_radians()) * areoid_km * 1e3;
-    record.set_numbers(
-        "radius_km",
-        geopotential.iter().map(|phi| areoid_km / (1.0 - phi / depth_m2_s2)).collect(),
-    );
-    record.set_numbers("geopotential_m2_s2", geopotential);
-    let temperature =
-        |(theta, pa): (&f64, &f64)| (theta + base_k) * (pa / reference_pa).powf(exponent);
-    record
-        .set_numbers("temperature_k", theta_k.iter().zip(&pressure_pa).map(temperature).collect());
-    record.set_numbers("pressure_pa", pressure_pa);
+    let radius_km =
+        levels.geopotential_m2_s2.iter().map(|phi| areoid_km / (1.0 - phi / depth_m2_s2));
+    record.set_numbers(sample::RADIUS_KM, radius_km.collect());
+    record.set_numbers(sample::GEOPOTENTIAL_M2_S2, levels.geopotential_m2_s2);
+    record.set_numbers(sample::TEMPERATURE_K, levels.temperature_k);
+    record.set_numbers(sample::PRESSURE_PA, levels.pressure_pa);
     mcd::add_number_density(&mut record, &body)?;
     let location = Location {
         lon_deg: Some(lon_deg),
         lat_deg: Some(lat_deg),
-        local_time_h: Some(local_time_h),
-        ls_deg,
+        local_time_h: Some(moment.local_time_h),
+        ls_deg: moment.ls_deg,
         ..Location::default()
     };
-    record.set("location", &location);
-    if let Some(hour) = job
-        .place
-        .local_time_h
-        .filter(|&hour| apart(hour, local_time_h, 24.0) > 2.0 * LOCAL_TIME_SCALE_H)
-    {
-        record.warn(
-            TOOL,
-            "model_local_time",
-            format!("the model's nearest local time to {hour:.1} h is {local_time_h:.1} h"),
-        );
-    }
-    match (job.place.ls_deg, ls_deg) {
-        (Some(ls), Some(own)) if apart(ls, own, 360.0) > 2.0 * LS_SCALE_DEG => {
-            record.warn(
-                TOOL,
-                "model_season",
-                format!("the model's nearest season to Ls {ls:.1}° is {own:.1}°"),
-            );
-        }
-        (Some(_), None) => {
-            record.warn(TOOL, "model_season", "the model has no L_S, so its season is not known")
-        }
-        _ => {}
-    }
+    location.write(&mut record);
+    warn_of_mismatch(&mut record, job.place, &moment);
     Ok(record)
+}
+
+fn warn_of_mismatch(record: &mut Record, wanted: &Location, moment: &Moment) {
+    let own_h = moment.local_time_h;
+    if let Some(hour) = wanted.local_time_h
+        && apart(hour, own_h, 24.0) > 2.0 * LOCAL_TIME_SCALE_H
+    {
+        let message = format!("the model's nearest local time to {hour:.1} h is {own_h:.1} h");
+        record.warn(TOOL, "model_local_time", message);
+    }
+    let message = match (wanted.ls_deg, moment.ls_deg) {
+        (Some(ls), Some(own)) if apart(ls, own, 360.0) > 2.0 * LS_SCALE_DEG => {
+            format!("the model's nearest season to Ls {ls:.1}° is {own:.1}°")
+        }
+        (Some(_), None) => "the model has no L_S, so its season is not known".to_owned(),
+        _ => return,
+    };
+    record.warn(TOOL, "model_season", message);
 }

@@ -20,14 +20,14 @@ pub enum PngError {
 impl Page {
     /// The page as a PNG file, with `scale` pixels for each of the SVG's.
     pub fn png(&self, scale: f64) -> Result<Vec<u8>, PngError> {
-        let scene = self.scene();
-        let (width, height) = ((scene.width * scale).ceil(), (scene.height * scale).ceil());
+        let drawing = self.drawing();
+        let (width, height) = ((drawing.width * scale).ceil(), (drawing.height * scale).ceil());
         let pixmap =
             (width * height <= MOST_PIXELS).then(|| Pixmap::new(width as u32, height as u32));
         let mut pixmap = pixmap.flatten().ok_or(PngError::Size(width, height))?;
         pixmap.fill(Color::WHITE);
         let mut canvas = Canvas { pixmap, zoom: Transform::from_scale(scale as f32, scale as f32) };
-        for shape in &scene.shapes {
+        for shape in &drawing.shapes {
             canvas.draw(shape);
         }
         canvas.pixmap.encode_png().map_err(|error| PngError::Encoding(error.to_string()))

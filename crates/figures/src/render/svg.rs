@@ -6,8 +6,8 @@ use crate::{Colour, Page, Point, Style, visible};
 impl Page {
     /// The page as one `<svg>` element. Its words stay text.
     pub fn svg(&self) -> String {
-        let scene = self.scene();
-        let (width, height) = (scene.width, scene.height);
+        let drawing = self.drawing();
+        let (width, height) = (drawing.width, drawing.height);
         let titles: Vec<_> = self.panels.iter().map(|panel| panel.title.as_str()).collect();
         let title = if self.title.is_empty() { titles.join("; ") } else { self.title.clone() };
         let mut svg = format!(
@@ -17,7 +17,7 @@ impl Page {
              <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n",
             escaped(&visible(&title))
         );
-        svg.extend(scene.shapes.iter().filter_map(element));
+        svg.extend(drawing.shapes.iter().filter_map(element));
         svg + "</svg>\n"
     }
 }

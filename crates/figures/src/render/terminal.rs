@@ -126,6 +126,7 @@ fn side_by_side(grids: &[Grid], terminal: Terminal) -> String {
 /// The nearest of the 216 standard colours. Ink is the terminal's own, which
 /// suits its background.
 fn ansi(colour: Colour) -> String {
+    // xterm's colours from 16 on form a cube, whose six levels are 0, 95, 135 and so on to 255.
     let level = |value: u8| u32::from(value.saturating_sub(35) / 40);
     match colour {
         Colour::INK => "\x1b[39m".to_owned(),

@@ -1,32 +1,16 @@
 //! Telling titles, the header and a row of units from the data.
 
 use super::split::{self, Row};
+use super::value::is_value;
+use super::write::unguard;
 use crate::table::Heading;
 use crate::{number, units};
-use occ_time::{TimeError, Utc};
 
 pub(super) struct Found {
     pub header: Option<Row>,
     pub headings: Vec<Heading>,
     /// The index of the first row of data.
     pub first_row: usize,
-}
-
-/// A date that is wrong still counts, so that its row is reported and not skipped.
-fn is_value(cell: &str) -> bool {
-    let is_date = cell.starts_with(|c: char| c.is_ascii_digit())
-        && cell.bytes().filter(u8::is_ascii_digit).count() >= 6
-        && cell.bytes().all(|c| c.is_ascii_digit() || b"-/.:TZ ".contains(&c))
-        && cell.contains(['-', '/', ':']);
-    is_date
-        || number::is_number(cell)
-        || cell.eq_ignore_ascii_case("nan")
-        || !matches!(cell.parse::<Utc>(), Err(TimeError::Unreadable(_)))
-}
-
-/// Whether a word is a whole value, rather than values with commas between.
-pub(super) fn is_spaced_value(word: &str) -> bool {
-    !word.ends_with(',') && !word.starts_with(',') && is_value(word)
 }
 
 impl Row {
@@ -94,7 +78,7 @@ pub(super) fn find(head: &[Row], text: &str, separator: Option<u8>) -> Option<Fo
 fn named(header: &Row, units: Option<&Row>, first_row: usize) -> Found {
     let heading = |(index, name): (usize, &str)| {
         let unit = units.and_then(|row| row.cells.get(index)).unwrap_or_default();
-        Heading::new(super::unguard(name), unit.trim_matches(['(', ')', '[', ']']))
+        Heading::new(unguard(name), unit.trim_matches(['(', ')', '[', ']']))
     };
     let headings = header.cells.iter().take(header.extent()).enumerate().map(heading).collect();
     Found { header: Some(header.clone()), headings, first_row }

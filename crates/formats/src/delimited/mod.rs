@@ -2,16 +2,14 @@
 
 mod header;
 mod split;
+mod value;
 mod write;
 
 pub use write::{Writer, unguard};
 
 use crate::table::Table;
 use crate::{FormatError, limits};
-use split::Row;
-
-/// Rows among which the header must lie.
-const HEAD_ROWS: usize = 200;
+use split::{HEAD_ROWS, Row};
 
 /// A table, and what stood above it.
 #[derive(Clone, Debug)]

@@ -1,7 +1,11 @@
 //! Finding the separator, and cutting text into rows of cells.
 
+use super::value::is_spaced_value;
 use crate::{FormatError, limits, number, text};
 use csv::StringRecord;
+
+/// Rows among which the header must lie.
+pub(super) const HEAD_ROWS: usize = 200;
 
 /// A row that is neither empty nor a comment. Its cells are trimmed.
 #[derive(Clone, Debug)]
@@ -35,16 +39,15 @@ pub(super) fn normalise(text: &str) -> Result<String, FormatError> {
 /// The separator that most lines have; `None` for runs of spaces.
 pub(super) fn separator(text: &str) -> Option<u8> {
     let lines = text::lines(text).map(|(_, line)| line).filter(|line| !line.starts_with('#'));
-    let lines: Vec<&str> = lines.take(super::HEAD_ROWS).collect();
+    let lines: Vec<&str> = lines.take(HEAD_ROWS).collect();
     let has =
         |line: &str, mark: u8| line.split('"').step_by(2).any(|part| part.contains(mark as char));
     // The later lines are the likeliest to be data.
     let later = &lines[lines.len() / 2..];
     let is_common =
         |&mark: &u8| 2 * later.iter().filter(|line| has(line, mark)).count() >= later.len().max(1);
-    let is_spaced = |line: &&str| {
-        line.contains([' ', '\t']) && line.split_whitespace().all(super::header::is_spaced_value)
-    };
+    let is_spaced =
+        |line: &&str| line.contains([' ', '\t']) && line.split_whitespace().all(is_spaced_value);
     let mark = [b';', b'|', b'\t', b','].into_iter().find(is_common)?;
     let is_padding = |line: &&str| line.contains("\t\t") || line.contains("  ");
     match mark {
@@ -52,7 +55,7 @@ pub(super) fn separator(text: &str) -> Option<u8> {
         // Tabs that only line columns up give rows of differing lengths.
         b'\t' if later.iter().all(is_spaced) && later.iter().any(is_padding) => {
             let tabs = |line: &str| line.matches('\t').count();
-            let mut raw = text.lines().filter(|line| tabs(line) > 0).take(super::HEAD_ROWS);
+            let mut raw = text.lines().filter(|line| tabs(line) > 0).take(HEAD_ROWS);
             let first = raw.next().map(tabs);
             raw.all(|line| Some(tabs(line)) == first).then_some(mark)
         }

@@ -1,10 +1,19 @@
 //! A list with one radar observation in each row, flagged if it was blacked out.
 
-use super::{Event, Kind, RADAR, Radar, lacks, radars};
+use super::event::{Event, Kind, RADAR, Radar, lacks, radars};
 use crate::FormatError;
 use crate::table::Table;
 use occ_time::{Clock, DAY_S, Utc};
 use std::collections::BTreeMap;
+
+/// A day, with room for the milliseconds by which days differ in ephemeris time.
+const JOINED_S: f64 = DAY_S + 0.5;
+
+#[derive(Clone, Copy)]
+struct Observation {
+    et_s: f64,
+    is_flagged: bool,
+}
 
 pub(super) fn flag_columns(table: &Table) -> Vec<(usize, Kind)> {
     let kinds = table.headings.iter().map(|heading| Kind::named_in(&heading.name));
@@ -55,11 +64,12 @@ fn observation_times(table: &Table) -> Result<Vec<Utc>, FormatError> {
 pub(super) fn read(table: &Table, radar: Option<Radar>) -> Result<Vec<Event>, FormatError> {
     let (clock, times) = (Clock::default(), observation_times(table)?);
     let radar_column = table.find(&RADAR);
-    let mut series: BTreeMap<_, Vec<(f64, bool)>> = BTreeMap::new();
+    let mut series: BTreeMap<_, Vec<Observation>> = BTreeMap::new();
     for (column, kind) in flag_columns(table) {
         let radar = Radar::named_in(&table.headings[column].name).or(radar);
         for (row, &time) in times.iter().enumerate() {
-            let observation = (clock.et(time), flag(table, row, column)?);
+            let observation =
+                Observation { et_s: clock.et(time), is_flagged: flag(table, row, column)? };
             for radar in radars(table, row, radar_column, radar)? {
                 series.entry((kind, radar)).or_default().push(observation);
             }
@@ -67,12 +77,13 @@ pub(super) fn read(table: &Table, radar: Option<Radar>) -> Result<Vec<Event>, Fo
     }
     let mut events = Vec::new();
     for ((kind, radar), mut observations) in series {
-        observations.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let runs =
-            observations.chunk_by(|one, next| one.1 == next.1 && next.0 - one.0 <= DAY_S + 0.5);
-        events.extend(runs.filter(|run| run[0].1).map(|run| Event {
-            start_et_s: run[0].0,
-            end_et_s: run[run.len() - 1].0,
+        observations.sort_by(|one, other| one.et_s.total_cmp(&other.et_s));
+        let runs = observations.chunk_by(|one, next| {
+            one.is_flagged == next.is_flagged && next.et_s - one.et_s <= JOINED_S
+        });
+        events.extend(runs.filter(|run| run[0].is_flagged).map(|run| Event {
+            start_et_s: run[0].et_s,
+            end_et_s: run[run.len() - 1].et_s,
             name: None,
             kind,
             radar,

@@ -1,6 +1,6 @@
 //! A list with one event in each row.
 
-use super::{Event, Kind, RADAR, Radar, lacks, radars};
+use super::event::{Event, Kind, RADAR, Radar, lacks, radars};
 use crate::FormatError;
 use crate::table::Table;
 use occ_time::Clock;

@@ -11,6 +11,10 @@ use std::path::Path;
 
 /// Lines of titles and column names that may stand above the rows.
 const TITLE_LINES: usize = 30;
+/// A title has fewer digits than this. A row has over a hundred.
+const TITLE_DIGITS: usize = 40;
+/// In more rows than this, frequencies do not all end in whole centihertz by chance.
+const CHANCE_ROWS: usize = 10;
 
 /// The columns of a labelled table, if it is a Doppler table.
 fn doppler_columns(layout: &Layout) -> Option<Columns> {
@@ -45,18 +49,7 @@ pub fn is_table(path: &Path) -> bool {
         return doppler_table(&label).is_some();
     }
     let head = text::read_head(path).map(text::decode).unwrap_or_default();
-    let is_row = |line: &str| {
-        let cells = delimited::split_line(line);
-        let is_time = |index: usize| cells[index].contains(':');
-        cells.len() >= columns::COUNT
-            && cells[columns::COUNT..].iter().all(String::is_empty)
-            && is_time(1)
-            && cells[6..columns::COUNT]
-                .iter()
-                .chain(&cells[2..5])
-                .all(|cell| number::is_number(cell))
-            && !number::is_number(&cells[5])
-    };
+    let is_row = |line: &str| columns::is_standard_row(&delimited::split_line(line));
     let has_own_names = head.to_lowercase().contains("observed_hz");
     !has_own_names
         && (is_named_so(path)
@@ -128,7 +121,7 @@ fn rows(text: &str, fields: &[pds::Field], columns: &Columns) -> Result<Vec<Row>
     for _ in 0..TITLE_LINES {
         // A first row that is damaged is reported, not skipped.
         lines.next_if(|(_, line)| {
-            !is_data(line) && line.bytes().filter(u8::is_ascii_digit).count() < 40
+            !is_data(line) && line.bytes().filter(u8::is_ascii_digit).count() < TITLE_DIGITS
         });
     }
     let (_, first) = lines.peek().ok_or(FormatError::Empty)?;
@@ -183,7 +176,8 @@ fn table_rows(table: &crate::table::Table, columns: &Columns) -> Result<Vec<Row>
     let rows: Vec<Row> = (0..table.rows()).map(row).collect::<Result<_, _>>()?;
     let observed: Vec<f64> =
         rows.iter().map(|row| row.observed_hz).filter(|hz| !hz.is_nan()).collect();
-    if observed.len() > 10 && observed.iter().all(|hz| (hz * 100.0).round() / 100.0 == *hz) {
+    if observed.len() > CHANCE_ROWS && observed.iter().all(|hz| (hz * 100.0).round() / 100.0 == *hz)
+    {
         return Err(FormatError::Unsupported {
             found: "frequencies that have lost their millihertz, as happens in a spreadsheet"
                 .to_owned(),

@@ -1,6 +1,7 @@
 //! Writing a classic netCDF file, which every netCDF library can read.
 
-use netcdf_writer::{DimensionId, NcAttrValue, NcFileBuilder, NcWriteOptions, VariableId};
+pub use netcdf_writer::DimensionId;
+use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions, VariableId};
 
 /// Why a file could not be put together.
 #[derive(Debug, thiserror::Error)]

@@ -1,7 +1,8 @@
 //! The tables of a PDS3 label.
 
+use super::common::{self, Stated, count, optional_count};
+use super::label::{Field, Label, Layout, Start};
 use super::odl::{self, Object};
-use super::{Field, Label, Layout, Start, count};
 use crate::{FormatError, files, limits, text};
 use std::path::{Path, PathBuf};
 
@@ -55,7 +56,7 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Label, FormatError> {
 
 fn is_simulated(object: &Object) -> bool {
     let mut inner = object.children.iter().filter(|child| child.name != "COLUMN");
-    object.values.iter().any(|(_, value)| super::says_simulated(value)) || inner.any(is_simulated)
+    object.values.iter().any(|(_, value)| common::says_simulated(value)) || inner.any(is_simulated)
 }
 
 struct Includes<'a> {
@@ -125,12 +126,15 @@ fn collect(chain: &mut Vec<&Object>, tables: &mut Vec<Layout>) -> Result<(), For
 
 fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
     if table.get("INTERCHANGE_FORMAT").is_some_and(|format| format.eq_ignore_ascii_case("BINARY")) {
-        return Err(super::binary_table());
+        return Err(common::binary_table());
     }
     let is_fixed = inherited(chain, "RECORD_TYPE")
         .is_none_or(|kind| kind.eq_ignore_ascii_case("FIXED_LENGTH"));
-    let record_bytes =
-        inherited(chain, "RECORD_BYTES").and_then(|bytes| bytes.parse().ok()).filter(|_| is_fixed);
+    let record_bytes = optional_count(
+        "RECORD_BYTES",
+        inherited(chain, "RECORD_BYTES").filter(|_| is_fixed),
+        "it",
+    )?;
     let pointers = || {
         chain
             .iter()
@@ -151,6 +155,7 @@ fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
     };
     let mut others = pointers().map(|(_, pointer)| place(pointer, record_bytes));
     let is_delimited = table.children.iter().any(|child| child.name == "FIELD");
+    let prefix = optional_count("ROW_PREFIX_BYTES", table.get("ROW_PREFIX_BYTES"), &table.name)?;
     Ok(Layout {
         name: table.name.clone(),
         description: table.raw("DESCRIPTION").unwrap_or_default().to_owned(),
@@ -159,11 +164,8 @@ fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
         file: None,
         start,
         rows: count("ROWS", table.get("ROWS"), &table.name)?,
-        separator: is_delimited.then(|| super::separator_named(table.get("FIELD_DELIMITER"))),
-        fields: fields(
-            table,
-            table.get("ROW_PREFIX_BYTES").and_then(|bytes| bytes.parse().ok()).unwrap_or(0),
-        )?,
+        separator: is_delimited.then(|| common::separator_named(table.get("FIELD_DELIMITER"))),
+        fields: fields(table, prefix.unwrap_or(0))?,
     })
 }
 
@@ -195,9 +197,10 @@ fn fields(table: &Object, prefix: usize) -> Result<Vec<Field>, FormatError> {
         let number = |keyword| count(keyword, column.get(keyword), name);
         let start =
             || number("START_BYTE").map(|byte| byte.saturating_sub(1).saturating_add(prefix));
-        let items = number("ITEMS").unwrap_or(1).max(1);
+        let optional = |keyword| optional_count(keyword, column.get(keyword), name);
+        let items = optional("ITEMS")?.unwrap_or(1).max(1);
         match column.name.as_str() {
-            "CONTAINER" => super::repeat(
+            "CONTAINER" => common::repeat(
                 &mut all,
                 &fields(column, 0)?,
                 number("REPETITIONS")?,
@@ -205,24 +208,31 @@ fn fields(table: &Object, prefix: usize) -> Result<Vec<Field>, FormatError> {
                 number("BYTES")?,
             )?,
             "COLUMN" => {
-                let width =
-                    number("ITEM_BYTES").or_else(|_| number("BYTES").map(|bytes| bytes / items))?;
-                let step = number("ITEM_OFFSET").unwrap_or(width);
-                super::repeat(&mut all, &[field(column, width)], items, start()?, step)?;
+                let width = match optional("ITEM_BYTES")? {
+                    Some(bytes) => bytes,
+                    None => number("BYTES")? / items,
+                };
+                let step = optional("ITEM_OFFSET")?.unwrap_or(width);
+                common::repeat(&mut all, &[field(column, width)?], items, start()?, step)?;
             }
-            "FIELD" => super::repeat(&mut all, &[field(column, 0)], items, 0, 0)?,
+            "FIELD" => common::repeat(&mut all, &[field(column, 0)?], items, 0, 0)?,
             _ => {}
         }
     }
     Ok(all)
 }
 
-fn field(column: &Object, width: usize) -> Field {
-    let unit = column.raw("UNIT").or(column.raw("UNITS")).map(|unit| unit.trim_matches(['<', '>']));
-    let values = [column.raw("NAME"), unit, column.get("SCALING_FACTOR"), column.get("OFFSET")];
-    Field {
-        heading: super::heading(values, FILLS.iter().filter_map(|keyword| column.get(keyword))),
+fn field(column: &Object, width: usize) -> Result<Field, FormatError> {
+    let stated = Stated {
+        name: column.raw("NAME"),
+        unit: column.raw("UNIT").or(column.raw("UNITS")).map(|unit| unit.trim_matches(['<', '>'])),
+        factor: column.get("SCALING_FACTOR"),
+        offset: column.get("OFFSET"),
+        fills: FILLS.iter().filter_map(|keyword| column.get(keyword)).collect(),
+    };
+    Ok(Field {
+        heading: stated.heading()?,
         bytes: 0..width,
         is_text: column.get("DATA_TYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("CHARACTER")),
-    }
+    })
 }

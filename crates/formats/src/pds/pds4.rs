@@ -1,6 +1,7 @@
 //! The character and delimited tables of a PDS4 label.
 
-use super::{Field, Label, Layout, Start, count};
+use super::common::{self, Stated, count};
+use super::label::{Field, Label, Layout, Start};
 use crate::{FormatError, limits};
 use roxmltree::{Document, Node};
 
@@ -35,6 +36,12 @@ fn check_depth(text: &str) -> Result<(), FormatError> {
     Ok(())
 }
 
+/// The number of a part of the observing system that is named like `DSS-43`.
+fn station(component: Node) -> Option<u32> {
+    let (_, after) = value(component, "name")?.split_once("DSS")?;
+    after.trim_start_matches([' ', '-']).get(..2)?.parse().ok()
+}
+
 pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
     limits::check("bytes in a label", text.len(), limits::LABEL_BYTES)?;
     check_depth(text)?;
@@ -43,15 +50,6 @@ pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
     let root = document.root_element();
     let components = || named(root, "Observing_System_Component");
     let is_host = |node: &Node| matches!(value(*node, "type"), Some("Host" | "Spacecraft"));
-    let station = |node| {
-        value(node, "name")?
-            .split_once("DSS")?
-            .1
-            .trim_start_matches([' ', '-'])
-            .get(..2)?
-            .parse()
-            .ok()
-    };
     let stations: Vec<u32> = components().filter_map(station).collect();
     let identity = child(root, "Identification_Area");
     let summaries =
@@ -67,7 +65,7 @@ pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
             .map(|(collection, _)| collection.to_owned()),
         is_simulated: summaries
             .chain(identity.and_then(|node| value(node, "title")))
-            .any(super::says_simulated),
+            .any(common::says_simulated),
         ..Label::default()
     };
     let mut columns = 0;
@@ -87,7 +85,7 @@ pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
         }
     }
     if label.tables.is_empty() && named(root, "Table_Binary").next().is_some() {
-        return Err(super::binary_table());
+        return Err(common::binary_table());
     }
     Ok(label)
 }
@@ -106,7 +104,7 @@ fn layout(table: Node, file_name: &str, last_offset: Option<usize>) -> Result<La
         is_last: last_offset == Some(offset),
         rows: count("records", value(table, "records"), kind)?,
         separator: (kind == "Table_Delimited")
-            .then(|| super::separator_named(value(table, "field_delimiter"))),
+            .then(|| common::separator_named(value(table, "field_delimiter"))),
         fields: fields(record)?,
     })
 }
@@ -118,18 +116,18 @@ fn fields(record: Node) -> Result<Vec<Field>, FormatError> {
         let number = |name| count(name, value(node, name), value(node, "name").unwrap_or(kind));
         let start = |name| number(name).map(|byte| byte.saturating_sub(1));
         match kind {
-            "Field_Character" => super::repeat(
+            "Field_Character" => common::repeat(
                 &mut all,
-                &[field(node, number("field_length")?)],
+                &[field(node, number("field_length")?)?],
                 1,
                 start("field_location")?,
                 0,
             )?,
-            "Field_Delimited" => super::repeat(&mut all, &[field(node, 0)], 1, 0, 0)?,
+            "Field_Delimited" => common::repeat(&mut all, &[field(node, 0)?], 1, 0, 0)?,
             "Group_Field_Character" => {
                 let repetitions = number("repetitions")?;
                 let step = number("group_length")? / repetitions.max(1);
-                super::repeat(
+                common::repeat(
                     &mut all,
                     &fields(node)?,
                     repetitions,
@@ -138,7 +136,7 @@ fn fields(record: Node) -> Result<Vec<Field>, FormatError> {
                 )?;
             }
             "Group_Field_Delimited" => {
-                super::repeat(&mut all, &fields(node)?, number("repetitions")?, 0, 0)?
+                common::repeat(&mut all, &fields(node)?, number("repetitions")?, 0, 0)?
             }
             _ => {}
         }
@@ -146,13 +144,19 @@ fn fields(record: Node) -> Result<Vec<Field>, FormatError> {
     Ok(all)
 }
 
-fn field(node: Node, width: usize) -> Field {
+fn field(node: Node, width: usize) -> Result<Field, FormatError> {
     let constants = child(node, "Special_Constants").into_iter().flat_map(|node| node.children());
     let fills = constants.filter(|node| node.tag_name().name().ends_with("_constant"));
-    let values = ["name", "unit", "scaling_factor", "value_offset"].map(|name| value(node, name));
-    Field {
-        heading: super::heading(values, fills.filter_map(|node| node.text().map(str::trim))),
+    let stated = Stated {
+        name: value(node, "name"),
+        unit: value(node, "unit"),
+        factor: value(node, "scaling_factor"),
+        offset: value(node, "value_offset"),
+        fills: fills.filter_map(|node| node.text().map(str::trim)).collect(),
+    };
+    Ok(Field {
+        heading: stated.heading()?,
         bytes: 0..width,
         is_text: value(node, "data_type").is_some_and(|kind| kind.ends_with("String")),
-    }
+    })
 }

@@ -1,6 +1,6 @@
 //! Cutting a labelled table into cells, even after its line ends or spacing changed.
 
-use super::{Field, Layout, Start};
+use super::label::{Field, Layout, Start};
 use crate::table::Table;
 use crate::{FormatError, delimited, limits, text};
 
@@ -66,6 +66,11 @@ pub(crate) fn cut<'a>(row: &'a str, fields: &[Field], cells: &mut Vec<&'a str>) 
 }
 
 impl Layout {
+    /// The table, from the whole text of its file.
+    pub fn table(&self, text: &str) -> Result<Table, FormatError> {
+        self.cells(&Lines::of(text)?)
+    }
+
     pub(super) fn cells(&self, file: &Lines) -> Result<Table, FormatError> {
         let short = |rows: usize| {
             FormatError::Truncated(format!(

@@ -75,7 +75,9 @@ fn overlay(base: &mut toml::Table, own: toml::Table) {
     for (key, value) in own {
         match (base.get_mut(&key.to_lowercase()), value) {
             (Some(toml::Value::Table(base)), toml::Value::Table(own)) => overlay(base, own),
-            (_, value) => drop(base.insert(key.to_lowercase(), value)),
+            (_, value) => {
+                base.insert(key.to_lowercase(), value);
+            }
         }
     }
 }
@@ -85,17 +87,25 @@ fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+fn look_up<'a, T>(
+    entries: &'a BTreeMap<String, T>,
+    name: &str,
+    aliases: fn(&T) -> &[String],
+) -> Option<(&'a str, &'a T)> {
+    let wanted = plain(name);
+    let found = entries.iter().find(|(key, entry)| {
+        aliases(entry).iter().chain([*key]).any(|known| plain(known) == wanted)
+    });
+    found.map(|(key, entry)| (key.as_str(), entry))
+}
+
 fn find<'a, T>(
     kind: &str,
     entries: &'a BTreeMap<String, T>,
     name: &str,
     aliases: fn(&T) -> &[String],
 ) -> Result<(&'a str, &'a T)> {
-    let wanted = plain(name);
-    let found = entries.iter().find(|(key, entry)| {
-        aliases(entry).iter().chain([*key]).any(|known| plain(known) == wanted)
-    });
-    found.map(|(key, entry)| (key.as_str(), entry)).ok_or_else(|| {
+    look_up(entries, name, aliases).ok_or_else(|| {
         let known: Vec<&str> = entries.keys().map(String::as_str).collect();
         anyhow!(
             "unknown {kind} {name}; the catalogue has {}. Add it in a file given with --catalog",
@@ -140,6 +150,11 @@ impl Catalog {
 
     pub fn mission(&self, name: &str) -> Result<(&str, &Mission)> {
         find("mission", &self.mission, name, |mission| &mission.aliases)
+    }
+
+    /// The same, for a name from a file, which may well be of a mission that is not listed.
+    pub fn known_mission(&self, name: &str) -> Option<(&str, &Mission)> {
+        look_up(&self.mission, name, |mission| &mission.aliases)
     }
 
     /// Also takes `DSS-43` for 43.

@@ -24,8 +24,7 @@ pub trait Header: Serialize + DeserializeOwned {
     /// # Errors
     /// The field is malformed. The error names the member at fault, and the remedy.
     fn read(record: &Record) -> Result<Option<Self>, HeaderError> {
-        let Some(value) = record.get::<Value>(Self::NAME)? else { return Ok(None) };
-        serde_path_to_error::deserialize(value).map_err(|error| malformed(Self::NAME, error))
+        read_as(record, Self::NAME)
     }
 
     /// Replaces the field.
@@ -39,12 +38,35 @@ pub trait Header: Serialize + DeserializeOwned {
     }
 }
 
-fn malformed(name: &str, error: serde_path_to_error::Error<serde_json::Error>) -> HeaderError {
-    let is_whole = error.path().iter().next().is_none();
-    let path = if is_whole { name.to_owned() } else { format!("{name}.{}", error.path()) };
-    let remedy = match fields::record_owner(name).and_then(|owner| owner.tool()) {
+pub(super) fn read_as<T: DeserializeOwned>(
+    record: &Record,
+    name: &str,
+) -> Result<Option<T>, HeaderError> {
+    let Some(value) = record.get::<Value>(name)? else { return Ok(None) };
+    // serde would take an array for a struct, member by member.
+    let is_object = fields::record_field(name).is_some_and(|field| field.kind == "object");
+    if is_object && value.is_array() {
+        let cause = serde::de::Error::custom("it is an array, and must be an object");
+        return Err(malformed(name, name.to_owned(), cause));
+    }
+    serde_path_to_error::deserialize(value).map_err(|error| {
+        let path = match error.path().iter().next() {
+            Some(_) => format!("{name}.{}", error.path()),
+            None => name.to_owned(),
+        };
+        malformed(name, path, error.into_inner())
+    })
+}
+
+fn malformed(name: &str, path: String, cause: serde_json::Error) -> HeaderError {
+    let tool = match name {
+        // It goes stale with the errors, but has a tool of its own.
+        fields::header::RADAR => Some("occ-radar"),
+        _ => fields::record_owner(name).and_then(|owner| owner.tool()),
+    };
+    let remedy = match tool {
         Some(tool) => format!("correct it, or run {tool} again"),
         None => "correct or delete it".to_owned(),
     };
-    HeaderError::Malformed { path, cause: error.into_inner(), remedy }
+    HeaderError::Malformed { path, cause, remedy }
 }

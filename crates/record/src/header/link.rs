@@ -5,6 +5,7 @@ use anyhow::Result;
 use occ_stream::Record;
 use occ_stream::fields::header;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 /// The second downlink over the first, when they are S and X band.
 pub const S_OVER_X: f64 = 3.0 / 11.0;
@@ -33,7 +34,8 @@ impl LinkKind {
     }
 }
 
-/// The standard transponder's downlink over its uplink, for their bands.
+/// The standard transponder's downlink over its uplink, for their bands: 880/749
+/// in X band, 240/221 in S band, and the two mixed.
 pub fn turnaround(uplink_hz: f64, downlink_hz: f64) -> f64 {
     let down = if downlink_hz > BETWEEN_BANDS_HZ { 880.0 } else { 240.0 };
     down / if uplink_hz > BETWEEN_BANDS_HZ { 749.0 } else { 221.0 }
@@ -64,9 +66,15 @@ pub struct Link {
     pub ramps: Option<Vec<Ramp>>,
 }
 
-fn name_or_number<'de, D: serde::Deserializer<'de>>(parser: D) -> Result<Option<String>, D::Error> {
-    let value = Option::<serde_json::Value>::deserialize(parser)?;
-    Ok(value.map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned)))
+pub(super) fn name_or_number<'de, D: serde::Deserializer<'de>>(
+    parser: D,
+) -> Result<Option<String>, D::Error> {
+    match Value::deserialize(parser)? {
+        Value::Null => Ok(None),
+        Value::String(name) => Ok(Some(name)),
+        Value::Number(number) => Ok(Some(number.to_string())),
+        _ => Err(serde::de::Error::custom("expected a name or a number")),
+    }
 }
 
 /// A transmitted frequency that changes steadily. Times are at the transmitter,
@@ -89,6 +97,8 @@ impl Ramp {
         let time = |et: Option<f64>, utc: &Option<String>| {
             anyhow::Ok(et.or(utc.as_deref().map(|utc| clock.parse(utc)).transpose()?))
         };
+        // Three centuries ago: a steady frequency with no start holds at any time.
+        const ALWAYS_ET: f64 = -1e10;
         let start_et = time(self.start_et_s, &self.start_utc)?;
         anyhow::ensure!(
             start_et.is_some() || self.rate_hz_s == 0.0,
@@ -97,7 +107,7 @@ impl Ramp {
         let (frequency_hz, rate_hz_s, end_et) =
             (self.frequency_hz, self.rate_hz_s, time(self.end_et_s, &self.end_utc)?);
         Ok(occ_geometry::predict::Ramp {
-            start_et: start_et.unwrap_or(-1e10),
+            start_et: start_et.unwrap_or(ALWAYS_ET),
             frequency_hz,
             rate_hz_s,
             end_et,

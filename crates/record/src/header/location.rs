@@ -14,6 +14,13 @@ pub enum Direction {
     Egress,
 }
 
+/// As a record spells it.
+impl std::fmt::Display for Direction {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}
+
 impl Header for Direction {
     const NAME: &'static str = header::DIRECTION;
 }

@@ -46,7 +46,8 @@ impl Builder {
     }
 
     /// For a record that ends with its samples. If what comes before them closes
-    /// as an object, they are the record's own and not some field's.
+    /// as an object, they are the record's own and not some field's. `None` leaves
+    /// the record, and any error in it, to [`Self::parse`].
     fn by_short_cut(text: &str) -> Option<Self> {
         const OPENING: &str = ",\"samples\":[";
         let at = memchr::memmem::find(text.as_bytes(), OPENING.as_bytes())?;
@@ -193,6 +194,7 @@ fn compact_nested(value: &str) -> Result<String, StreamError> {
         if scanner.in_string || !c.is_ascii_whitespace() {
             out.push(c);
         }
+        // To the scanner, all characters that JSON gives no meaning are alike.
         scanner.step(u8::try_from(c).unwrap_or(b'x'));
         limits::check("levels of nesting", scanner.depth, limits::NESTING)?;
     }
@@ -245,8 +247,12 @@ fn encode_samples(record: &Record, len: usize, out: &mut Vec<u8>) {
     let columns: Vec<_> =
         record.columns.iter().map(|(name, column)| (member_prefix(name), column)).collect();
     let mut digits = zmij::Buffer::new();
+    // The room needed is guessed from some of the rows, and the length of a typical number.
+    const STRIDE: usize = 16;
+    const NUMBER_BYTES: usize = 22;
     let size = |(prefix, column): &(String, &Column)| {
-        (0..len).step_by(16).filter(|&row| column.has(row)).count() * 16 * (prefix.len() + 22)
+        let values = STRIDE * (0..len).step_by(STRIDE).filter(|&row| column.has(row)).count();
+        values * (prefix.len() + NUMBER_BYTES)
     };
     out.reserve(columns.iter().map(size).sum());
     for row in 0..len {

@@ -12,10 +12,14 @@ pub(super) fn samples(text: &str) -> Option<(IndexMap<String, Cells>, usize)> {
     let mut columns = IndexMap::<String, Cells>::new();
     let (mut at, mut row, mut expected_rows) = (0, 0, 0);
     loop {
-        (bytes.get(at) == Some(&b'{')).then_some(())?;
+        if bytes.get(at) != Some(&b'{') {
+            return None;
+        }
         let mut expected = 0;
         while bytes.get(at) != Some(&b'}') {
-            (bytes.get(at + 1) == Some(&b'"')).then_some(())?;
+            if bytes.get(at + 1) != Some(&b'"') {
+                return None;
+            }
             at += 2;
             let is_next = |name: &str| {
                 bytes.get(at + name.len()..at + name.len() + 2) == Some(b"\":")
@@ -25,7 +29,9 @@ pub(super) fn samples(text: &str) -> Option<(IndexMap<String, Cells>, usize)> {
                 Some((name, _)) if is_next(name) => expected,
                 _ => {
                     let name = &text[at..string_end(bytes, at)?];
-                    limits::check_table(row, columns.len() + 1).ok().filter(|()| is_next(name))?;
+                    if !is_next(name) || limits::check_table(row, columns.len() + 1).is_err() {
+                        return None;
+                    }
                     columns
                         .get_index_of(name)
                         .unwrap_or_else(|| columns.insert_full(name.to_owned(), Cells::default()).0)
@@ -34,7 +40,10 @@ pub(super) fn samples(text: &str) -> Option<(IndexMap<String, Cells>, usize)> {
             let (name, cells) = columns.get_index_mut(index)?;
             let start = at + name.len() + 2;
             (at, expected) = (value_end(bytes, start)?, index + 1);
-            (matches!(bytes.get(at)?, b',' | b'}') && cells.ends.len() <= row).then_some(())?;
+            let is_repeated = cells.ends.len() > row;
+            if is_repeated || !matches!(bytes.get(at)?, b',' | b'}') {
+                return None;
+            }
             if row == 1 {
                 cells.ends.reserve(expected_rows);
                 cells.text.reserve(expected_rows * (at - start + 1));
@@ -45,7 +54,9 @@ pub(super) fn samples(text: &str) -> Option<(IndexMap<String, Cells>, usize)> {
             cells.push(&text[start..at]);
         }
         (at, row) = (at + 2, row + 1);
-        limits::check_table(row, columns.len()).ok()?;
+        if limits::check_table(row, columns.len()).is_err() {
+            return None;
+        }
         if row == 1 {
             expected_rows = (bytes.len() / at).min(limits::SAMPLES);
         }
@@ -95,7 +106,9 @@ fn digits_end(bytes: &[u8], start: usize) -> Option<usize> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     let mut end = start;
     while let Some(chunk) = bytes.get(end..)?.first_chunk() {
-        // A byte's top bit is set unless it is a digit. Carries only reach later bytes.
+        // The XOR turns the digits into 0 to 9, the only bytes that stay below 0x80
+        // when 0x76 is added. So the lowest top bit that is set marks the first
+        // byte that is no digit. A carry can only spoil bytes after that one.
         let offsets = u64::from_le_bytes(*chunk) ^ (EACH * u64::from(b'0'));
         let others = (offsets.wrapping_add(EACH * 0x76) | offsets) & (EACH * 0x80);
         end += others.trailing_zeros() as usize / 8;

@@ -2,17 +2,15 @@
 
 mod figures;
 mod output;
-mod pass;
 mod sketch;
 mod subject;
 
 pub use figures::Figure;
 pub use output::Output;
-pub use pass::Pass;
-pub(crate) use pass::Role;
 pub use subject::read_events;
 pub(crate) use subject::{Subject, dress};
 
+use crate::pass::PassView;
 use anyhow::{Context, Result};
 use occ_figures::Page;
 use occ_formats::events::Event;
@@ -31,23 +29,23 @@ pub struct Settings {
 }
 
 /// A page of the passes, one over another.
-pub fn page(mut passes: Vec<Pass>, args: &Settings) -> Result<Page> {
+pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
     dress(&mut passes);
     let subject = Subject {
         passes: passes.iter().collect(),
-        events: &args.events,
-        heights_km: args.heights_km,
+        events: &settings.events,
+        heights_km: settings.heights_km,
     };
-    let panels = if args.figures.is_empty() {
+    let panels = if settings.figures.is_empty() {
         figures::overview(&subject)?
     } else {
         let panels = |figure: &Figure| {
             figure.panels(&subject).with_context(|| format!("cannot draw `{figure}`"))
         };
-        args.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
+        settings.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
     };
     let mut page = subject.page(panels);
-    page.title = args.title.clone().unwrap_or_else(|| subject.title());
+    page.title = settings.title.clone().unwrap_or_else(|| subject.title());
     page.subtitle = subject.subtitle();
     Ok(page)
 }

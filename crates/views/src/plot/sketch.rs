@@ -1,18 +1,28 @@
 //! A panel in the making: fields of several passes along one coordinate.
 
-use super::{Pass, Role, Subject};
-use anyhow::{Result, bail};
+use super::subject::Subject;
+use crate::pass::{PassView, Role, coordinate};
 use occ_figures::{Axis, Colour, Mark, Panel, Point, Style};
+use occ_record::sample;
 use occ_stream::UpstreamHint;
 
 /// Above this `prior_share`, a level says more of the prior than of the pass.
 const MOSTLY_PRIOR: f64 = 0.5;
 /// A step this many times longer than both its neighbours is a gap.
 const GAP: f64 = 2.5;
+/// A gap of less than this share of its line is under a pixel long.
+const VISIBLE_GAP: f64 = 1e-3;
 /// With more passes than this, secondary lines would hide the main ones.
 pub const FEW: usize = 2;
 /// Rays are shown up to here, or to twice the height of the electrons' peak.
 const CEILING_KM: f64 = 250.0;
+
+/// Why a figure cannot be drawn. It names what the records lack, and its stage.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct NoData(pub String);
+
+pub type Result<T> = std::result::Result<T, NoData>;
 
 /// The coordinate along which lines run.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,26 +39,28 @@ const fn along(field: &'static str, truth: &'static str, label: &'static str) ->
     Along { field, source: field, truth, label }
 }
 
-pub const TIME: &[Along] =
-    &[Along { source: "et_s", ..along("elapsed_s", "elapsed_s", "Time from the lowest ray") }];
+pub const TIME: &[Along] = &[Along {
+    source: sample::ET_S,
+    ..along(coordinate::ELAPSED_S, coordinate::ELAPSED_S, "Time from the lowest ray")
+}];
 pub const STRAIGHT: &[Along] =
-    &[along("straight_altitude_km", "straight_altitude_km", "Straight-line altitude")];
+    &[along(sample::STRAIGHT_ALTITUDE_KM, sample::STRAIGHT_ALTITUDE_KM, "Straight-line altitude")];
 pub const IMPACT: &[Along] = &[
     Along {
-        source: "impact_km",
-        ..along("impact_height_km", "true_impact_height_km", "Impact height")
+        source: sample::IMPACT_KM,
+        ..along(coordinate::IMPACT_HEIGHT_KM, coordinate::TRUE_IMPACT_HEIGHT_KM, "Impact height")
     },
-    along("impact_km", "true_impact_km", "Impact parameter"),
+    along(sample::IMPACT_KM, sample::TRUE_IMPACT_KM, "Impact parameter"),
 ];
 pub const HEIGHT: &[Along] = &[
-    along("altitude_km", "true_altitude_km", "Altitude"),
-    along("radius_km", "true_radius_km", "Radius"),
+    along(sample::ALTITUDE_KM, coordinate::TRUE_ALTITUDE_KM, "Altitude"),
+    along(sample::RADIUS_KM, sample::TRUE_RADIUS_KM, "Radius"),
 ];
 
 pub struct Sketch<'a> {
     pub panel: Panel,
     /// The passes that have the main field, with controls first, so behind.
-    pub passes: Vec<&'a Pass>,
+    pub passes: Vec<&'a PassView>,
     subject: &'a Subject<'a>,
     field: &'a str,
     along: Along,
@@ -68,7 +80,7 @@ impl<'a> Sketch<'a> {
         let along = choices.iter().find(|along| passes.iter().any(|pass| pass.has(along.field)));
         let Some(&along) = along else {
             let missing = if passes.is_empty() { field } else { choices[0].source };
-            bail!("no record has `{missing}`{}", UpstreamHint(missing));
+            return Err(NoData(format!("no record has `{missing}`{}", UpstreamHint(missing))));
         };
         passes.retain(|pass| pass.has(along.field));
         passes.sort_by_key(|pass| pass.role != Role::Control);
@@ -80,7 +92,7 @@ impl<'a> Sketch<'a> {
         };
         let (title, stamp) = (title.to_owned(), subject.stamp());
         let mut panel = Panel { title, stamp, x, y, is_upright, ..Panel::default() };
-        let is_pass = |pass: &&&Pass| pass.role == Role::Pass;
+        let is_pass = |pass: &&&PassView| pass.role == Role::Pass;
         let all = subject.passes.iter().filter(is_pass).count();
         let lacking = all - passes.iter().filter(is_pass).count();
         if lacking > 0 {
@@ -94,7 +106,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// The passes that earn error bands and truths.
-    pub fn detailed(&self) -> Vec<&'a Pass> {
+    pub fn detailed(&self) -> Vec<&'a PassView> {
         let is_crowd = self.subject.is_crowd();
         self.passes.iter().copied().filter(|pass| !is_crowd && pass.role != Role::Control).collect()
     }
@@ -105,12 +117,12 @@ impl<'a> Sketch<'a> {
     }
 
     /// The colour of a line that accompanies a pass: ink, if there is no doubt whose it is.
-    pub fn companion_colour(&self, pass: &Pass) -> Colour {
+    pub fn companion_colour(&self, pass: &PassView) -> Colour {
         if self.detailed().len() == 1 { Colour::INK } else { pass.colour }
     }
 
     /// Points in order along `coordinate`, broken at gaps.
-    fn points(&self, pass: &Pass, coordinate: &str, values: &[f64]) -> Vec<Point> {
+    fn points(&self, pass: &PassView, coordinate: &str, values: &[f64]) -> Vec<Point> {
         let places = pass.get(coordinate).unwrap_or_default();
         let mut pairs: Vec<_> =
             places.iter().zip(values).map(|(&at, &value)| [at, value]).collect();
@@ -120,7 +132,7 @@ impl<'a> Sketch<'a> {
         let span = pairs.last().zip(pairs.first()).map_or(0.0, |(last, first)| last[0] - first[0]);
         let is_gap = |index: usize| {
             let (length, around) = (step(index)?, step(index - 1)?.max(step(index + 1)?));
-            Some(length > GAP * around && length > 1e-3 * span)
+            Some(length > GAP * around && length > VISIBLE_GAP * span)
         };
         let mut points = Vec::with_capacity(pairs.len());
         for (index, &[at, value]) in pairs.iter().enumerate() {
@@ -130,17 +142,17 @@ impl<'a> Sketch<'a> {
         points
     }
 
-    pub fn line(&mut self, pass: &Pass, values: &[f64], colour: Colour, style: Style) {
+    pub fn line(&mut self, pass: &PassView, values: &[f64], colour: Colour, style: Style) {
         self.panel.draw(Mark::Points(self.points(pass, self.along.field, values)), colour, style);
     }
 
     /// A pass's main line.
-    pub fn main(&mut self, pass: &Pass, values: &[f64]) {
+    pub fn main(&mut self, pass: &PassView, values: &[f64]) {
         self.line(pass, values, pass.colour, self.subject.style(pass));
     }
 
     /// Shades `widths` on both sides of `centres`.
-    pub fn band(&mut self, pass: &Pass, centres: &[f64], widths: &[f64], colour: Colour) {
+    pub fn band(&mut self, pass: &PassView, centres: &[f64], widths: &[f64], colour: Colour) {
         let [low, high] = [-1.0, 1.0].map(|sign: f64| {
             let edge: Vec<_> =
                 centres.iter().zip(widths).map(|(c, w)| c + sign * w.abs()).collect();
@@ -150,13 +162,13 @@ impl<'a> Sketch<'a> {
     }
 
     /// The band of one standard error.
-    pub fn error(&mut self, pass: &Pass, values: &[f64], sigmas: &[f64]) {
+    pub fn error(&mut self, pass: &PassView, values: &[f64], sigmas: &[f64]) {
         self.band(pass, values, sigmas, pass.colour);
         self.panel.explain("±1σ", self.key_colour(), Style::Shade);
     }
 
     /// Rings the samples at which `field` exceeds `limit`.
-    pub fn rings(&mut self, pass: &Pass, values: &[f64], (field, limit): (&str, f64), key: &str) {
+    pub fn rings(&mut self, pass: &PassView, values: &[f64], field: &str, limit: f64, key: &str) {
         let flags = values.iter().zip(pass.get(field).unwrap_or_default());
         let ringed: Vec<_> =
             flags.map(|(&value, &flag)| if flag > limit { value } else { f64::NAN }).collect();
@@ -167,8 +179,8 @@ impl<'a> Sketch<'a> {
     }
 
     /// Rings the levels that come mostly from the prior.
-    pub fn prior(&mut self, pass: &Pass, values: &[f64]) {
-        self.rings(pass, values, ("prior_share", MOSTLY_PRIOR), "mostly prior");
+    pub fn prior(&mut self, pass: &PassView, values: &[f64]) {
+        self.rings(pass, values, sample::PRIOR_SHARE, MOSTLY_PRIOR, "mostly prior");
     }
 
     /// Every pass's main line.
@@ -236,9 +248,13 @@ impl<'a> Sketch<'a> {
     }
 
     /// The ends of the stretch in which `passes` have the main field.
-    fn extent(&self, passes: &[&Pass]) -> Option<[f64; 2]> {
+    fn extent(&self, passes: &[&PassView]) -> Option<[f64; 2]> {
         let places =
-            |pass: &&Pass| pass.combine(self.along.field, self.field, |at, value| at + 0.0 * value);
+            |pass: &&PassView| {
+                pass.combine(self.along.field, self.field, |at, value| {
+                    if value.is_nan() { f64::NAN } else { at }
+                })
+            };
         let known = passes.iter().filter_map(places).flatten().filter(|at| at.is_finite());
         known.map(|at| [at; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
@@ -253,17 +269,17 @@ impl<'a> Sketch<'a> {
     pub fn zoom(self, [low, high]: [f64; 2]) -> Result<Panel> {
         let is_seen = self.extent(&self.passes).is_some_and(|[from, to]| from < high && to > low);
         if !is_seen && self.panel.y.range.is_none() {
-            bail!(
+            return Err(NoData(format!(
                 "no record has `{}` at {low}-{high} km; choose other heights with --heights-km",
                 self.field
-            );
+            )));
         }
         Ok(self.between([low, high]).panel)
     }
 
     /// Leaves out the empty space far above the ionosphere.
     pub fn below_space(self) -> Self {
-        let peak = |pass: &&Pass| pass.header["ionosphere"]["peak_altitude_km"].as_f64();
+        let peak = |pass: &&PassView| pass.results.electrons.peak_altitude_km;
         let ceiling = self.passes.iter().filter_map(peak).fold(CEILING_KM, |a, b| a.max(2.0 * b));
         match self.extent(&self.passes) {
             // A radius has no fixed origin, so its ceiling counts from the lowest ray.

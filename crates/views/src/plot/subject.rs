@@ -1,21 +1,34 @@
 //! The passes and events on one page: their names, colours and legend.
 
-use super::{Pass, Role};
+use crate::pass::{PassView, Role};
 use anyhow::{Context, Result};
 use occ_figures::{Colour, Key, Page, Panel, Style};
 use occ_formats::events::{self, Event};
+use occ_record::header::{Identity, Phase, Word};
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-/// The phases by which a crowd is coloured, and their place in the palette.
-const PHASES: [(&str, &str, usize); 3] = [
-    ("during", "during an event", 1),
-    ("near", "near an event", 4),
-    ("outside", "outside events", 0),
-];
+/// The part of a crowd that a pass belongs to.
+struct Party {
+    words: &'static str,
+    colour: Colour,
+}
+
+impl Party {
+    fn of(pass: &PassView) -> Self {
+        let [blue, vermilion, green, _, orange, ..] = Colour::SERIES;
+        let (words, colour) = match pass.results.phase().and_then(Word::known) {
+            Some(Phase::During) => ("during an event", vermilion),
+            Some(Phase::Near) => ("near an event", orange),
+            Some(Phase::Outside) => ("outside events", blue),
+            _ => ("passes", green),
+        };
+        Self { words, colour }
+    }
+}
 
 pub struct Subject<'a> {
-    pub passes: Vec<&'a Pass>,
+    pub passes: Vec<&'a PassView>,
     pub events: &'a [Event],
     /// The user's choice of heights.
     pub heights_km: Option<[f64; 2]>,
@@ -28,13 +41,10 @@ pub fn read_events(files: &[PathBuf]) -> Result<Vec<Event>> {
 
 /// Gives each pass a label of its own, and a colour. With more passes than
 /// colours, the colour shows the phase of the event.
-pub fn dress(passes: &mut [Pass]) {
-    let short_name = |pass: &Pass| {
-        pass.header["model"]
-            .as_str()
-            .or(pass.header["volume"].as_str())
-            .unwrap_or(&pass.id)
-            .to_owned()
+pub fn dress(passes: &mut [PassView]) {
+    let short_name = |pass: &PassView| {
+        let Identity { model, volume, .. } = &pass.identity;
+        model.as_ref().or(volume.as_ref()).unwrap_or(&pass.id).clone()
     };
     let mut uses = HashMap::<String, usize>::new();
     passes.iter().for_each(|pass| *uses.entry(short_name(pass)).or_default() += 1);
@@ -49,19 +59,15 @@ pub fn dress(passes: &mut [Pass]) {
         pass.colour = match pass.role {
             Role::Control => Colour::GREY,
             Role::Model if is_crowd => Colour::INK,
-            _ if is_crowd => Colour::series(phase(pass).map_or(2, |(_, _, index)| index)),
+            _ if is_crowd => Party::of(pass).colour,
             _ => Colour::series(coloured),
         };
         coloured += usize::from(pass.role != Role::Control);
     }
 }
 
-fn is_crowd<'a>(passes: impl Iterator<Item = &'a Pass>) -> bool {
+fn is_crowd<'a>(passes: impl Iterator<Item = &'a PassView>) -> bool {
     passes.filter(|pass| pass.role != Role::Control).count() > Colour::SERIES.len()
-}
-
-fn phase(pass: &Pass) -> Option<(&'static str, &'static str, usize)> {
-    PHASES.into_iter().find(|(name, ..)| pass.header["event"]["phase"] == *name)
 }
 
 impl Subject<'_> {
@@ -75,7 +81,7 @@ impl Subject<'_> {
     }
 
     /// The style of a pass's main line.
-    pub fn style(&self, pass: &Pass) -> Style {
+    pub fn style(&self, pass: &PassView) -> Style {
         match pass.role {
             Role::Model => Style::DashDot,
             Role::Pass if !self.is_crowd() => Style::Solid,
@@ -104,7 +110,7 @@ impl Subject<'_> {
             let name = match pass.role {
                 Role::Control => "quiet controls",
                 Role::Model if is_crowd => "models",
-                _ if is_crowd => phase(pass).map_or("passes", |(_, words, _)| words),
+                _ if is_crowd => Party::of(pass).words,
                 _ => &pass.label,
             };
             let mark = if is_mixed && pass.is_simulated { " (simulated)" } else { "" };
@@ -127,19 +133,18 @@ impl Subject<'_> {
     /// The time and place of a lone pass.
     pub fn subtitle(&self) -> String {
         let [pass] = self.passes[..] else { return String::new() };
-        let location = &pass.header["location"];
-        let number = |key: &str, before: &str, after: &str| {
-            Some(format!("{before}{:.1}{after}", location[key].as_f64()?).replace('-', "−"))
+        let location = &pass.identity.location;
+        let number = |value: Option<f64>, before: &str, after: &str| {
+            Some(format!("{before}{:.1}{after}", value?).replace('-', "−"))
         };
+        let to_the_minute = |utc: &str| format!("{utc:.16} UTC", utc = utc.replace('T', " "));
         let parts = [
-            location["utc"]
-                .as_str()
-                .map(|utc| format!("{} UTC", utc.get(..16).unwrap_or(utc).replace('T', " "))),
-            number("lat_deg", "latitude ", "°"),
-            number("lon_deg", "longitude ", "° E"),
-            number("ls_deg", "Ls ", "°"),
-            number("local_time_h", "local time ", " h"),
-            number("sza_deg", "SZA ", "°"),
+            location.utc.as_deref().map(to_the_minute),
+            number(location.lat_deg, "latitude ", "°"),
+            number(location.lon_deg, "longitude ", "° E"),
+            number(location.ls_deg, "Ls ", "°"),
+            number(location.local_time_h, "local time ", " h"),
+            number(location.sza_deg, "SZA ", "°"),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }

@@ -4,6 +4,9 @@ use maud::{Markup, html};
 use occ_figures::visible;
 use serde_json::Value;
 
+/// A cell of more characters than this is prose, and may wrap.
+const LONGEST_UNWRAPPED: usize = 32;
+
 /// Any JSON value as words; nothing for `null`.
 pub fn words(value: &Value) -> String {
     match value {
@@ -14,9 +17,14 @@ pub fn words(value: &Value) -> String {
     }
 }
 
+/// A value's text; nothing if it is absent.
+pub fn shown(value: &Option<impl ToString>) -> String {
+    value.as_ref().map(ToString::to_string).unwrap_or_default()
+}
+
 /// A number with so many decimals, or in powers of ten if it is large.
-pub fn number(value: &Value, decimals: usize) -> String {
-    match value.as_f64() {
+pub fn number(value: Option<f64>, decimals: usize) -> String {
+    match value {
         None => String::new(),
         Some(value) if value.abs() >= 1e5 => format!("{value:.2e}").replace('-', "−"),
         Some(value) => format!("{value:.decimals$}").replace('-', "−"),
@@ -24,7 +32,7 @@ pub fn number(value: &Value, decimals: usize) -> String {
 }
 
 /// A number, and its standard error if there is one.
-pub fn with_error(value: &Value, sigma: &Value, decimals: usize) -> String {
+pub fn with_error(value: Option<f64>, sigma: Option<f64>, decimals: usize) -> String {
     match (number(value, decimals), number(sigma, decimals)) {
         (value, sigma) if value.is_empty() || sigma.is_empty() => value,
         (value, sigma) => format!("{value} ± {sigma}"),
@@ -50,7 +58,7 @@ pub fn table<const N: usize>(
     let rows: Vec<_> = rows.into_iter().collect();
     let used: Vec<_> =
         (1..N).filter(|&column| rows.iter().any(|row| !row[column].is_empty())).collect();
-    let is_prose = |text: &str| text.chars().count() > 32;
+    let is_prose = |text: &str| text.chars().count() > LONGEST_UNWRAPPED;
     (!rows.is_empty()).then(|| html! {
         div.scroll { table {
             thead { tr {

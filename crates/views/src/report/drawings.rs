@@ -1,8 +1,10 @@
 //! The report's figures, as inline SVG.
 
-use super::{Report, verdict};
+use super::content::Report;
+use super::verdict;
+use crate::pass::PassView;
 use crate::plot::Figure::{self, *};
-use crate::plot::{Pass, Subject};
+use crate::plot::Subject;
 use maud::{Markup, PreEscaped, html};
 use occ_figures::{Colour, visible};
 
@@ -19,7 +21,12 @@ const OF_ONE_PASS: [Figure; 19] = [
 ];
 
 /// One page of those `figures` for which `passes` have data.
-fn draw(report: &Report, passes: Vec<&Pass>, figures: &[Figure], title: &str) -> Option<Markup> {
+fn draw(
+    report: &Report,
+    passes: Vec<&PassView>,
+    figures: &[Figure],
+    title: &str,
+) -> Option<Markup> {
     let subject = Subject { passes, events: &report.events, heights_km: None };
     let mut page = subject.page(Figure::available(figures, &subject));
     title.clone_into(&mut page.title);
@@ -39,7 +46,7 @@ fn all(parts: impl IntoIterator<Item = Option<Markup>>) -> Option<Markup> {
 }
 
 pub fn timeline(report: &Report) -> Option<Markup> {
-    let is_tagged = report.passes().any(|pass| pass.header["event"].is_object());
+    let is_tagged = report.passes().any(|pass| pass.results.event.is_some());
     (is_tagged || !report.events.is_empty())
         .then(|| draw(report, report.records.iter().collect(), &[Timeline], ""))?
 }
@@ -55,7 +62,7 @@ pub fn overlays(report: &Report) -> Option<Markup> {
 
 pub fn against_classic(report: &Report) -> Option<Markup> {
     all(report.passes().take(report.details).map(|pass| {
-        let named = |pass: &Pass, label: &str, index| {
+        let named = |pass: &PassView, label: &str, index| {
             let mut pass = pass.clone();
             (pass.label, pass.colour) = (label.to_owned(), Colour::series(index));
             pass
@@ -66,7 +73,7 @@ pub fn against_classic(report: &Report) -> Option<Markup> {
 }
 
 pub fn each_pass(report: &Report) -> Option<Markup> {
-    let one = |(index, pass): (usize, &Pass)| {
+    let one = |(index, pass): (usize, &PassView)| {
         let figures = draw(report, vec![pass], &OF_ONE_PASS, "")?;
         let verdict = verdict::verdict(pass);
         Some(html! {

@@ -1,14 +1,27 @@
 //! The report's frame: its head, banners and sections.
 
-use super::{Report, drawings, provenance, tables, verdict};
+use super::content::Report;
+use super::{drawings, provenance, tables, verdict};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use occ_figures::visible;
 
 /// Even a mistake in escaping could then run no script and fetch nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-/// Each section's anchor, heading, opening words and content.
-fn sections(report: &Report) -> [(&'static str, &'static str, &'static str, Option<Markup>); 12] {
+struct Section {
+    anchor: &'static str,
+    heading: &'static str,
+    /// Words above the content, if any.
+    opening: &'static str,
+    content: Markup,
+}
+
+/// The sections for which the records have something.
+fn sections(report: &Report) -> Vec<Section> {
+    let mut sections = Vec::new();
+    let mut add = |anchor, heading, opening, content: Option<Markup>| {
+        sections.extend(content.map(|content| Section { anchor, heading, opening, content }));
+    };
     let missing = (!report.missing.is_empty())
         .then(|| html! { ul { @for line in &report.missing { li { (visible(line)) } } } });
     let classic = verdict::classic(report)
@@ -16,40 +29,25 @@ fn sections(report: &Report) -> [(&'static str, &'static str, &'static str, Opti
     let warnings = tables::warnings(report).or_else(|| {
         (!report.records.is_empty()).then(|| html! { p { "No stage raised a warning." } })
     });
-    [
-        ("missing", "Volumes not found", "", missing),
-        ("verdicts", "Verdicts", "Errors are one standard deviation.", verdict::verdicts(report)),
-        ("timeline", "Timeline", "", drawings::timeline(report)),
-        ("passes", "Passes", "Time and place are those of the lowest ray.", tables::passes(report)),
-        ("agreement", "Agreement with the reference", "", tables::agreement(report)),
-        ("overlays", "All passes together", "", drawings::overlays(report)),
-        ("profiles", "Profiles in numbers", "", tables::profiles(report)),
-        (
-            "classic",
-            "Beside the classic method",
-            "The classic method uses one band, so it reads electrons in the neutral air as a change of temperature.",
-            classic,
-        ),
-        (
-            "radar",
-            "Radar attenuation",
-            "What the retrieved electrons would take from an echo off the ground.",
-            tables::radar(report),
-        ),
-        ("each", "Each pass", "", drawings::each_pass(report)),
-        ("warnings", "Warnings", "", warnings),
-        ("provenance", "Provenance", "", provenance::provenance(report)),
-    ]
+    add("missing", "Volumes not found", "", missing);
+    add("verdicts", "Verdicts", "Errors are one standard deviation.", verdict::verdicts(report));
+    add("timeline", "Timeline", "", drawings::timeline(report));
+    add("passes", "Passes", "Time and place are those of the lowest ray.", tables::passes(report));
+    add("agreement", "Agreement with the reference", "", tables::agreement(report));
+    add("overlays", "All passes together", "", drawings::overlays(report));
+    add("profiles", "Profiles in numbers", "", tables::profiles(report));
+    let opening = "The classic method uses one band, so it reads electrons in the neutral air as a change of temperature.";
+    add("classic", "Beside the classic method", opening, classic);
+    let opening = "What the retrieved electrons would take from an echo off the ground.";
+    add("radar", "Radar attenuation", opening, tables::radar(report));
+    add("each", "Each pass", "", drawings::each_pass(report));
+    add("warnings", "Warnings", "", warnings);
+    add("provenance", "Provenance", "", provenance::provenance(report));
+    sections
 }
 
 pub fn page(report: &Report) -> Markup {
-    let title = visible(&report.title);
-    let sections: Vec<_> = sections(report)
-        .into_iter()
-        .filter_map(|(anchor, heading, opening, content)| {
-            Some((anchor, heading, opening, content?))
-        })
-        .collect();
+    let (title, sections) = (visible(&report.title), sections(report));
     html! {
         (DOCTYPE)
         html lang="en" {
@@ -71,8 +69,8 @@ pub fn page(report: &Report) -> Markup {
                     p.banner { b { "Incomplete." } " Some records could not be read, and are left out." }
                 }
                 @for note in &report.notes { p { (visible(note)) } }
-                nav { @for (anchor, heading, ..) in &sections { a href={ "#" (anchor) } { (heading) } " " } }
-                @for (anchor, heading, opening, content) in &sections {
+                nav { @for Section { anchor, heading, .. } in &sections { a href={ "#" (anchor) } { (heading) } " " } }
+                @for Section { anchor, heading, opening, content } in &sections {
                     section id=(anchor) {
                         h2 { (heading) }
                         @if !opening.is_empty() { p.aside { (opening) } }

@@ -1,35 +1,27 @@
 //! How each record was made: stages, settings, files and checksums.
 
-use super::Report;
 use super::cells::{joined, table, words};
-use super::tables::items;
-use crate::plot::Pass;
+use super::content::Report;
+use crate::pass::PassView;
 use maud::{Markup, html};
 use occ_figures::visible;
+use occ_stream::Step;
 use serde_json::Value;
 
 pub fn provenance(report: &Report) -> Option<Markup> {
-    let ours = report.records.iter().map(|pass| (pass.label.clone(), pass));
-    let classic = report
-        .passes()
-        .filter_map(|pass| Some((format!("{}, classic", pass.label), report.classic_of(pass)?)));
     let histories: Vec<_> =
-        ours.chain(classic).filter_map(|(label, pass)| Some((label, history(pass)?))).collect();
+        report.with_classic().filter_map(|(label, pass)| Some((label, history(pass)?))).collect();
     (!histories.is_empty()).then(|| html! {
         @for (label, history) in histories { details { summary { (visible(&label)) } (history) } }
     })
 }
 
-fn history(pass: &Pass) -> Option<Markup> {
-    let steps = || items(&pass.header["history"]);
-    let row =
-        |step: &Value| [words(&step["tool"]), words(&step["version"]), settings(&step["settings"])];
-    let stages = table(["Stage", "Version", "Settings"], steps().map(row))?;
-    let files = steps().flat_map(|step| items(&step["inputs"]).chain(items(&step["kernels"])));
-    let files = table(
-        ["File", "SHA-256"],
-        files.map(|file| [words(&file["file"]), words(&file["sha256"])]),
-    );
+fn history(pass: &PassView) -> Option<Markup> {
+    let row = |step: &Step| [step.tool.clone(), step.version.clone(), settings(&step.settings)];
+    let stages = table(["Stage", "Version", "Settings"], pass.history.iter().map(row))?;
+    let files = pass.history.iter().flat_map(|step| step.inputs.iter().chain(&step.kernels));
+    let files =
+        table(["File", "SHA-256"], files.map(|input| [input.file.clone(), input.sha256.clone()]));
     Some(html! { (stages) (files.unwrap_or_default()) })
 }
 

@@ -1,10 +1,11 @@
 //! The tables of passes, results, radar losses and warnings.
 
-use super::Report;
-use super::cells::{around, joined, number, table, with_error, words};
-use crate::plot::{Pass, Role};
+use super::cells::{around, joined, number, shown, table, with_error};
+use super::content::Report;
+use super::verdict;
+use crate::pass::{PassView, Role};
 use maud::Markup;
-use serde_json::Value;
+use occ_record::header::{Event, EventKind, RadarBand, Word};
 
 pub fn passes(report: &Report) -> Option<Markup> {
     #[rustfmt::skip]
@@ -13,22 +14,23 @@ pub fn passes(report: &Report) -> Option<Markup> {
         "Zenith angle (°)", "Bands", "Event", "Role",
     ];
     let is_mixed = report.is_simulated() && report.records.iter().any(|pass| !pass.is_simulated);
-    let row = |pass: &Pass| {
-        let location = &pass.header["location"];
-        let role =
-            [(pass.role == Role::Control, "control"), (is_mixed && pass.is_simulated, "simulated")];
+    let row = |pass: &PassView| {
+        let location = &pass.identity.location;
+        let control = (pass.role == Role::Control).then_some("control");
+        let simulated = (is_mixed && pass.is_simulated).then_some("simulated");
         [
             pass.id.clone(),
-            words(&pass.header["volume"]),
-            words(&location["utc"]).replacen('T', " ", 1).chars().take(19).collect(),
-            number(&location["lat_deg"], 2),
-            number(&location["lon_deg"], 2),
-            number(&location["ls_deg"], 2),
-            location["local_time_h"].as_f64().map_or_else(String::new, clock_time),
-            number(&location["sza_deg"], 2),
-            words(&pass.header["bending"]["bands"]),
-            event(&pass.header["event"]),
-            joined(role.into_iter().filter(|role| role.0).map(|role| role.1.to_owned()), ", "),
+            shown(&pass.identity.volume),
+            // To the second.
+            format!("{:.19}", shown(&location.utc).replacen('T', " ", 1)),
+            number(location.lat_deg, 2),
+            number(location.lon_deg, 2),
+            number(location.ls_deg, 2),
+            location.local_time_h.map_or_else(String::new, clock_time),
+            number(location.sza_deg, 2),
+            shown(&pass.results.bands),
+            pass.results.event.as_ref().map_or_else(String::new, event),
+            joined([shown(&control), shown(&simulated)], ", "),
         ]
     };
     table(headings, report.records.iter().map(row))
@@ -39,15 +41,17 @@ fn clock_time(hours: f64) -> String {
     format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
-fn event(event: &Value) -> String {
-    let kind = match event["kind"].as_str() {
-        Some(kind @ ("total" | "partial")) => format!("{kind} blackout"),
-        _ => String::new(),
+fn event(event: &Event) -> String {
+    let kind = match event.kind.as_ref().and_then(Word::known) {
+        Some(EventKind::Total) => "total blackout",
+        Some(EventKind::Partial) => "partial blackout",
+        _ => "",
     };
-    let which = joined([words(&event["name"]), words(&event["radar"]).to_uppercase(), kind], " ");
-    let hours = event["hours_away"].as_f64().filter(|&hours| hours != 0.0).map(f64::abs);
-    let away = around("", number(&hours.into(), 0), " h from");
-    joined([words(&event["phase"]), joined([away, which], " ")], ": ")
+    let which =
+        joined([shown(&event.name), shown(&event.radar).to_uppercase(), kind.to_owned()], " ");
+    let hours = event.hours_away.filter(|&hours| hours != 0.0).map(f64::abs);
+    let away = around("", number(hours, 0), " h from");
+    joined([shown(&event.phase), joined([away, which], " ")], ": ")
 }
 
 pub fn profiles(report: &Report) -> Option<Markup> {
@@ -56,15 +60,15 @@ pub fn profiles(report: &Report) -> Option<Markup> {
         "Pass", "Doppler noise (mHz)", "Top of the neutral profile (km)", "Electron peak (m⁻³)",
         "Peak altitude (km)", "Electron content (m⁻²)",
     ];
-    let row = |pass: &Pass| {
-        let plasma = &pass.header["ionosphere"];
+    let row = |pass: &PassView| {
+        let electrons = &pass.results.electrons;
         [
             pass.label.clone(),
-            number(&pass.header["noise"]["sigma_hz"].as_f64().map(|hz| hz * 1e3).into(), 1),
-            number(&pass.header["atmosphere"]["top_km"], 1),
-            with_error(&plasma["peak_density_m3"], &plasma["peak_density_sigma_m3"], 0),
-            with_error(&plasma["peak_altitude_km"], &plasma["peak_altitude_sigma_km"], 1),
-            with_error(&plasma["tec_m2"], &plasma["tec_sigma_m2"], 0),
+            number(pass.results.noise_hz.map(|hz| hz * 1e3), 1),
+            number(pass.results.top_km, 1),
+            with_error(electrons.peak_density_m3, electrons.peak_density_sigma_m3, 0),
+            with_error(electrons.peak_altitude_km, electrons.peak_altitude_sigma_km, 1),
+            with_error(electrons.tec_m2, electrons.tec_sigma_m2, 0),
         ]
     };
     table(headings, report.passes().map(row).filter(has_values))
@@ -72,15 +76,15 @@ pub fn profiles(report: &Report) -> Option<Markup> {
 
 pub fn agreement(report: &Report) -> Option<Markup> {
     let headings = ["Pass", "Reference", "Below (km)", "Temperature, rms (K)", "Density, rms (%)"];
-    let row = |pass: &Pass| {
-        let comparison = &pass.header["comparison"];
-        let agreement = comparison.get("agreement")?;
+    let row = |pass: &PassView| {
+        let comparison = pass.results.comparison.as_ref()?;
+        let agreement = comparison.agreement.as_ref()?;
         Some([
             pass.label.clone(),
-            super::verdict::reference(comparison),
-            number(&agreement["below_km"], 0),
-            number(&agreement["temperature_rms_k"], 2),
-            number(&agreement["number_density_rms"].as_f64().map(|share| share * 100.0).into(), 2),
+            verdict::reference(&comparison.reference),
+            number(agreement.below_km, 0),
+            number(agreement.temperature_rms_k, 2),
+            number(agreement.number_density_rms.map(|share| share * 100.0), 2),
         ])
     };
     table(headings, report.passes().filter_map(row))
@@ -92,44 +96,28 @@ pub fn radar(report: &Report) -> Option<Markup> {
         "Pass", "Radar", "Frequency (MHz)", "Two-way loss (dB)", "Of which below the ionosphere (dB)",
         "Reflected by the ionosphere",
     ];
-    let row = |(pass, band): (&Pass, &Value)| {
-        let answer = |is_reflected| if is_reflected { "yes" } else { "no" };
+    let row = |(pass, band): (&PassView, &RadarBand)| {
         [
             pass.label.clone(),
-            words(&band["radar"]),
-            number(&band["frequency_hz"].as_f64().map(|hz| hz / 1e6).into(), 1),
-            with_error(&band["two_way_db"], &band["sigma_db"], 1),
-            number(&band["below_ionosphere_db"], 1),
-            band["reflected"].as_bool().map_or("", answer).to_owned(),
+            shown(&band.radar),
+            number(band.frequency_hz.map(|hz| hz / 1e6), 1),
+            with_error(band.two_way_db, band.sigma_db, 1),
+            number(band.below_ionosphere_db, 1),
+            shown(&band.reflected.map(|is_reflected| if is_reflected { "yes" } else { "no" })),
         ]
     };
-    let bands = report
-        .passes()
-        .flat_map(|pass| items(&pass.header["radar"]["bands"]).map(move |band| (pass, band)));
+    let bands = report.passes().flat_map(|pass| {
+        pass.results.radar.iter().flat_map(|radar| &radar.bands).map(move |band| (pass, band))
+    });
     table(headings, bands.map(row))
 }
 
 pub fn warnings(report: &Report) -> Option<Markup> {
-    let ours = report.records.iter().map(|pass| (pass.label.clone(), pass));
-    let classic = report
-        .passes()
-        .filter_map(|pass| Some((format!("{}, classic", pass.label), report.classic_of(pass)?)));
-    let rows = ours.chain(classic).flat_map(|(label, pass)| {
-        items(&pass.header["warnings"]).map(move |warning| {
-            [
-                label.clone(),
-                words(&warning["code"]),
-                words(&warning["tool"]),
-                words(&warning["message"]),
-            ]
-        })
+    let rows = report.with_classic().flat_map(|(label, pass)| {
+        let warnings = pass.warnings.iter().cloned();
+        warnings.map(move |warning| [label.clone(), warning.code, warning.tool, warning.message])
     });
     table(["Pass", "Code", "Stage", "Message"], rows)
-}
-
-/// The items of an array; none of anything else.
-pub fn items(value: &Value) -> impl Iterator<Item = &Value> {
-    value.as_array().into_iter().flatten()
 }
 
 fn has_values<const N: usize>(row: &[String; N]) -> bool {

@@ -1,85 +1,151 @@
 //! Verdicts and their evidence, with the classic method's beside ours.
 
-use super::Report;
-use super::cells::{around, joined, number, table, with_error, words};
-use crate::plot::Pass;
+use super::cells::{around, joined, number, shown, table, with_error};
+use super::content::Report;
+use crate::pass::PassView;
 use maud::{Markup, html};
-use serde_json::Value;
+use occ_physics::numerics::{gather, interpolate};
+use occ_record::header::{Comparison, Reference, Verdict, Word};
+use occ_record::{sample, sorted_rows};
 
-/// Each value of `comparison.verdict`, the words for it, and its meaning.
-const VERDICTS: [(&str, &str, &str); 5] = [
-    ("heating", "heating", "the air is warmer than the reference, and electrons do not explain it"),
-    ("ionisation", "ionisation", "there are more electrons than in the reference"),
-    ("both", "heating and ionisation", "each is detected in its own right"),
-    ("none", "nothing detected", "any change is below the upper limits"),
-    ("ambiguous", "cannot tell", "in one band, electrons look like a change of temperature"),
+/// Up to this many references are named one by one.
+const MOST_NAMED: usize = 3;
+
+/// How a verdict is put to a reader.
+struct Wording {
+    verdict: Verdict,
+    name: &'static str,
+    meaning: &'static str,
+}
+
+const WORDINGS: [Wording; 5] = [
+    Wording {
+        verdict: Verdict::Heating,
+        name: "heating",
+        meaning: "the air is warmer than the reference, and electrons do not explain it",
+    },
+    Wording {
+        verdict: Verdict::Ionisation,
+        name: "ionisation",
+        meaning: "there are more electrons than in the reference",
+    },
+    Wording {
+        verdict: Verdict::Both,
+        name: "heating and ionisation",
+        meaning: "each is detected in its own right",
+    },
+    Wording {
+        verdict: Verdict::None,
+        name: "nothing detected",
+        meaning: "any change is below the upper limits",
+    },
+    Wording {
+        verdict: Verdict::Ambiguous,
+        name: "cannot tell",
+        meaning: "in one band, electrons look like a change of temperature",
+    },
 ];
 
+fn comparison(pass: &PassView) -> Option<&Comparison> {
+    pass.results.comparison.as_ref()
+}
+
+fn known_verdict(pass: &PassView) -> Option<Verdict> {
+    pass.results.verdict().and_then(Word::known)
+}
+
 /// The verdict in words, with its significance.
-pub fn verdict(pass: &Pass) -> String {
-    let comparison = &pass.header["comparison"];
-    let code = words(&comparison["verdict"]);
-    let name =
-        VERDICTS.iter().find(|verdict| verdict.0 == code).map_or(&*code, |verdict| verdict.1);
-    let significance = if code == "none" { &Value::Null } else { &comparison["significance"] };
-    joined([name.to_owned(), around("(", number(significance, 1), "σ)")], " ")
-}
-
-pub fn reference(comparison: &Value) -> String {
-    let reference = &comparison["reference"];
-    let ids = match reference["ids"].as_array() {
-        Some(ids) if ids.len() > 3 => format!("{} records", ids.len()),
-        _ => words(&reference["ids"]),
+pub fn verdict(pass: &PassView) -> String {
+    let Some(comparison) = comparison(pass) else { return String::new() };
+    let known = known_verdict(pass);
+    let name = match WORDINGS.iter().find(|wording| Some(wording.verdict) == known) {
+        Some(wording) => wording.name.to_owned(),
+        None => shown(&comparison.verdict),
     };
-    let mark = if reference["simulated"] == true { "simulated" } else { "" };
-    joined([joined([mark.to_owned(), words(&reference["kind"])], " "), ids], ": ")
+    let significance = comparison.significance.filter(|_| known != Some(Verdict::None));
+    joined([name, around("(", number(significance, 1), "σ)")], " ")
 }
 
-/// The size, height and significance of a change, and its upper limit.
-fn evidence(change: &Value, [size, sigma, limit]: [&str; 3], unit: &str) -> String {
-    let found = [
-        around("", with_error(&change[size], &change[sigma], 1), unit),
-        around("at ", number(&change["altitude_km"], 0), " km"),
-        around("(", number(&change["significance"], 1), "σ)"),
-    ];
-    joined([joined(found, " "), around("upper limit ", number(&change[limit], 1), unit)], "; ")
+pub fn reference(reference: &Reference) -> String {
+    let ids = match reference.ids.len() {
+        0..=MOST_NAMED => reference.ids.join(", "),
+        count => format!("{count} records"),
+    };
+    let mark = if reference.simulated { "simulated" } else { "" };
+    joined([joined([mark.to_owned(), shown(&reference.kind)], " "), ids], ": ")
 }
 
-fn heating(pass: &Pass) -> String {
-    evidence(
-        &pass.header["comparison"]["heating"],
-        ["amplitude_k", "sigma_k", "upper_limit_k"],
-        " K",
-    )
+/// A warm layer or one of electrons.
+struct Change {
+    size: Option<f64>,
+    sigma: Option<f64>,
+    altitude_km: Option<f64>,
+    significance: Option<f64>,
+    upper_limit: Option<f64>,
 }
 
-fn ionisation(pass: &Pass) -> String {
-    let keys = ["density_m3", "sigma_m3", "upper_limit_m3"];
-    evidence(&pass.header["comparison"]["ionisation"], keys, " m⁻³")
+impl Change {
+    fn words(&self, unit: &str) -> String {
+        let found = [
+            around("", with_error(self.size, self.sigma, 1), unit),
+            around("at ", number(self.altitude_km, 0), " km"),
+            around("(", number(self.significance, 1), "σ)"),
+        ];
+        joined(
+            [joined(found, " "), around("upper limit ", number(self.upper_limit, 1), unit)],
+            "; ",
+        )
+    }
 }
 
-fn mimic(pass: &Pass) -> String {
-    around("", number(&pass.header["comparison"]["mimic_electron_density_m3"], 0), " m⁻³")
+fn heating(pass: &PassView) -> String {
+    let Some(layer) = comparison(pass).and_then(|own| own.heating.as_ref()) else {
+        return String::new();
+    };
+    let change = Change {
+        size: layer.amplitude_k,
+        sigma: layer.sigma_k,
+        altitude_km: layer.altitude_km,
+        significance: layer.significance,
+        upper_limit: layer.upper_limit_k,
+    };
+    change.words(" K")
+}
+
+fn ionisation(pass: &PassView) -> String {
+    let Some(layer) = comparison(pass).and_then(|own| own.ionisation.as_ref()) else {
+        return String::new();
+    };
+    let change = Change {
+        size: layer.density_m3,
+        sigma: layer.sigma_m3,
+        altitude_km: layer.altitude_km,
+        significance: layer.significance,
+        upper_limit: layer.upper_limit_m3,
+    };
+    change.words(" m⁻³")
+}
+
+fn mimic(pass: &PassView) -> String {
+    around("", number(comparison(pass).and_then(|own| own.mimic_electron_density_m3), 0), " m⁻³")
 }
 
 pub fn verdicts(report: &Report) -> Option<Markup> {
     let headings =
         ["Pass", "Event", "Verdict", "Warming", "Extra electrons", "Electrons that would mimic it"];
-    let row = |pass: &Pass| {
-        let phase = words(&pass.header["event"]["phase"]);
+    let row = |pass: &PassView| {
+        let phase = shown(&pass.results.phase());
         [pass.label.clone(), phase, verdict(pass), heating(pass), ionisation(pass), mimic(pass)]
     };
-    let table = table(headings, report.passes().map(row).filter(|row| !row[2].is_empty()))?;
-    let is_given = |code: &str| {
-        report
-            .passes()
-            .chain(&report.classic)
-            .any(|pass| pass.header["comparison"]["verdict"] == code)
+    let judged = report.passes().filter(|pass| pass.results.verdict().is_some());
+    let table = table(headings, judged.map(row))?;
+    let is_given = |verdict: Verdict| {
+        report.passes().chain(&report.classic).any(|pass| known_verdict(pass) == Some(verdict))
     };
     Some(html! {
         (table)
-        ul.aside { @for (code, name, meaning) in VERDICTS {
-            @if is_given(code) { li { b { (name) } ": " (meaning) "." } }
+        ul.aside { @for Wording { verdict, name, meaning } in WORDINGS {
+            @if is_given(verdict) { li { b { (name) } ": " (meaning) "." } }
         } }
     })
 }
@@ -90,7 +156,7 @@ pub fn classic(report: &Report) -> Option<Markup> {
         "Pass", "Our verdict", "Our warming", "Classic verdict", "Classic warming",
         "Electrons that would mimic it", "Classic less ours, at most",
     ];
-    let row = |pass: &Pass| {
+    let row = |pass: &PassView| {
         let classic = report.classic_of(pass)?;
         let gap =
             largest_gap(pass, classic).map(|(kelvin, km)| format!("{kelvin:+.1} K at {km:.0} km"));
@@ -110,30 +176,27 @@ pub fn classic(report: &Report) -> Option<Markup> {
 }
 
 /// The largest difference between two temperature profiles, and its altitude.
-fn largest_gap(ours: &Pass, classic: &Pass) -> Option<(f64, f64)> {
-    let levels = |pass: &Pass| {
-        let pairs = pass.get("altitude_km")?.iter().zip(pass.get("temperature_k")?);
-        let mut levels: Vec<_> = pairs.map(|(&km, &kelvin)| (km, kelvin)).collect();
-        levels.retain(|(km, kelvin)| (km + kelvin).is_finite());
-        levels.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Some(levels)
+fn largest_gap(ours: &PassView, classic: &PassView) -> Option<(f64, f64)> {
+    let levels = |pass: &PassView| {
+        let (km, kelvin) = (pass.get(sample::ALTITUDE_KM)?, pass.get(sample::TEMPERATURE_K)?);
+        let rows = sorted_rows(&[km, kelvin]);
+        Some((gather(km, &rows), gather(kelvin, &rows)))
     };
-    let ours = levels(ours)?;
-    let gap = |(km, kelvin): (f64, f64)| {
-        let index = ours.partition_point(|level| level.0 < km);
-        let (below, above) = (ours.get(index.checked_sub(1)?)?, ours.get(index)?);
-        Some((kelvin - below.1 - (above.1 - below.1) * (km - below.0) / (above.0 - below.0), km))
-    };
-    levels(classic)?.into_iter().filter_map(gap).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
+    let ((our_km, our_k), (classic_km, classic_k)) = (levels(ours)?, levels(classic)?);
+    let (&lowest, &highest) = (our_km.first()?, our_km.last()?);
+    let shared =
+        classic_km.into_iter().zip(classic_k).filter(|&(km, _)| lowest < km && km <= highest);
+    let gaps = shared.map(|(km, kelvin)| (kelvin - interpolate(&our_km, &our_k, km), km));
+    gaps.max_by(|(one_k, _), (other_k, _)| one_k.abs().total_cmp(&other_k.abs()))
 }
 
 /// One sentence on how a pass was compared.
-pub fn basis(pass: &Pass) -> String {
-    let comparison = &pass.header["comparison"];
+pub fn basis(pass: &PassView) -> String {
+    let Some(comparison) = comparison(pass) else { return String::new() };
     let parts = [
-        around("Compared with ", reference(comparison), ""),
-        around("on ", words(&comparison["vertical"]), ""),
-        around("allowing ", number(&comparison["variability_k"], 1), " K of natural variability"),
+        around("Compared with ", reference(&comparison.reference), ""),
+        around("on ", shown(&comparison.vertical), ""),
+        around("allowing ", number(comparison.variability_k, 1), " K of natural variability"),
     ];
     around("", joined(parts, ", "), ".")
 }

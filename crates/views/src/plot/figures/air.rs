@@ -1,11 +1,15 @@
 //! The neutral atmosphere.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{HEIGHT, Sketch};
-use anyhow::Result;
+use crate::plot::sketch::{HEIGHT, Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
+use occ_record::sample;
 use occ_stream::fields;
 
+/// Shares are rounded to a thousandth, which makes smaller ones than this ragged.
+const LEAST_SHARE: f64 = 0.005;
+/// The density scale height is shown up to this many pressure scale heights.
+const MOST_SCALE_HEIGHTS: f64 = 3.0;
 const BOUNDARIES: &str = "low and high boundary";
 
 fn profile<'a>(
@@ -19,17 +23,19 @@ fn profile<'a>(
 
 pub fn density(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Number density", "m⁻³").with_scale(Scale::Log);
-    let sketch = profile(subject, "Neutral density", "number_density_m3", axis)?;
-    Ok(sketch.errors("number_density_sigma_m3").truth("true_number_density_m3").panel)
+    let sketch = profile(subject, "Neutral density", sample::NUMBER_DENSITY_M3, axis)?;
+    Ok(sketch.errors(sample::NUMBER_DENSITY_SIGMA_M3).truth(sample::TRUE_NUMBER_DENSITY_M3).panel)
 }
 
 pub fn mass_density(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Mass density", "kg m⁻³").with_scale(Scale::Log);
-    let mut sketch = profile(subject, "Mass density", "mass_density_kg_m3", axis)?;
+    let mut sketch = profile(subject, "Mass density", sample::MASS_DENSITY_KG_M3, axis)?;
     for pass in sketch.detailed() {
         let shares =
-            pass.combine("number_density_sigma_m3", "number_density_m3", |sigma, n| sigma / n);
-        if let (Some(values), Some(shares)) = (pass.get("mass_density_kg_m3"), shares) {
+            pass.combine(sample::NUMBER_DENSITY_SIGMA_M3, sample::NUMBER_DENSITY_M3, |sigma, n| {
+                sigma / n
+            });
+        if let (Some(values), Some(shares)) = (pass.get(sample::MASS_DENSITY_KG_M3), shares) {
             let sigmas: Vec<_> =
                 values.iter().zip(shares).map(|(value, share)| value * share).collect();
             sketch.error(pass, values, &sigmas);
@@ -40,36 +46,40 @@ pub fn mass_density(subject: &Subject) -> Result<Panel> {
 
 pub fn pressure(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Pressure", "Pa").with_scale(Scale::Log);
-    let sketch = profile(subject, "Pressure", "pressure_pa", axis)?
-        .errors("pressure_sigma_pa")
-        .detail("pressure_low_pa", Style::Dotted, BOUNDARIES)
-        .detail("pressure_high_pa", Style::Dotted, BOUNDARIES);
-    Ok(sketch.truth("true_pressure_pa").panel)
+    let sketch = profile(subject, "Pressure", sample::PRESSURE_PA, axis)?
+        .errors(sample::PRESSURE_SIGMA_PA)
+        .detail(sample::PRESSURE_LOW_PA, Style::Dotted, BOUNDARIES)
+        .detail(sample::PRESSURE_HIGH_PA, Style::Dotted, BOUNDARIES);
+    Ok(sketch.truth(sample::TRUE_PRESSURE_PA).panel)
 }
 
 /// Temperature with its error, under any title.
 pub fn plain_temperature<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Temperature", "K");
-    Ok(profile(subject, title, "temperature_k", axis)?.errors("temperature_sigma_k"))
+    Ok(profile(subject, title, sample::TEMPERATURE_K, axis)?.errors(sample::TEMPERATURE_SIGMA_K))
 }
 
 pub fn temperature(subject: &Subject) -> Result<Panel> {
     let sketch = plain_temperature(subject, "Temperature")?
-        .detail("temperature_low_k", Style::Dotted, BOUNDARIES)
-        .detail("temperature_high_k", Style::Dotted, BOUNDARIES);
-    Ok(sketch.truth("true_temperature_k").panel)
+        .detail(sample::TEMPERATURE_LOW_K, Style::Dotted, BOUNDARIES)
+        .detail(sample::TEMPERATURE_HIGH_K, Style::Dotted, BOUNDARIES);
+    Ok(sketch.truth(sample::TRUE_TEMPERATURE_K).panel)
 }
 
 pub fn scale_height(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Density scale height", "km");
-    let sketch = profile(subject, "Scale height", "density_scale_height_km", axis)?;
-    let mut panel =
-        sketch.detail("pressure_scale_height_km", Style::Dotted, "pressure scale height").panel;
+    let sketch = profile(subject, "Scale height", sample::DENSITY_SCALE_HEIGHT_KM, axis)?;
+    let mut panel = sketch
+        .detail(sample::PRESSURE_SCALE_HEIGHT_KM, Style::Dotted, "pressure scale height")
+        .panel;
     // Where the density hardly falls, its scale height has no bound.
-    let sizes = subject.passes.iter().filter_map(|pass| pass.get("pressure_scale_height_km"));
-    let limit = sizes.flatten().copied().fold(f64::NAN, f64::max) * 3.0;
-    let mut values =
-        subject.passes.iter().filter_map(|pass| pass.get("density_scale_height_km")).flatten();
+    let sizes = subject.passes.iter().filter_map(|pass| pass.get(sample::PRESSURE_SCALE_HEIGHT_KM));
+    let limit = sizes.flatten().copied().fold(f64::NAN, f64::max) * MOST_SCALE_HEIGHTS;
+    let mut values = subject
+        .passes
+        .iter()
+        .filter_map(|pass| pass.get(sample::DENSITY_SCALE_HEIGHT_KM))
+        .flatten();
     if values.any(|&value| value > limit || value < 0.0) && limit > 0.0 {
         panel.x.range = Some([0.0, limit]);
     }
@@ -78,23 +88,24 @@ pub fn scale_height(subject: &Subject) -> Result<Panel> {
 
 pub fn error_budget(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Standard error", "K").with_scale(Scale::Log);
-    let sketch = Sketch::new(subject, "Temperature error", "temperature_sigma_k", axis, HEIGHT)?;
+    let sketch =
+        Sketch::new(subject, "Temperature error", sample::TEMPERATURE_SIGMA_K, axis, HEIGHT)?;
     let mut sketch = sketch.where_measured();
     let pass = sketch.detailed().first().copied().unwrap_or(sketch.passes[0]);
     if subject.passes.len() > 1 {
         sketch.panel.explain(&format!("{}:", pass.label), Colour::INK, Style::Note);
     }
-    let total = pass.get("temperature_sigma_k").unwrap_or_default();
+    let total = pass.get(sample::TEMPERATURE_SIGMA_K).unwrap_or_default();
     sketch.line(pass, total, Colour::INK, Style::Solid);
     sketch.panel.explain("total", Colour::INK, Style::Solid);
     let shares = fields::sample_fields()
         .iter()
         .filter_map(|field| Some((field.name, field.name.strip_prefix("temperature_share_")?)));
     for (index, (field, source)) in shares.enumerate() {
-        // Shares are rounded to a thousandth, which makes the smallest ragged.
-        let part =
-            |share: f64, sigma: f64| if share >= 0.005 { share.sqrt() * sigma } else { f64::NAN };
-        let sigmas = pass.combine(field, "temperature_sigma_k", part).unwrap_or_default();
+        let part = |share: f64, sigma: f64| {
+            if share >= LEAST_SHARE { share.sqrt() * sigma } else { f64::NAN }
+        };
+        let sigmas = pass.combine(field, sample::TEMPERATURE_SIGMA_K, part).unwrap_or_default();
         if sigmas.iter().any(|sigma| sigma.is_finite()) {
             sketch.line(pass, &sigmas, Colour::series(index), Style::Solid);
             sketch.panel.explain(source, Colour::series(index), Style::Solid);

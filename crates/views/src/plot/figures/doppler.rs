@@ -1,9 +1,9 @@
 //! What the station received, and its residuals.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{STRAIGHT, Sketch, TIME};
-use anyhow::Result;
+use crate::plot::sketch::{Result, STRAIGHT, Sketch, TIME};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
+use occ_record::sample;
 
 /// The baseline's panels reach this many median residuals beyond it: about 8σ.
 const BASELINE_REACH: f64 = 12.0;
@@ -14,9 +14,9 @@ fn residual_axis() -> Axis {
 
 pub fn frequency(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Change from the mean", "Hz");
-    let mut sketch = Sketch::new(subject, "Sky frequency", "observed_hz", axis, TIME)?;
+    let mut sketch = Sketch::new(subject, "Sky frequency", sample::OBSERVED_HZ, axis, TIME)?;
     for pass in sketch.passes.clone() {
-        let observed = pass.get("observed_hz").unwrap_or_default();
+        let observed = pass.get(sample::OBSERVED_HZ).unwrap_or_default();
         let known = || observed.iter().filter(|value| value.is_finite());
         let mean = known().sum::<f64>() / known().count() as f64;
         sketch.main(pass, &observed.iter().map(|value| value - mean).collect::<Vec<_>>());
@@ -25,25 +25,33 @@ pub fn frequency(subject: &Subject) -> Result<Panel> {
 }
 
 pub fn signal(subject: &Subject) -> Result<Panel> {
-    let sketch = Sketch::new(subject, "Signal level", "signal_db", Axis::new("Level", "dB"), TIME)?;
-    Ok(sketch.lines().detail("second_signal_db", Style::Dotted, "second band").panel)
+    let sketch =
+        Sketch::new(subject, "Signal level", sample::SIGNAL_DB, Axis::new("Level", "dB"), TIME)?;
+    Ok(sketch.lines().detail(sample::SECOND_SIGNAL_DB, Style::Dotted, "second band").panel)
 }
 
 pub fn against_time(subject: &Subject) -> Result<Panel> {
-    let sketch = Sketch::new(subject, "Doppler residual", "residual_hz", residual_axis(), TIME)?;
-    let sketch = sketch.lines().detail("second_residual_hz", Style::Dotted, "second band");
-    Ok(with_spikes(sketch.truth("true_residual_hz")))
+    let sketch =
+        Sketch::new(subject, "Doppler residual", sample::RESIDUAL_HZ, residual_axis(), TIME)?;
+    let sketch = sketch.lines().detail(sample::SECOND_RESIDUAL_HZ, Style::Dotted, "second band");
+    Ok(with_spikes(sketch.truth(sample::TRUE_RESIDUAL_HZ)))
 }
 
 pub fn against_height(subject: &Subject) -> Result<Panel> {
     let axis = residual_axis().with_scale(Scale::SignedLog);
-    let sketch = Sketch::new(subject, "Residual by height", "residual_hz", axis, STRAIGHT)?;
-    Ok(with_spikes(sketch.lines().truth("true_residual_hz").below_space()))
+    let sketch = Sketch::new(subject, "Residual by height", sample::RESIDUAL_HZ, axis, STRAIGHT)?;
+    Ok(with_spikes(sketch.lines().truth(sample::TRUE_RESIDUAL_HZ).below_space()))
 }
 
 fn with_spikes(mut sketch: Sketch) -> Panel {
     for pass in sketch.detailed() {
-        sketch.rings(pass, pass.get("residual_hz").unwrap_or_default(), ("spike", 0.0), "rejected");
+        sketch.rings(
+            pass,
+            pass.get(sample::RESIDUAL_HZ).unwrap_or_default(),
+            sample::SPIKE,
+            0.0,
+            "rejected",
+        );
     }
     sketch.panel
 }
@@ -51,11 +59,13 @@ fn with_spikes(mut sketch: Sketch) -> Panel {
 /// Before and after, each magnified until the noise shows.
 pub fn baseline(subject: &Subject) -> Result<Vec<Panel>> {
     let axis = Axis::new("Raw residual", "Hz");
-    let mut before = Sketch::new(subject, "Baseline: before", "raw_residual_hz", axis, TIME)?;
-    let mut after = Sketch::new(subject, "Baseline: after", "residual_hz", residual_axis(), TIME)?;
+    let mut before = Sketch::new(subject, "Baseline: before", sample::RAW_RESIDUAL_HZ, axis, TIME)?;
+    let mut after =
+        Sketch::new(subject, "Baseline: after", sample::RESIDUAL_HZ, residual_axis(), TIME)?;
     let (mut low, mut high, mut reach) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
     for pass in before.passes.clone() {
-        let (Some(raw), Some(corrected)) = (pass.get("raw_residual_hz"), pass.get("residual_hz"))
+        let (Some(raw), Some(corrected)) =
+            (pass.get(sample::RAW_RESIDUAL_HZ), pass.get(sample::RESIDUAL_HZ))
         else {
             continue;
         };

@@ -1,9 +1,9 @@
 //! Electron density.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{FEW, HEIGHT, Sketch};
-use anyhow::Result;
+use crate::plot::sketch::{FEW, HEIGHT, Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Style};
+use occ_record::sample;
 
 /// The noise band's half width, in standard errors.
 const NOISE_SIGMAS: f64 = 2.0;
@@ -12,17 +12,20 @@ const ZOOM_KM: [f64; 2] = [30.0, 100.0];
 
 fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Electron density", "m⁻³").with_zero();
-    let mut sketch = Sketch::new(subject, title, "electron_density_m3", axis, HEIGHT)?;
+    let mut sketch = Sketch::new(subject, title, sample::ELECTRON_DENSITY_M3, axis, HEIGHT)?;
     // Many noise bands, one over another, would hide the lines.
     let passes = Some(sketch.detailed()).filter(|passes| passes.len() <= FEW);
     for pass in passes.unwrap_or_default() {
-        if let Some(sigmas) = pass.get("electron_density_sigma_m3") {
+        if let Some(sigmas) = pass.get(sample::ELECTRON_DENSITY_SIGMA_M3) {
             let widths: Vec<_> = sigmas.iter().map(|sigma| NOISE_SIGMAS * sigma).collect();
             sketch.band(pass, &vec![0.0; widths.len()], &widths, Colour::GREY);
             sketch.panel.explain("noise: 0 ± 2σ", Colour::GREY, Style::Shade);
         }
     }
-    Ok(sketch.lines().errors("electron_density_sigma_m3").truth("true_electron_density_m3"))
+    Ok(sketch
+        .lines()
+        .errors(sample::ELECTRON_DENSITY_SIGMA_M3)
+        .truth(sample::TRUE_ELECTRON_DENSITY_M3))
 }
 
 pub fn whole(subject: &Subject) -> Result<Panel> {

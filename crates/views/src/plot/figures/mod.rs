@@ -7,7 +7,8 @@ mod electrons;
 mod rays;
 mod timeline;
 
-use super::Subject;
+use super::sketch::NoData;
+use super::subject::Subject;
 use anyhow::{Result, ensure};
 use occ_figures::Panel;
 use std::fmt;
@@ -68,8 +69,8 @@ pub enum Figure {
 }
 
 impl Figure {
-    /// The figure's panels. The error names a missing field and its stage.
-    pub(crate) fn panels(self, subject: &Subject) -> Result<Vec<Panel>> {
+    /// The figure's panels.
+    pub(crate) fn panels(self, subject: &Subject) -> Result<Vec<Panel>, NoData> {
         let panel = match self {
             Self::Baseline => return doppler::baseline(subject),
             Self::Timeline => timeline::timeline,
@@ -100,7 +101,8 @@ impl Figure {
 
     /// The panels of those `figures` for which there are data.
     pub(crate) fn available(figures: &[Self], subject: &Subject) -> Vec<Panel> {
-        figures.iter().filter_map(|figure| figure.panels(subject).ok()).flatten().collect()
+        let panels = |figure: &Self| figure.panels(subject).unwrap_or_else(|NoData(_)| Vec::new());
+        figures.iter().flat_map(panels).collect()
     }
 }
 
@@ -124,7 +126,8 @@ pub fn overview(subject: &Subject) -> Result<Vec<Panel>> {
         Model, Residual, Bending, Refractivity, Density, Pressure, ResidualHeight, ElectronsZoom,
         Baseline, RefractivityZoom, ScaleHeight, Signal, Frequency, MassDensity,
     ];
-    let is_compared = subject.passes.iter().any(|pass| pass.header["comparison"].is_object());
+    let is_compared = subject.passes.iter().any(|pass| pass.results.comparison.is_some());
+    // Rows of four panels: three with the differences, or else two.
     let mut room = if is_compared { 12 } else { 8 };
     let mut chosen = Vec::new();
     for figure in BY_WORTH {

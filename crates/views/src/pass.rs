@@ -2,13 +2,23 @@
 
 use anyhow::Result;
 use occ_figures::Colour;
-use occ_stream::{Record, fields};
-use occ_time::Clock;
-use serde_json::Value;
+use occ_record::header::{Identity, Results};
+use occ_record::sample;
+use occ_stream::{Record, Step, Warning, fields};
+use occ_time::{Clock, TimeError};
 use std::collections::BTreeMap;
 
-/// Large fields that nothing shows, left out so that a campaign fits in memory.
-const UNUSED_HEADERS: [&str; 3] = ["truth", "uncertainty", "link"];
+/// The coordinates that are added so that different passes line up.
+pub mod coordinate {
+    /// From the lowest ray.
+    pub const ELAPSED_S: &str = "elapsed_s";
+    /// Radii less that of the surface.
+    pub const TRUE_ALTITUDE_KM: &str = "true_altitude_km";
+    pub const IMPACT_HEIGHT_KM: &str = "impact_height_km";
+    pub const TRUE_IMPACT_HEIGHT_KM: &str = "true_impact_height_km";
+}
+
+/// Fields that nothing shows, left out so that a campaign fits in memory.
 const UNUSED_PREFIXES: [&str; 7] = [
     "up_",
     "down_range",
@@ -28,41 +38,44 @@ pub enum Role {
     Model,
 }
 
+/// A record as it is shown.
 #[derive(Clone, Debug)]
-pub struct Pass {
+pub struct PassView {
     pub(crate) id: String,
     pub(crate) label: String,
     pub(crate) colour: Colour,
     pub(crate) role: Role,
     pub(crate) is_simulated: bool,
-    /// The record's own fields. Indexing gives `null` for what is absent.
-    pub(crate) header: Value,
+    pub(crate) identity: Identity,
+    pub(crate) results: Results,
+    pub(crate) history: Vec<Step>,
+    pub(crate) warnings: Vec<Warning>,
     columns: BTreeMap<&'static str, Vec<f64>>,
 }
 
-impl Pass {
+impl PassView {
     pub fn new(record: &Record) -> Result<Self> {
-        let mut header = serde_json::Map::new();
-        for key in record.keys().filter(|key| !UNUSED_HEADERS.contains(key)) {
-            header.extend(record.get(key)?.map(|value| (key.to_owned(), value)));
-        }
+        let identity = Identity::read(record)?;
         let mut columns = BTreeMap::new();
         for field in fields::sample_fields().iter().filter(|field| field.kind == "number") {
             if !UNUSED_PREFIXES.iter().any(|prefix| field.name.starts_with(prefix)) {
                 columns.extend(record.numbers(field.name)?.map(|values| (field.name, values)));
             }
         }
-        if let Some(flags) = record.texts("spike") {
+        if let Some(flags) = record.texts(sample::SPIKE) {
             let number = |flag: &Option<String>| f64::from(flag.as_deref() == Some("true"));
-            columns.insert("spike", flags.iter().map(number).collect());
+            columns.insert(sample::SPIKE, flags.iter().map(number).collect());
         }
         let mut pass = Self {
             id: record.id(),
             label: record.id(),
             colour: Colour::series(0),
-            role: if header.contains_key("model") { Role::Model } else { Role::Pass },
+            role: if identity.model.is_some() { Role::Model } else { Role::Pass },
             is_simulated: record.is_simulated(),
-            header: header.into(),
+            identity,
+            results: Results::read(record)?,
+            history: record.history(),
+            warnings: record.warnings(),
             columns,
         };
         pass.add_coordinates();
@@ -88,16 +101,22 @@ impl Pass {
     }
 
     /// The time at the planet if it is known, or else at the station.
-    pub(crate) fn et_s(&self) -> Option<f64> {
-        let utc = self.header["location"]["utc"].as_str();
-        utc.and_then(|utc| Clock::default().parse(utc).ok()).or_else(|| self.lowest_ray_et_s())
+    pub(crate) fn et_s(&self) -> Result<Option<f64>, TimeError> {
+        match &self.identity.location.utc {
+            Some(utc) => Clock::default().parse(utc).map(Some),
+            None => Ok(self.lowest_ray_et_s()),
+        }
     }
 
     /// When the lowest ray was received; without heights, the first.
     fn lowest_ray_et_s(&self) -> Option<f64> {
-        let times = self.get("et_s")?;
-        let heights = self.get("straight_altitude_km").or(self.get("altitude_km")).unwrap_or(times);
-        let known = heights.iter().zip(times).filter(|(height, time)| !(*height + *time).is_nan());
+        let times = self.get(sample::ET_S)?;
+        let heights = self
+            .get(sample::STRAIGHT_ALTITUDE_KM)
+            .or(self.get(sample::ALTITUDE_KM))
+            .unwrap_or(times);
+        let known =
+            heights.iter().zip(times).filter(|(height, time)| !height.is_nan() && !time.is_nan());
         known.min_by(|a, b| a.0.total_cmp(b.0)).map(|(_, &time)| time)
     }
 
@@ -106,13 +125,13 @@ impl Pass {
         let radius = |from: &str, height: &str| {
             self.combine(from, height, |a, b| a - b)?.into_iter().find(|value| value.is_finite())
         };
-        let surface =
-            radius("radius_km", "altitude_km").or(radius("down_impact_km", "straight_altitude_km"));
+        let surface = radius(sample::RADIUS_KM, sample::ALTITUDE_KM)
+            .or(radius(sample::DOWN_IMPACT_KM, sample::STRAIGHT_ALTITUDE_KM));
         for (name, from, origin) in [
-            ("elapsed_s", "et_s", self.lowest_ray_et_s()),
-            ("true_altitude_km", "true_radius_km", surface),
-            ("impact_height_km", "impact_km", surface),
-            ("true_impact_height_km", "true_impact_km", surface),
+            (coordinate::ELAPSED_S, sample::ET_S, self.lowest_ray_et_s()),
+            (coordinate::TRUE_ALTITUDE_KM, sample::TRUE_RADIUS_KM, surface),
+            (coordinate::IMPACT_HEIGHT_KM, sample::IMPACT_KM, surface),
+            (coordinate::TRUE_IMPACT_HEIGHT_KM, sample::TRUE_IMPACT_KM, surface),
         ] {
             if let (Some(values), Some(origin)) = (self.get(from), origin) {
                 self.columns.insert(name, values.iter().map(|value| value - origin).collect());

@@ -8,6 +8,19 @@ use occ_formats::units::{self, Conversion};
 use occ_stream::fields;
 use std::sync::LazyLock;
 
+/// The sample fields that only files have, and that the importers read.
+pub mod file_field {
+    pub const LOCAL_TIME_H: &str = "local_time_h";
+    pub const LS_DEG: &str = "ls_deg";
+    pub const PLANET_UTC: &str = "planet_utc";
+    pub const RAMP_ET_S: &str = "ramp_et_s";
+    pub const RAMP_UTC: &str = "ramp_utc";
+    pub const SZA_DEG: &str = "sza_deg";
+    pub const TRANSMITTED_HZ: &str = "transmitted_hz";
+    pub const UPLINK_HZ: &str = "uplink_hz";
+    pub const UPLINK_HZ_S: &str = "uplink_hz_s";
+}
+
 /// The endings of field names, each before any that ends it.
 const ENDINGS: [&str; 12] =
     ["_km_s", "_kg_m3", "_m2_s2", "_km", "_hz", "_rad", "_deg", "_pa", "_m3", "_db", "_k", "_s"];
@@ -34,18 +47,14 @@ static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     let listed = include_str!("names.tsv").lines().skip(1).map(|line| {
         let cells: Vec<&str> =
             line.split('\t').map(|cell| if cell == "-" { "" } else { cell }).collect();
-        Entry {
-            field: cells[0],
-            unit: cells[1],
-            assumed: cells[2],
-            stems: cells[3].split_whitespace().collect(),
-        }
+        let [field, unit, assumed, stems] = cells[..] else { panic!("names.tsv has four columns") };
+        Entry { field, unit, assumed, stems: stems.split_whitespace().collect() }
     });
     listed.chain(own).collect()
 });
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Meaning {
+pub enum Meaning {
     Field {
         name: &'static str,
         conversion: Conversion,
@@ -57,12 +66,12 @@ pub(super) enum Meaning {
     Unknown,
 }
 
-pub(super) fn is_field(name: &str) -> bool {
+pub fn is_field(name: &str) -> bool {
     matches!(meaning(&Heading::new(name, "")), Meaning::Field { .. })
 }
 
 /// The field that a column becomes, and the change from its unit to the column's.
-pub(crate) fn field_of(name: &str, unit: &str) -> Option<(&'static str, Conversion)> {
+pub fn field_of(name: &str, unit: &str) -> Option<(&'static str, Conversion)> {
     match meaning(&Heading::new(name, unit)) {
         Meaning::Field { name, conversion, .. } => Some((name, conversion.inverse())),
         _ => None,
@@ -70,17 +79,18 @@ pub(crate) fn field_of(name: &str, unit: &str) -> Option<(&'static str, Conversi
 }
 
 /// The unit of a field that only files have, in UDUNITS spelling.
-pub(crate) fn unit_of(field: &str) -> Option<&'static str> {
+pub fn unit_of(field: &str) -> Option<&'static str> {
     ENTRIES.iter().find(|entry| entry.field == field).map(|entry| entry.unit)
 }
 
 /// Whether a field holds numbers.
-pub(super) fn is_numeric(field: &str) -> bool {
+pub fn is_numeric(field: &str) -> bool {
     fields::sample_field(field).map_or(!field.ends_with("utc"), |field| field.kind == "number")
 }
 
 impl Entry {
-    fn from(&self, unit: &str, is_exact: bool) -> Option<Meaning> {
+    /// What a column of this field means, if its unit fits.
+    fn in_unit(&self, unit: &str, is_exact: bool) -> Option<Meaning> {
         let unit = match unit {
             // In lower case, only the quantity tells milli from mega.
             "mhz" | "MHZ" if self.field.contains("residual") || self.field.contains("doppler") => {
@@ -104,7 +114,7 @@ impl Entry {
     }
 }
 
-pub(super) fn meaning(heading: &Heading) -> Meaning {
+pub fn meaning(heading: &Heading) -> Meaning {
     let whole = heading.key();
     let (name, bracketed) = units::split_header(&heading.name);
     let name = snake_case(name);
@@ -128,7 +138,7 @@ pub(super) fn meaning(heading: &Heading) -> Meaning {
         for entry in
             ENTRIES.iter().filter(|entry| entry.field == name || entry.stems.contains(&name))
         {
-            match entry.from(unit, entry.field == name) {
+            match entry.in_unit(unit, entry.field == name) {
                 Some(meaning) => return meaning,
                 None if nearest == Meaning::Unknown
                     && name.len() > 2
@@ -159,6 +169,14 @@ mod tests {
         for field in fields::sample_fields() {
             assert_eq!(read(field.name, 1.5), Some((field.name, 1.5)));
         }
+    }
+
+    #[test]
+    fn the_fields_of_files_are_listed() {
+        use file_field::*;
+        let places = [LOCAL_TIME_H, LS_DEG, PLANET_UTC, SZA_DEG];
+        let links = [RAMP_ET_S, RAMP_UTC, TRANSMITTED_HZ, UPLINK_HZ, UPLINK_HZ_S];
+        assert!(places.into_iter().chain(links).all(|field| unit_of(field).is_some()));
     }
 
     #[test]

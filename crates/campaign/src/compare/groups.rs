@@ -1,0 +1,152 @@
+//! A campaign's comparisons, gathered into one record for each group.
+
+use super::settings::TOOL;
+use crate::matching::time_of;
+use anyhow::{Context, Result, bail};
+use occ_physics::numerics::{gather, interpolate};
+use occ_record::header::{self, Comparison, Event, Grouping, Header, Location, Summary, Verdict};
+use occ_record::{fill, sample, sorted_rows};
+use occ_stream::{Record, Step};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+/// A group's levels are this far apart, and stay within these altitudes whatever a record holds.
+const STEP_KM: f64 = 2.5;
+const LOWEST_KM: f64 = -100.0;
+const HIGHEST_KM: f64 = 1000.0;
+/// The field of a user's own that names a record's group.
+const GROUP: &str = "group";
+
+/// The compared passes so far, by group.
+pub struct Groups {
+    grouping: Grouping,
+    groups: BTreeMap<String, Group>,
+}
+
+#[derive(Default)]
+struct Group {
+    verdicts: BTreeMap<Verdict, usize>,
+    /// By the number of steps above the mean radius.
+    levels: BTreeMap<i32, Sums>,
+    is_simulated: bool,
+}
+
+/// Sums over the passes that reach one altitude.
+#[derive(Default)]
+struct Sums {
+    passes: f64,
+    difference: f64,
+    own_variance: f64,
+    /// The reference's and nature's share, which passes may have in common.
+    shared_sigma: f64,
+}
+
+/// One pass's difference in temperature, from the bottom up.
+struct Change {
+    altitude_km: Vec<f64>,
+    difference_k: Vec<f64>,
+    sigma_k: Vec<f64>,
+    /// The part of the error that is the pass's own.
+    own_sigma_k: Vec<f64>,
+}
+
+impl Groups {
+    pub fn new(grouping: Grouping) -> Self {
+        Self { grouping, groups: BTreeMap::new() }
+    }
+
+    pub fn add(&mut self, record: &Record) -> Result<()> {
+        let comparison = Comparison::read(record)?
+            .context("the record has no `comparison`; give --reference")?;
+        let verdict = (comparison.verdict.and_then(|verdict| verdict.known()))
+            .context("`comparison.verdict` is not one of occ-compare's; give --reference")?;
+        let change = Change::read(record)?;
+        let group = self.groups.entry(key(self.grouping, record)?).or_default();
+        *group.verdicts.entry(verdict).or_default() += 1;
+        group.is_simulated |= record.is_simulated();
+        group.add(&change);
+        Ok(())
+    }
+
+    /// One record for each group.
+    pub fn records(self) -> impl Iterator<Item = Record> + Send {
+        self.groups.into_iter().map(move |(key, group)| group.record(&key, self.grouping))
+    }
+}
+
+fn key(grouping: Grouping, record: &Record) -> Result<String> {
+    Ok(match grouping {
+        Grouping::Group => match record.get(GROUP)? {
+            Some(Value::String(name)) => name,
+            Some(other) => other.to_string(),
+            None => match Event::read(record)?.and_then(|event| event.phase) {
+                Some(phase) => phase.to_string(),
+                None => "all".to_owned(),
+            },
+        },
+        Grouping::Season => {
+            let ls = Location::of(record)?.ls_deg.context(
+                "the record has no `location.ls_deg`, which occ-residuals makes from --kernels",
+            )?;
+            let start = (ls.rem_euclid(360.0) / 90.0) as u32 * 90;
+            format!("Ls {start:03}-{:03}", start + 90)
+        }
+        Grouping::Year => {
+            let clock = occ_time::Clock::default();
+            let (year, ..) = clock.utc(time_of(record, &clock)?).date();
+            year.to_string()
+        }
+        other => bail!("passes cannot be grouped by {other:?}"),
+    })
+}
+
+impl Change {
+    fn read(record: &Record) -> Result<Self> {
+        let altitude = record.require(sample::ALTITUDE_KM)?;
+        let difference = record.require(sample::TEMPERATURE_DIFFERENCE_K)?;
+        let sigma = record.require(sample::TEMPERATURE_DIFFERENCE_SIGMA_K)?;
+        let own_sigma = record.require(sample::TEMPERATURE_SIGMA_K)?;
+        let rows = sorted_rows(&[&altitude, &difference, &sigma, &own_sigma]);
+        Ok(Self {
+            altitude_km: gather(&altitude, &rows),
+            difference_k: gather(&difference, &rows),
+            sigma_k: gather(&sigma, &rows),
+            own_sigma_k: gather(&own_sigma, &rows),
+        })
+    }
+}
+
+impl Group {
+    fn add(&mut self, change: &Change) {
+        let [lowest, .., highest] = change.altitude_km[..] else { return };
+        let first = (lowest.max(LOWEST_KM) / STEP_KM).ceil() as i32;
+        let last = (highest.min(HIGHEST_KM) / STEP_KM).floor() as i32;
+        for step in first..=last {
+            let at = |values| interpolate(&change.altitude_km, values, f64::from(step) * STEP_KM);
+            let (sigma, own) = (at(&change.sigma_k), at(&change.own_sigma_k));
+            let sums = self.levels.entry(step).or_default();
+            sums.passes += 1.0;
+            sums.difference += at(&change.difference_k);
+            sums.own_variance += own * own;
+            sums.shared_sigma += (sigma * sigma - own * own).max(0.0).sqrt();
+        }
+    }
+
+    fn record(self, key: &str, grouping: Grouping) -> Record {
+        let mut record = Record::new(key, self.levels.len());
+        record.set(header::SIMULATED, &self.is_simulated.then_some(true));
+        let passes = self.verdicts.values().sum();
+        fill!(Summary { by: Some(grouping), passes, verdicts: self.verdicts }).write(&mut record);
+        let column = |of: fn(&Sums) -> f64| self.levels.values().map(of).collect();
+        let altitude_km = self.levels.keys().map(|&step| f64::from(step) * STEP_KM).collect();
+        let mean_k = column(|sums| sums.difference / sums.passes);
+        let sigma_k =
+            column(|sums| sums.own_variance.sqrt().hypot(sums.shared_sigma) / sums.passes);
+        record.set_numbers(sample::ALTITUDE_KM, altitude_km);
+        record.set_numbers(sample::TEMPERATURE_DIFFERENCE_K, mean_k);
+        record.set_numbers(sample::TEMPERATURE_DIFFERENCE_SIGMA_K, sigma_k);
+        record.set_numbers(sample::PASSES, column(|sums| sums.passes));
+        record.log(Step::new(TOOL, &json!({ "summary": grouping })), &[]);
+        record
+    }
+}

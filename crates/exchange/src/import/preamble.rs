@@ -1,0 +1,94 @@
+//! What a product says of its pass in a table of one row: the season, time and link.
+
+use super::job::TOOL;
+use crate::names::file_field;
+use occ_formats::FormatError;
+use occ_formats::table::Table;
+use occ_record::header::{Direction, Header, Link, LinkKind, Location};
+use occ_stream::Record;
+
+/// How level-4 notes spell a value that is not known.
+const NOT_AVAILABLE: &str = "not-available";
+
+/// The cell under the first of `keys`. One that cannot be read is left out with
+/// a warning, as no stage needs it.
+fn cell<T>(
+    record: &mut Record,
+    table: &Table,
+    keys: &[&str],
+    read: impl Fn(usize) -> Result<T, FormatError>,
+) -> Option<T> {
+    let column = table.find(keys).filter(|_| table.rows() == 1)?;
+    match read(column) {
+        Ok(value) => Some(value),
+        Err(_) if table.cell(0, column).eq_ignore_ascii_case(NOT_AVAILABLE) => None,
+        Err(_) => {
+            let (name, cell) = (&table.headings[column].name, table.cell(0, column));
+            let message =
+                format!("its {name:.60}, \"{cell:.40}\", cannot be read, and is left out");
+            record.warn(TOOL, "unreadable_value", message);
+            None
+        }
+    }
+}
+
+pub(super) fn number(record: &mut Record, table: &Table, keys: &[&str]) -> Option<f64> {
+    cell(record, table, keys, |column| table.number(0, column))
+}
+
+/// Fills are negative.
+fn unsigned(record: &mut Record, table: &Table, keys: &[&str]) -> Option<f64> {
+    number(record, table, keys).filter(|value| *value >= 0.0)
+}
+
+pub(super) fn apply(record: &mut Record, table: &Table) {
+    location(record, table).amend(record);
+    if let Some(direction) = direction(record, table) {
+        direction.write(record);
+    }
+    if let Some(link) = link(record, table) {
+        link.amend(record);
+    }
+}
+
+fn location(record: &mut Record, table: &Table) -> Location {
+    const TIMES: [&str; 4] = [
+        "measurement_time_at_planet",
+        "occultation_time_at_planet",
+        "occultation_time",
+        "spacecraft_time",
+    ];
+    const LOCAL_TIMES: [&str; 2] =
+        ["local_true_solar_time", "local_true_solar_time_of_occultation"];
+    let utc = cell(record, table, &TIMES, |column| table.time(0, column)).flatten();
+    let has_own_angles = record.has(file_field::SZA_DEG);
+    Location {
+        ls_deg: unsigned(record, table, &["solar_longitude"]),
+        local_time_h: unsigned(record, table, &LOCAL_TIMES),
+        sza_deg: unsigned(record, table, &["solar_zenith_angle"]).filter(|_| !has_own_angles),
+        utc: utc.map(|utc| utc.to_string()),
+        ..Location::default()
+    }
+}
+
+fn direction(record: &mut Record, table: &Table) -> Option<Direction> {
+    // The angle is 0° for a ray that rises straight up, and ±180° for one that sinks.
+    let angle =
+        number(record, table, &["angle_from_diametric"]).filter(|angle| angle.abs() <= 180.0);
+    let is_egress = match unsigned(record, table, &["nxflag"]) {
+        Some(flag) => flag == 1.0,
+        None => angle?.abs() < 90.0,
+    };
+    Some(if is_egress { Direction::Egress } else { Direction::Ingress })
+}
+
+fn link(record: &mut Record, table: &Table) -> Option<Link> {
+    let down = unsigned(record, table, &["downlinkantenna", "dsn_antenna_number"])?;
+    let (kind, uplink_station) = match unsigned(record, table, &["uplinkantenna"]) {
+        None => (None, None),
+        Some(0.0) => (Some(LinkKind::OneWay), None),
+        Some(up) if up == down => (Some(LinkKind::TwoWay), None),
+        Some(up) => (Some(LinkKind::ThreeWay), Some(up.to_string())),
+    };
+    Some(Link { kind, station: Some(down.to_string()), uplink_station, ..Link::default() })
+}

@@ -1,0 +1,109 @@
+//! The header field `comparison`: what occ-compare found, and how surely.
+
+use super::access::Header;
+use super::word::Word;
+use occ_stream::fields::header;
+use serde::{Deserialize, Serialize};
+
+/// A number is absent where it could not be found.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Comparison {
+    pub verdict: Option<Word<Verdict>>,
+    /// In standard errors.
+    pub significance: Option<f64>,
+    pub vertical: Option<Word<Vertical>>,
+    /// The natural variation that was allowed for.
+    pub variability_k: Option<f64>,
+    pub reference: Reference,
+    pub heating: Option<Heating>,
+    /// Absent if the pass does not measure electrons low enough.
+    pub ionisation: Option<Ionisation>,
+    /// The electrons that would give one band the same change.
+    pub mimic_electron_density_m3: Option<f64>,
+    pub agreement: Option<Agreement>,
+}
+
+impl Header for Comparison {
+    const NAME: &'static str = header::COMPARISON;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    Heating,
+    Ionisation,
+    Both,
+    None,
+    /// One band saw a change, and cannot tell which it is.
+    Ambiguous,
+}
+
+/// What is equal where a pass and its reference are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Vertical {
+    Height,
+    Pressure,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Reference {
+    pub kind: Option<Word<ReferenceKind>>,
+    pub ids: Vec<String>,
+    pub simulated: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ReferenceKind {
+    Model,
+    Controls,
+    Profile,
+}
+
+/// The most significant warm layer.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Heating {
+    pub amplitude_k: Option<f64>,
+    pub sigma_k: Option<f64>,
+    pub altitude_km: Option<f64>,
+    pub significance: Option<f64>,
+    pub upper_limit_k: Option<f64>,
+    /// Each altitude that was tried, with the limit there.
+    pub upper_limits_k: Vec<[f64; 2]>,
+}
+
+/// The most significant layer of electrons.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Ionisation {
+    pub density_m3: Option<f64>,
+    pub sigma_m3: Option<f64>,
+    pub altitude_km: Option<f64>,
+    pub significance: Option<f64>,
+    pub upper_limit_m3: Option<f64>,
+    /// Each altitude that was tried, with the limit there.
+    pub upper_limits_m3: Vec<[f64; 2]>,
+}
+
+/// Over the levels where the data outweigh the prior.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Agreement {
+    pub temperature_rms_k: Option<f64>,
+    /// Relative.
+    pub number_density_rms: Option<f64>,
+    pub below_km: Option<f64>,
+}
