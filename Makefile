@@ -16,7 +16,7 @@ TEST = $(CARGO) test --release --locked
 DEV = "$$(scripts/venv.sh dev)"
 
 .PHONY: demo build test cases june-2011 february-2015 own-case validate calibrate accuracy bench fuzz dist \
-	check-install lint test-scripts docs help
+	check-api check-install lint test-scripts docs help
 
 demo: $(BUILD) ## Process a simulated pass, print its profile and draw it
 	@mkdir -p "$$OUT"
@@ -61,6 +61,10 @@ fuzz: ## Fuzz every parser for FUZZ_SECONDS each
 
 dist: $(BUILD) ## Make the release archive in target/dist
 	OCC_BIN="$$BIN" scripts/dist.sh
+
+check-api: ## Check that the last release's public Rust items still work
+	$(TEST) --workspace --test released
+	python3 scripts/check_api.py
 
 check-install: ## Check every way of installing, outside the checkout
 	scripts/check_install.sh
