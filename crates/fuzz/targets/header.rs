@@ -1,0 +1,29 @@
+//! A record's header fields, through their structs and on into each export and the report.
+#![no_main]
+
+use occ_exchange::export::{self, Exporter, Format};
+use occ_record::header::{Atmosphere, Baseline, Bending, Header, Noise, Uncertainty};
+use occ_record::{Catalog, Radio, fill};
+use occ_stream::Reader;
+use occ_views::{PassView, report};
+use std::sync::LazyLock;
+
+static CATALOG: LazyLock<Catalog> = LazyLock::new(|| Catalog::load(None).expect("it is built in"));
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let first = Reader::new(std::io::Cursor::new(bytes.to_vec())).next();
+    let Some(Ok(record)) = first.map(|frame| frame.decode()) else { return };
+    let _ = (Baseline::read(&record), Noise::read(&record), Bending::read(&record));
+    let _ = (Atmosphere::read(&record), Uncertainty::read(&record));
+    let _ = (CATALOG.body_of(&record), Radio::of(&record));
+    for format in [Format::Table, Format::Summary, Format::Csv, Format::Netcdf] {
+        let settings = fill!(export::Settings { format });
+        let mut exporter = Exporter::new(&settings);
+        if exporter.add(record.clone()).is_ok() {
+            let _ = exporter.finish();
+        }
+    }
+    if let Ok(pass) = PassView::new(&record) {
+        assert!(!report::html(vec![pass], report::Settings::default()).contains("<script"));
+    }
+});
