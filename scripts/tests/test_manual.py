@@ -73,7 +73,7 @@ def test_generated_pages_are_current():
 
 
 def test_every_warning_code_is_documented():
-    source = "".join(path.read_text() for path in (ROOT / "crates/occ/src").rglob("*.rs"))
+    source = "".join(path.read_text() for path in ROOT.glob("crates/*/src/**/*.rs"))
     codes = set(re.findall(r'(?:warn\(\s*[\w:]*TOOL,|warnings\s*\.push\(\()\s*"(\w+)"', source))
     manual = "".join(page.read_text() for page in PAGES)
     assert len(codes) > 20

@@ -23,7 +23,50 @@ pub struct Shared {
     pub common: Common,
 }
 
-pub(crate) fn run<F: Filter>() -> ExitCode {
+/// The whole of such a tool's `main`.
+///
+/// A new stage is one file like this in `src/bin`, and one line in the stream
+/// crate's `stages.tsv`, which puts it in its place in the pipe and gives it a
+/// constant like `stage::COMPARE`. Its fields, if they are new, go into `fields.tsv`.
+///
+/// ```no_run
+/// use occ::catalog::Catalog;
+/// use occ::stages::{Filter, Shared};
+/// use occ_record::{sample, stage};
+/// use occ_stream::{Record, Step};
+///
+/// /// Subtract one temperature from every level.
+/// #[derive(clap::Parser, serde::Serialize)]
+/// struct Args {
+///     #[arg(long, value_name = "K")]
+///     usual_k: f64,
+///     #[command(flatten)]
+///     #[serde(skip)]
+///     shared: Shared,
+/// }
+///
+/// impl Filter for Args {
+///     const TOOL: &'static str = "occ-anomaly";
+///
+///     fn shared(&self) -> &Shared {
+///         &self.shared
+///     }
+///
+///     fn apply(&self, record: &mut Record, _: &Catalog) -> anyhow::Result<()> {
+///         let kelvin = record.require(sample::TEMPERATURE_K)?;
+///         record.rewind_to(stage::COMPARE)?;
+///         let anomaly = kelvin.iter().map(|kelvin| kelvin - self.usual_k).collect();
+///         record.set_numbers(sample::TEMPERATURE_DIFFERENCE_K, anomaly);
+///         record.log(Step::new(Self::TOOL, self), &[]);
+///         Ok(())
+///     }
+/// }
+///
+/// fn main() -> std::process::ExitCode {
+///     occ::run_filter::<Args>()
+/// }
+/// ```
+pub fn run<F: Filter>() -> ExitCode {
     let args: F = occ_stream::parse_args();
     let catalog = args.shared().catalog.load_or_exit(F::TOOL);
     occ_stream::filter(F::TOOL, &args.shared().common, |record| args.apply(record, &catalog))

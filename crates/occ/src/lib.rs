@@ -17,3 +17,4 @@ mod filter;
 mod flags;
 
 pub use compat::pass;
+pub use filter::run as run_filter;
