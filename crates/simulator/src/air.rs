@@ -1,11 +1,14 @@
 //! The atmosphere that is simulated: a base, and what each draw does to it.
 
-use crate::profile::{self, Profile};
-use crate::settings::AirSettings;
+use crate::draw::{Draw, Purpose};
+use crate::profile::{self, LOWEST_SURFACE_KM, Profile};
+use crate::settings::{AirSettings, Settings};
+use crate::soundings::Soundings;
 use anyhow::{Context, Result, ensure};
-use occ_physics::forward::{Atmosphere, Bump, Waves, grid_km};
+use occ_physics::forward::{Atmosphere, Bump, Waves, grid_km, grid_with_step_km};
 use occ_physics::random::Random;
 use occ_record::{Body, Catalog};
+use std::f64::consts::FRAC_PI_2;
 use std::path::Path;
 
 /// Levels below the surface let the other leg, and denser draws, pass a little lower.
@@ -13,8 +16,8 @@ const UNDERGROUND_KM: f64 = 8.0;
 /// The levels are finest up to this far above the neutral air, and end at `TOP_KM`.
 const FINE_ABOVE_AIR_KM: f64 = 30.0;
 const TOP_KM: f64 = 1000.0;
-/// Below any ground: Mars's lowest, at the poles and in Hellas, is within 20 km of its mean radius.
-const LOWEST_SURFACE_KM: f64 = -30.0;
+/// With this many levels in the shortest gravity wave, its bending is right to 1 %.
+const LEVELS_IN_A_WAVE: f64 = 16.0;
 
 /// How draws differ. These are round choices, not measurements: the distance over
 /// which temperatures vary together, and the rms change in the logarithm of all
@@ -34,23 +37,33 @@ pub struct Air<'a> {
     settings: &'a AirSettings,
     pub body: Body,
     base: Atmosphere,
+    soundings: Option<Soundings>,
     pub surface_radius_km: f64,
+}
+
+/// The air of one draw.
+pub struct Drawn {
+    pub atmosphere: Atmosphere,
+    /// The id of its profile in the file of atmospheres.
+    pub sounding: Option<String>,
 }
 
 /// How one draw's atmosphere departs from the base.
 struct Weather {
     waves: Option<Waves>,
+    gravity_waves: Option<Waves>,
     density_scale: f64,
     electron_scale: f64,
 }
 
+impl Weather {
+    const CALM: Self =
+        Self { waves: None, gravity_waves: None, density_scale: 1.0, electron_scale: 1.0 };
+}
+
 impl<'a> Air<'a> {
-    pub fn new(
-        settings: &'a AirSettings,
-        body: Body,
-        body_name: &str,
-        catalog: &Catalog,
-    ) -> Result<Self> {
+    pub fn new(all: &'a Settings, body: Body, body_name: &str, catalog: &Catalog) -> Result<Self> {
+        let settings = &all.air;
         let ground_km = body.radius_km + settings.surface_km.unwrap_or(body.surface_km);
         ensure!(
             (LOWEST_SURFACE_KM..body.neutral_top_km).contains(&(ground_km - body.radius_km)),
@@ -58,43 +71,63 @@ impl<'a> Air<'a> {
             body.neutral_top_km
         );
         let from_file = |path: &Path| {
-            let profile = Profile::read(path, &body, body_name, catalog)?;
+            let first = profile::records(path, body_name, catalog)?.into_iter().next();
+            let profile = Profile::new(first.context("it holds no profile")?, &body)?;
             let surface_radius_km = ground_km.max(profile.lowest_radius_km());
             ensure!(
                 surface_radius_km < body.radius_km + body.neutral_top_km,
                 "it begins above the neutral air; is it for another --body?"
             );
-            Ok((profile.on_levels(levels_km(&body, surface_radius_km))?, surface_radius_km))
+            Ok((
+                profile.on_levels(levels_km(settings, &body, surface_radius_km))?,
+                surface_radius_km,
+            ))
         };
         let (base, surface_radius_km) = match &settings.profile {
-            None => (profile::mean(&body, levels_km(&body, ground_km))?, ground_km),
+            None => (profile::mean(&body, levels_km(settings, &body, ground_km))?, ground_km),
             Some(path) => {
                 from_file(path).with_context(|| format!("the profile {}", path.display()))?
             }
         };
-        Ok(Self { settings, body, base, surface_radius_km })
+        let soundings = |path: &Path| {
+            profile::records(path, body_name, catalog)
+                .and_then(|records| Soundings::new(records, &body, &base, all.seed))
+                .with_context(|| format!("--atmospheres {}", path.display()))
+        };
+        let soundings = settings.atmospheres.as_deref().map(soundings).transpose()?;
+        Ok(Self { settings, body, base, soundings, surface_radius_km })
     }
 
     /// The base, with its warming and its layer of electrons.
     pub fn nominal(&self) -> Result<Atmosphere> {
-        self.disturbed(&Weather { waves: None, density_scale: 1.0, electron_scale: 1.0 })
+        self.disturbed(&self.base, &Weather::CALM)
     }
 
-    /// The same with weather of its own, or `None` if all draws have the nominal one.
-    pub fn draw(&self, random: &mut Random) -> Result<Option<Atmosphere>> {
-        if self.settings.variability_k <= 0.0 {
-            return Ok(None);
+    /// A draw's own profile and weather, or `None` if all draws have the nominal air.
+    /// `main` is the draw's [`Purpose::Main`].
+    pub fn draw(&self, draw: Draw, main: &mut Random) -> Result<Option<Drawn>> {
+        let mut weather = Weather::CALM;
+        if self.settings.variability_k > 0.0 {
+            weather.waves = Some(Waves::new(WAVE_CORRELATION_KM, main));
+            weather.density_scale = (DENSITY_SPREAD * main.normal()).exp();
+            weather.electron_scale = (ELECTRON_SPREAD * main.normal()).exp();
         }
-        let weather = Weather {
-            waves: Some(Waves::new(WAVE_CORRELATION_KM, random)),
-            density_scale: (DENSITY_SPREAD * random.normal()).exp(),
-            electron_scale: (ELECTRON_SPREAD * random.normal()).exp(),
+        if self.settings.waves_k > 0.0 {
+            weather.gravity_waves = Some(Waves::gravity(&mut draw.random(Purpose::GravityWaves)));
+        }
+        let sounding = self.soundings.as_ref().map(|soundings| soundings.of(draw));
+        let atmosphere = match sounding {
+            Some(sounding) => {
+                self.disturbed(&sounding.joined(&self.body, &self.base)?, &weather)?
+            }
+            None if weather.waves.is_none() && weather.gravity_waves.is_none() => return Ok(None),
+            None => self.disturbed(&self.base, &weather)?,
         };
-        self.disturbed(&weather).map(Some)
+        Ok(Some(Drawn { atmosphere, sounding: sounding.map(|sounding| sounding.id.clone()) }))
     }
 
-    fn disturbed(&self, weather: &Weather) -> Result<Atmosphere> {
-        let (settings, base) = (self.settings, &self.base);
+    fn disturbed(&self, base: &Atmosphere, weather: &Weather) -> Result<Atmosphere> {
+        let settings = self.settings;
         let layer = Bump {
             size: settings.layer_m3,
             centre_km: self.body.radius_km + settings.layer_km,
@@ -102,7 +135,7 @@ impl<'a> Air<'a> {
         };
         // A user's densities need not be at rest, so they change by the ratio of two that are.
         let before = self.at_rest(base.temperature_k.clone());
-        let mut air = self.at_rest(self.temperature_k(weather)?);
+        let mut air = self.at_rest(self.temperature_k(base, weather)?);
         for (level, &radius) in base.radius_km.iter().enumerate() {
             let change = air.density_m3[level] / before.density_m3[level];
             air.density_m3[level] =
@@ -114,8 +147,8 @@ impl<'a> Air<'a> {
         Ok(air)
     }
 
-    fn temperature_k(&self, weather: &Weather) -> Result<Vec<f64>> {
-        let (settings, base) = (self.settings, &self.base);
+    fn temperature_k(&self, base: &Atmosphere, weather: &Weather) -> Result<Vec<f64>> {
+        let settings = self.settings;
         let warming = Bump {
             size: settings.warming_k,
             centre_km: self.body.radius_km + settings.warming_km,
@@ -124,15 +157,27 @@ impl<'a> Air<'a> {
         // The waves act on the logarithm, so that they cannot make a temperature negative.
         let at = |(&radius, &kelvin): (&f64, &f64)| {
             let wave = weather.waves.as_ref().map_or(0.0, |waves| waves.at(radius));
-            kelvin * (settings.variability_k / kelvin * wave).exp() + warming.at(radius)
+            let gravity_k = self.gravity_waves_k(weather, radius);
+            kelvin * (settings.variability_k / kelvin * wave + gravity_k / kelvin).exp()
+                + warming.at(radius)
         };
         let temperature_k: Vec<f64> =
             base.radius_km.iter().zip(&base.temperature_k).map(at).collect();
         ensure!(
             temperature_k.iter().all(|&kelvin| kelvin > LEAST_TEMPERATURE_K),
-            "the atmosphere falls below {LEAST_TEMPERATURE_K} K; use a smaller cooling or variability"
+            "the atmosphere falls below {LEAST_TEMPERATURE_K} K; use a smaller cooling, variability or waves"
         );
         Ok(temperature_k)
+    }
+
+    /// They die away above the neutral air, before the levels widen.
+    fn gravity_waves_k(&self, weather: &Weather, radius_km: f64) -> f64 {
+        let above =
+            (radius_km - self.body.radius_km - self.body.neutral_top_km) / FINE_ABOVE_AIR_KM;
+        let Some(waves) = weather.gravity_waves.as_ref().filter(|_| above < 1.0) else {
+            return 0.0;
+        };
+        self.settings.waves_k * (FRAC_PI_2 * above.max(0.0)).cos().powi(2) * waves.at(radius_km)
     }
 
     fn at_rest(&self, temperature_k: Vec<f64>) -> Atmosphere {
@@ -140,10 +185,13 @@ impl<'a> Air<'a> {
     }
 }
 
-fn levels_km(body: &Body, surface_radius_km: f64) -> Vec<f64> {
-    grid_km(
-        surface_radius_km - UNDERGROUND_KM,
-        body.radius_km + body.neutral_top_km + FINE_ABOVE_AIR_KM,
-        body.radius_km + TOP_KM,
-    )
+fn levels_km(settings: &AirSettings, body: &Body, surface_radius_km: f64) -> Vec<f64> {
+    let bottom_km = surface_radius_km - UNDERGROUND_KM;
+    let fine_km = body.radius_km + body.neutral_top_km + FINE_ABOVE_AIR_KM;
+    let top_km = body.radius_km + TOP_KM;
+    if settings.waves_k > 0.0 {
+        grid_with_step_km(Waves::SHORTEST_GRAVITY_KM / LEVELS_IN_A_WAVE, bottom_km, fine_km, top_km)
+    } else {
+        grid_km(bottom_km, fine_km, top_km)
+    }
 }

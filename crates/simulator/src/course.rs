@@ -13,6 +13,9 @@ use occ_stream::Record;
 use occ_time::Clock;
 use occ_tracking::internal::{LinkGeometry, Signal, uplink};
 
+/// A ray's speed that misses the wish by more than this share is worth a warning.
+const SPEED_TOLERANCE: f64 = 0.1;
+
 /// All that is settled before the samples are.
 pub struct Plan<'a> {
     pub settings: &'a Settings,
@@ -28,6 +31,7 @@ pub struct Plan<'a> {
 pub struct Course {
     pub record: Record,
     pub link: Link,
+    pub step_s: f64,
     pub intervals: Vec<Interval>,
     pub nominal: Traced,
 }
@@ -70,14 +74,34 @@ impl Plan<'_> {
         );
 
         // The place of a ray's lowest point depends on its bending, and so on the residual.
-        record.set_numbers(sample::RESIDUAL_HZ, traced.first_hz.clone());
+        record.set_numbers(sample::RESIDUAL_HZ, traced.first_hz().to_vec());
         let mut record = record.select(&rows);
         scene.write(&mut record, &rows, self.clock)?;
         let (_, rising_km_s) = scene.height(rows[0]);
         let direction = if rising_km_s < 0.0 { Direction::Ingress } else { Direction::Egress };
         direction.write(&mut record);
+        self.check_speed(&mut record, &scene, &rows);
         let (intervals, nominal) = (gather(&intervals, &rows), traced.select(&rows));
-        Ok(Course { record, link, intervals, nominal })
+        Ok(Course { record, link, step_s, intervals, nominal })
+    }
+
+    /// Warns if the orbit cannot give the vertical speed that the user asked for.
+    fn check_speed(&self, record: &mut Record, scene: &Scene, rows: &[usize]) {
+        let geometry = &self.settings.geometry;
+        // A pass at given times need not reach the limb, where the wish applies.
+        let wish = geometry.vertical_speed_km_s.filter(|_| geometry.start.is_none());
+        let heights = rows.iter().map(|&row| scene.height(row));
+        let lowest = heights.min_by(|one, other| one.0.total_cmp(&other.0));
+        if let (Some(wish_km_s), Some((_, rising_km_s))) = (wish, lowest)
+            && (rising_km_s.abs() / wish_km_s - 1.0).abs() > SPEED_TOLERANCE
+        {
+            let message = format!(
+                "the ray moves at {:.2} km/s, as the mission's orbit cannot give {wish_km_s} km/s \
+                 here; change --limb-distance-km or --mission",
+                rising_km_s.abs()
+            );
+            record.warn(crate::settings::TOOL, "speed_not_reached", message);
+        }
     }
 
     /// A record of the times, and the frequencies expected without an atmosphere.

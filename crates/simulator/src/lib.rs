@@ -18,6 +18,7 @@
 
 mod air;
 mod course;
+mod draw;
 mod link;
 mod noise;
 mod orbit;
@@ -25,9 +26,11 @@ mod profile;
 mod rays;
 mod schedule;
 mod settings;
+mod soundings;
 mod template;
 mod volume;
 
-pub use settings::{AirSettings, Band, GeometrySettings, NoiseSettings, Settings};
+pub use noise::Preset;
+pub use settings::{AirSettings, Band, GeometrySettings, RecordedSettings, Settings, TOOL};
 pub use template::Template;
 pub use volume::write_volume;

@@ -17,6 +17,15 @@ impl Band {
     }
 }
 
+impl Settings {
+    /// The first downlink's nominal frequency, for [`Preset::sizes_at`](crate::Preset::sizes_at).
+    pub fn carrier_hz(&self, catalog: &Catalog) -> Result<f64> {
+        let any_et = 0.0;
+        let (_, link) = describe(self, catalog, any_et)?;
+        link.frequency_hz.context("the link has no frequency")
+    }
+}
+
 /// A record with no samples that names the mission and body, and the link.
 /// Stations that the user left open are still to be chosen.
 pub fn describe(settings: &Settings, catalog: &Catalog, et: f64) -> Result<(Record, Link)> {

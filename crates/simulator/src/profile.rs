@@ -2,16 +2,29 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use occ_exchange::import;
-use occ_physics::forward::{Atmosphere, chapman_m3};
-use occ_physics::numerics::{Curve, gather};
+use occ_physics::forward::{Atmosphere, chapman_m3, grid_km};
+use occ_physics::numerics::{Curve, gather, interpolate};
 use occ_physics::{BOLTZMANN_J_K, hydrostatic};
 use occ_record::{Body, Catalog, fill, sample, sorted_rows};
-use occ_stream::Record;
+use occ_stream::{Input, Record};
 use std::path::Path;
 
 /// Below a profile's lowest electrons, they fall by a factor of e in this
 /// distance, which is about that of the underside of a Chapman layer.
 const BOTTOMSIDE_SCALE_KM: f64 = 5.0;
+/// Below any ground: Mars's lowest, at the poles and in Hellas, is within 20 km of its mean radius.
+pub const LOWEST_SURFACE_KM: f64 = -30.0;
+
+/// The records of a user's file of profiles.
+pub fn records(path: &Path, body_name: &str, catalog: &Catalog) -> Result<Vec<Record>> {
+    import::read(path, &fill!(import::Settings { body: Some(body_name.to_owned()) }), catalog)
+}
+
+/// A file and its checksum, for the history. A pipe cannot be read again, and has none.
+pub fn input(path: &Path) -> Result<Option<Input>> {
+    let input = path.is_file().then(|| Input::of(path)).transpose();
+    input.with_context(|| path.display().to_string())
+}
 
 pub fn at_rest(
     body: &Body,
@@ -43,21 +56,21 @@ pub fn mean(body: &Body, radius_km: Vec<f64>) -> Result<Atmosphere> {
 }
 
 /// Values at two or more rising radii.
-struct Quantity {
-    radius_km: Vec<f64>,
-    values: Vec<f64>,
+pub struct Quantity {
+    pub radius_km: Vec<f64>,
+    pub values: Vec<f64>,
 }
 
 impl Quantity {
     /// Smooth between its own radii, and constant beyond them.
-    fn at(&self, radius_km: &[f64]) -> Vec<f64> {
+    pub fn at(&self, radius_km: &[f64]) -> Vec<f64> {
         let mut curve = Curve::new(&self.radius_km, &self.values);
         radius_km.iter().map(|&radius| curve.at(radius)).collect()
     }
 
     /// Smooth in the logarithm. Beyond each end it keeps its last scale height,
     /// but never grows upwards.
-    fn exponential_at(&self, radius_km: &[f64]) -> Vec<f64> {
+    pub fn exponential_at(&self, radius_km: &[f64]) -> Vec<f64> {
         let x = &self.radius_km;
         let logs: Vec<f64> = self.values.iter().map(|value| value.ln()).collect();
         let (mut curve, last) = (Curve::new(x, &logs), x.len() - 1);
@@ -71,7 +84,35 @@ impl Quantity {
     }
 }
 
-/// The first profile in a user's file.
+/// The radii of levels that have only pressures and temperatures. The lowest is where the
+/// body's mean atmosphere has its pressure, and the rest follow from air at rest.
+fn radii_at_rest_km(body: &Body, pressure_pa: &[f64], temperature_k: &[f64]) -> Result<Vec<f64>> {
+    let log_height: Vec<f64> = pressure_pa.iter().map(|pa| -pa.ln()).collect();
+    let rows = sorted_rows(&[&log_height, temperature_k]);
+    ensure!(
+        !pressure_pa.iter().any(|&pa| pa <= 0.0) && !rows.is_empty(),
+        "`pressure_pa` needs at least two levels, all of them positive"
+    );
+    let top_km = body.radius_km + body.ionosphere_top_km;
+    let usual = mean(body, grid_km(body.radius_km + LOWEST_SURFACE_KM, top_km, top_km))?;
+    let usual_log_height: Vec<f64> = usual.pressure_pa().iter().map(|pa| -pa.ln()).collect();
+    let mut radius_km = vec![f64::NAN; pressure_pa.len()];
+    radius_km[rows[0]] = interpolate(&usual_log_height, &usual.radius_km, log_height[rows[0]]);
+    for pair in rows.windows(2) {
+        let (low, high) = (pair[0], pair[1]);
+        let kelvin = (temperature_k[low] + temperature_k[high]) / 2.0;
+        let thickness_km = |at_km: f64| {
+            let gravity = body.gravity().spherical().acceleration_m_s2(at_km, 0.0);
+            hydrostatic::pressure_scale_height_km(kelvin, body.molecule_kg, gravity)
+                * (log_height[high] - log_height[low])
+        };
+        let middle_km = radius_km[low] + thickness_km(radius_km[low]) / 2.0;
+        radius_km[high] = radius_km[low] + thickness_km(middle_km);
+    }
+    Ok(radius_km)
+}
+
+/// A profile from a user's file.
 pub struct Profile<'a> {
     body: &'a Body,
     record: Record,
@@ -79,16 +120,19 @@ pub struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    pub fn read(path: &Path, body: &'a Body, body_name: &str, catalog: &Catalog) -> Result<Self> {
-        let settings = fill!(import::Settings { body: Some(body_name.to_owned()) });
-        let records = import::read(path, &settings, catalog)?;
-        let record = records.into_iter().next().context("it holds no profile")?;
-        let radius_km =
-            match (record.numbers(sample::RADIUS_KM)?, record.numbers(sample::ALTITUDE_KM)?) {
-                (Some(radius), _) => radius,
-                (_, Some(altitude)) => altitude.iter().map(|km| km + body.radius_km).collect(),
-                _ => bail!("it has neither `radius_km` nor `altitude_km`"),
-            };
+    pub fn new(record: Record, body: &'a Body) -> Result<Self> {
+        let radius_km = if let Some(radius_km) = record.numbers(sample::RADIUS_KM)? {
+            radius_km
+        } else if let Some(altitude_km) = record.numbers(sample::ALTITUDE_KM)? {
+            altitude_km.iter().map(|km| km + body.radius_km).collect()
+        } else {
+            let (pressure_pa, temperature_k) = (record.numbers(sample::PRESSURE_PA)?)
+                .zip(record.numbers(sample::TEMPERATURE_K)?)
+                .context(
+                    "it has neither `radius_km` nor `altitude_km`, nor `pressure_pa` with `temperature_k`",
+                )?;
+            radii_at_rest_km(body, &pressure_pa, &temperature_k)?
+        };
         Ok(Self { body, record, radius_km })
     }
 
@@ -115,12 +159,12 @@ impl<'a> Profile<'a> {
             }
             (None, None) => bail!("it has neither `number_density_m3` nor `temperature_k`"),
         };
-        let electrons_m3 = self.electrons_m3(&radius_km)?;
+        let electrons_m3 = self.electrons_m3(&radius_km)?.unwrap_or(vec![0.0; radius_km.len()]);
         Ok(Atmosphere { radius_km, temperature_k, density_m3, electrons_m3 })
     }
 
     /// A field, if the file has it. None of its values may be below `least`.
-    fn quantity(&self, field: &str, least: f64) -> Result<Option<Quantity>> {
+    pub fn quantity(&self, field: &str, least: f64) -> Result<Option<Quantity>> {
         let Some(values) = self.record.numbers(field)? else { return Ok(None) };
         let mut rows = sorted_rows(&[&self.radius_km, &values]);
         rows.dedup_by_key(|row| self.radius_km[*row]);
@@ -153,10 +197,10 @@ impl<'a> Profile<'a> {
         Ok(air.density_m3[0] * BOLTZMANN_J_K * air.temperature_k[0])
     }
 
-    /// Beyond the profile they fade, as a step would bend rays without limit.
-    fn electrons_m3(&self, radius_km: &[f64]) -> Result<Vec<f64>> {
+    /// If the file has any. Beyond the profile they fade, as a step would bend rays without limit.
+    pub fn electrons_m3(&self, radius_km: &[f64]) -> Result<Option<Vec<f64>>> {
         let Some(electrons) = self.quantity(sample::ELECTRON_DENSITY_M3, f64::MIN)? else {
-            return Ok(vec![0.0; radius_km.len()]);
+            return Ok(None);
         };
         let known_km = &electrons.radius_km;
         let (bottom, top) = (known_km[0], known_km[known_km.len() - 1]);
@@ -165,6 +209,6 @@ impl<'a> Profile<'a> {
             let above = (radius - top).max(0.0) / self.body.topside_scale_km;
             density * (-below - above).exp()
         };
-        Ok(electrons.at(radius_km).iter().zip(radius_km).map(faded).collect())
+        Ok(Some(electrons.at(radius_km).iter().zip(radius_km).map(faded).collect()))
     }
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use occ_geometry::{Line, Sight};
 use occ_physics::LIGHT_KM_S;
-use occ_physics::forward::{Atmosphere, Medium, Ray};
+use occ_physics::forward::{Atmosphere, Medium, Ray, intensity};
 use occ_physics::numerics::{Curve, gather};
 use occ_physics::rays::{Leg, Moving};
 use occ_record::header::Link;
@@ -30,11 +30,25 @@ struct Sweep {
     end: Option<Leg>,
 }
 
+/// What a medium does to a leg over one count interval.
+struct Change {
+    /// How much the optical path gains on the straight one.
+    gain_km: f64,
+    /// The power, over that in a vacuum.
+    intensity: f64,
+}
+
 impl Sweep {
-    /// How much the optical path gains on the straight one. NaN if either end has no ray.
-    fn gain_km(&self, medium: &Medium) -> f64 {
-        let excess_km = |leg: Option<Leg>| Some(medium.trace(&leg?)?.excess_km);
-        excess_km(self.end).zip(excess_km(self.start)).map_or(f64::NAN, |(end, start)| end - start)
+    /// NaN if either end has no ray.
+    fn change(&self, medium: &Medium) -> Change {
+        let ray = |leg: Option<Leg>| medium.trace(&leg?);
+        match (ray(self.start), self.middle, ray(self.end)) {
+            (Some(start), Some(leg), Some(end)) => Change {
+                gain_km: end.excess_km - start.excess_km,
+                intensity: intensity(&leg, &start, &end),
+            },
+            _ => Change { gain_km: f64::NAN, intensity: f64::NAN },
+        }
     }
 }
 
@@ -66,13 +80,19 @@ pub fn medium(atmosphere: &Atmosphere, kappa_m3: f64, frequency_hz: f64) -> Resu
     Ok(Medium::new(&atmosphere.radius_km, &atmosphere.refractivity(kappa_m3, frequency_hz))?)
 }
 
+/// One band at each sample. NaN where no ray gets through.
+#[derive(Clone)]
+pub struct Downlink {
+    pub residual_hz: Vec<f64>,
+    /// The power that defocusing leaves, over that in a vacuum.
+    pub intensity: Vec<f64>,
+}
+
 /// An atmosphere, and what it does to each sample.
 #[derive(Clone)]
 pub struct Traced {
     pub atmosphere: Atmosphere,
-    /// NaN where no ray gets through.
-    pub first_hz: Vec<f64>,
-    pub second_hz: Option<Vec<f64>>,
+    pub downlinks: Vec<Downlink>,
     /// The first downlink's.
     rays: Vec<Option<Ray>>,
 }
@@ -89,45 +109,59 @@ impl Traced {
         let medium = |hz: f64| medium(&atmosphere, kappa_m3, hz);
         let up = link.turnaround.map(|ratio| medium(frequency_hz / ratio)).transpose()?;
         let up_gain_km = |interval: &Interval| match (&interval.up, &up) {
-            (Some(sweep), Some(up)) => sweep.gain_km(up),
+            (Some(sweep), Some(up)) => sweep.change(up).gain_km,
             _ => 0.0,
         };
         let up_km: Vec<f64> = intervals.iter().map(up_gain_km).collect();
-        let residual_hz = |down: &Medium, hz: f64| -> Vec<f64> {
+        let downlink = |down: &Medium, hz: f64| {
             let hz_per_km = -hz / (LIGHT_KM_S * count_s(link));
-            let residual = |(interval, up_km): (&Interval, &f64)| {
-                let gain_km = up_km + interval.down.gain_km(down);
+            let sample = |(interval, up_km): (&Interval, &f64)| {
+                let change = interval.down.change(down);
+                let gain_km = up_km + change.gain_km;
                 // The product would be written as −0.
-                if gain_km == 0.0 { 0.0 } else { hz_per_km * gain_km }
+                (if gain_km == 0.0 { 0.0 } else { hz_per_km * gain_km }, change.intensity)
             };
-            intervals.iter().zip(&up_km).map(residual).collect()
+            let (residual_hz, intensity) = intervals.iter().zip(&up_km).map(sample).unzip();
+            Downlink { residual_hz, intensity }
         };
         let down = medium(frequency_hz)?;
-        let second_hz = match link.second_ratio.map(|ratio| frequency_hz * ratio) {
-            Some(hz) => Some(residual_hz(&medium(hz)?, hz)),
-            None => None,
-        };
+        let mut downlinks = vec![downlink(&down, frequency_hz)];
+        if let Some(hz) = link.second_ratio.map(|ratio| frequency_hz * ratio) {
+            downlinks.push(downlink(&medium(hz)?, hz));
+        }
         Ok(Self {
-            first_hz: residual_hz(&down, frequency_hz),
-            second_hz,
+            downlinks,
             rays: intervals.iter().map(|interval| down.trace(&interval.down.middle?)).collect(),
             atmosphere,
         })
+    }
+
+    /// The first band's residual.
+    pub fn first_hz(&self) -> &[f64] {
+        &self.downlinks[0].residual_hz
+    }
+
+    /// A value of each sample's ray, or NaN.
+    pub fn of_rays(&self, value: impl Fn(Ray) -> f64) -> Vec<f64> {
+        self.rays.iter().map(|ray| ray.map_or(f64::NAN, &value)).collect()
     }
 
     /// The samples whose rays get through, and clear the ground.
     pub fn heard_rows(&self, surface_radius_km: f64) -> Vec<usize> {
         let is_heard = |&row: &usize| {
             self.rays[row].is_some_and(|ray| ray.radius_km >= surface_radius_km)
-                && !self.first_hz[row].is_nan()
+                && !self.first_hz()[row].is_nan()
         };
         (0..self.rays.len()).filter(is_heard).collect()
     }
 
     pub fn select(self, rows: &[usize]) -> Self {
+        let select = |downlink: &Downlink| Downlink {
+            residual_hz: gather(&downlink.residual_hz, rows),
+            intensity: gather(&downlink.intensity, rows),
+        };
         Self {
-            first_hz: gather(&self.first_hz, rows),
-            second_hz: self.second_hz.map(|hz| gather(&hz, rows)),
+            downlinks: self.downlinks.iter().map(select).collect(),
             rays: gather(&self.rays, rows),
             atmosphere: self.atmosphere,
         }
@@ -135,10 +169,7 @@ impl Traced {
 
     /// Writes the `true_` fields.
     pub fn write(&self, record: &mut Record) {
-        let of_rays = |value: fn(Ray) -> f64| -> Vec<f64> {
-            self.rays.iter().map(|ray| ray.map_or(f64::NAN, value)).collect()
-        };
-        let (air, radius_km) = (&self.atmosphere, of_rays(|ray| ray.radius_km));
+        let (air, radius_km) = (&self.atmosphere, self.of_rays(|ray| ray.radius_km));
         let at_rays = |values: &[f64], top_km: f64| -> Vec<f64> {
             let mut curve = Curve::new(&air.radius_km, values);
             let value = |&km: &f64| if km < top_km { curve.at(km) } else { f64::NAN };
@@ -146,9 +177,9 @@ impl Traced {
         };
         let dense = air.density_m3.partition_point(|&density| density > LEAST_DENSITY_M3);
         let top_km = air.radius_km[dense.min(air.radius_km.len() - 1)];
-        record.set_numbers(sample::TRUE_RESIDUAL_HZ, self.first_hz.clone());
-        record.set_numbers(sample::TRUE_IMPACT_KM, of_rays(|ray| ray.impact_km));
-        record.set_numbers(sample::TRUE_BENDING_RAD, of_rays(|ray| ray.bending_rad));
+        record.set_numbers(sample::TRUE_RESIDUAL_HZ, self.first_hz().to_vec());
+        record.set_numbers(sample::TRUE_IMPACT_KM, self.of_rays(|ray| ray.impact_km));
+        record.set_numbers(sample::TRUE_BENDING_RAD, self.of_rays(|ray| ray.bending_rad));
         record.set_numbers(sample::TRUE_TEMPERATURE_K, at_rays(&air.temperature_k, top_km));
         record.set_numbers(sample::TRUE_PRESSURE_PA, at_rays(&air.pressure_pa(), top_km));
         record.set_numbers(sample::TRUE_NUMBER_DENSITY_M3, at_rays(&air.density_m3, top_km));

@@ -1,9 +1,13 @@
 //! What is simulated.
 
-use occ_record::header::Direction;
+use crate::noise::Preset;
+use occ_record::header::{Direction, SimulatedNoise};
 use occ_tracking::{LinkSettings, PredictionSettings};
 use serde::Serialize;
 use std::path::PathBuf;
+
+/// The name under which passes are logged.
+pub const TOOL: &str = "occ-simulate";
 
 /// By default: one ordinary noisy Mars Express ingress in two bands.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +29,10 @@ pub struct Settings {
     pub uplink_band: Band,
     /// The rate at which the transmitted frequency changes.
     pub ramp_hz_s: f64,
-    pub noise: NoiseSettings,
+    /// Start from a [`Preset`].
+    pub noise: SimulatedNoise,
+    /// Real noise, which is added to `noise`.
+    pub recorded: RecordedSettings,
     pub prediction: PredictionSettings,
 }
 
@@ -42,7 +49,8 @@ impl Default for Settings {
             downlink_band: Band::X,
             uplink_band: Band::X,
             ramp_hz_s: 0.0,
-            noise: NoiseSettings::default(),
+            noise: Preset::Plain.sizes(),
+            recorded: RecordedSettings::default(),
             prediction: PredictionSettings::default(),
         }
     }
@@ -63,6 +71,8 @@ pub struct AirSettings {
     /// A file for occ-import with radius or altitude, density or temperature, and perhaps
     /// electron density (by default, the body's mean atmosphere, with Chapman layers).
     pub profile: Option<PathBuf>,
+    /// A file for occ-import with many temperature profiles, of which each draw takes one.
+    pub atmospheres: Option<PathBuf>,
     /// Add a Gaussian warm layer of this size.
     pub warming_k: f64,
     /// Its altitude.
@@ -79,6 +89,8 @@ pub struct AirSettings {
     pub ionosphere_scale: f64,
     /// Give each draw its own atmosphere, whose temperatures vary by this much (rms).
     pub variability_k: f64,
+    /// Give each draw its own gravity waves, with this rms temperature.
+    pub waves_k: f64,
     /// The altitude at which the signal ends (by default, 2 on Mars).
     pub surface_km: Option<f64>,
 }
@@ -87,6 +99,7 @@ impl Default for AirSettings {
     fn default() -> Self {
         Self {
             profile: None,
+            atmospheres: None,
             warming_k: 0.0,
             warming_km: 62.0,
             warming_width_km: 8.0,
@@ -95,6 +108,7 @@ impl Default for AirSettings {
             layer_width_km: 10.0,
             ionosphere_scale: 1.0,
             variability_k: 0.0,
+            waves_k: 0.0,
             surface_km: None,
         }
     }
@@ -148,30 +162,16 @@ impl Default for GeometrySettings {
     }
 }
 
-/// What is common to the bands is in hertz of the first.
-#[derive(Clone, Debug, PartialEq)]
+/// The recordings from which each draw takes a window of residuals.
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct NoiseSettings {
-    /// White noise in one second, common to the bands.
-    pub noise_hz: f64,
-    /// White noise in one second, separate in each band.
-    pub thermal_hz: f64,
-    /// Coloured noise, common to the bands.
-    pub coloured_hz: f64,
-    /// Its correlation time.
-    pub coloured_s: f64,
-    /// The baseline's terms, in powers of the seconds since the first sample.
-    pub baseline_hz: Vec<f64>,
-}
-
-impl Default for NoiseSettings {
-    fn default() -> Self {
-        Self {
-            noise_hz: 0.004,
-            thermal_hz: 0.0006,
-            coloured_hz: 0.0,
-            coloured_s: 10.0,
-            baseline_hz: vec![0.04, -5e-5],
-        }
-    }
+pub struct RecordedSettings {
+    /// Level-2 tables, folders of them, or files of records. With none, no real noise is added.
+    pub files: Vec<PathBuf>,
+    /// Use samples from this long after each record's first.
+    pub after_s: Option<f64>,
+    /// Use samples until this long after each record's first.
+    pub before_s: Option<f64>,
+    /// Use samples whose straight ray is above this altitude (by default, 400 on Mars).
+    pub above_km: Option<f64>,
 }

@@ -2,17 +2,18 @@
 
 use crate::air::Air;
 use crate::course::{Course, Plan};
-use crate::link;
-use crate::noise::Noise;
+use crate::draw::{Draw, Purpose};
+use crate::noise::{self, Generator, Recorded, Sampling, Signal};
 use crate::orbit::{Origin, Sky};
-use crate::rays::Traced;
+use crate::rays::{Downlink, Traced};
 use crate::settings::Settings;
+use crate::{link, profile};
 use anyhow::{Context, Result};
-use occ_physics::random::Random;
+use occ_physics::numerics::add_scaled;
 use occ_record::catalog::body_name;
-use occ_record::header::{self, Header, Truth};
+use occ_record::header::{self, Header, Link, Truth};
 use occ_record::{BandFields, Catalog, fill, sample};
-use occ_stream::{Input, Record, Step};
+use occ_stream::{Record, Step};
 use occ_time::Clock;
 use std::borrow::Cow;
 
@@ -21,6 +22,8 @@ pub struct Template<'a> {
     settings: &'a Settings,
     air: Air<'a>,
     course: Course,
+    noise: Generator<'a>,
+    recorded: Option<Recorded>,
     step: Step,
     pub(crate) origin: Origin,
 }
@@ -31,8 +34,7 @@ impl<'a> Template<'a> {
         let (clock, geometry) = (Clock::default(), &settings.geometry);
         let date_et = clock.parse(&geometry.date).context("--date")?;
         let (header, mut link) = link::describe(settings, catalog, date_et)?;
-        let air =
-            Air::new(&settings.air, catalog.body_of(&header)?, &body_name(&header)?, catalog)?;
+        let air = Air::new(settings, catalog.body_of(&header)?, &body_name(&header)?, catalog)?;
         let (sky, planet_et) = if geometry.kernels.is_empty() {
             let name: String = header.get(header::MISSION)?.context("no mission")?;
             let (_, mission) = catalog.mission(&name)?;
@@ -49,9 +51,20 @@ impl<'a> Template<'a> {
             header: &header,
         };
         let course = plan.course(link, planet_et)?;
-        step.inputs.extend(settings.air.profile.as_deref().map(Input::of).transpose()?);
+        for path in [&settings.air.profile, &settings.air.atmospheres].into_iter().flatten() {
+            step.inputs.extend(profile::input(path)?);
+        }
         step.kernels = sky.inputs();
-        Ok(Self { settings, air, course, step, origin: sky.into_origin() })
+        let noise = Generator::new(&settings.noise, sampling(&course)?, &course.link);
+        let mut recorded = None;
+        if !settings.recorded.files.is_empty() {
+            let carriers_hz = carriers_hz(&course.link)?;
+            let (found, inputs) =
+                Recorded::read(&settings.recorded, &noise.sampling, &carriers_hz, catalog)?;
+            step.inputs.extend(inputs);
+            recorded = Some(found);
+        }
+        Ok(Self { settings, air, course, noise, recorded, step, origin: sky.into_origin() })
     }
 
     /// One pass. Draws are counted from zero, and each depends only on its number and the seed.
@@ -60,42 +73,75 @@ impl<'a> Template<'a> {
     }
 
     pub(crate) fn draw_with_rays(&self, number: u64) -> Result<(Record, Cow<'_, Traced>)> {
-        let Course { record, link, intervals, nominal } = &self.course;
-        let mut random = Random::new(self.settings.seed, number);
-        let traced = match self.air.draw(&mut random)? {
-            Some(own) => Cow::Owned(Traced::new(own, self.air.body.kappa_m3, link, intervals)?),
+        let Course { record, link, intervals, nominal, .. } = &self.course;
+        let draw = Draw { seed: self.settings.seed, number };
+        let main = &mut draw.random(Purpose::Main);
+        let mut truth = fill!(Truth {
+            draw: number + 1,
+            surface_radius_km: self.air.surface_radius_km,
+            noise: Some(self.settings.noise.clone()),
+        });
+        let traced = match self.air.draw(draw, main)? {
+            Some(own) => {
+                truth.atmosphere = own.sounding;
+                Cow::Owned(Traced::new(own.atmosphere, self.air.body.kappa_m3, link, intervals)?)
+            }
             None => Cow::Borrowed(nominal),
         };
+        let mut bands = self.signals(&traced);
+        self.noise.add_to(&mut bands, draw, main);
+        if let Some(recorded) = &self.recorded {
+            let (noise_hz, origin) = recorded.window(&self.noise.sampling, draw);
+            for (band, noise_hz) in bands.iter_mut().zip(noise_hz) {
+                add_scaled(&mut band.residual_hz, 1.0, &noise_hz);
+            }
+            truth.recorded_noise = Some(origin);
+        }
+
         let mut record = record.clone();
         if self.settings.count > 1 {
             let width = self.settings.count.to_string().len();
             record.set(header::ID, &format!("{}-{:0width$}", self.settings.id, number + 1));
         }
-        self.observe(&mut record, &traced, &mut random)?;
+        for (fields, band) in BandFields::BOTH.into_iter().zip(bands) {
+            write_band(&mut record, fields, band)?;
+        }
         traced.write(&mut record);
-        fill!(Truth { draw: number + 1, surface_radius_km: self.air.surface_radius_km })
-            .write(&mut record);
+        truth.write(&mut record);
         record.log(self.step.clone(), &[]);
         Ok((record, traced))
     }
 
-    /// Writes each band's residual and observed frequency, with noise.
-    fn observe(&self, record: &mut Record, traced: &Traced, random: &mut Random) -> Result<()> {
-        let (link, times) = (&self.course.link, record.require(sample::ET_S)?);
-        let count_s = link.count_s.filter(|&count| count > 0.0).unwrap_or(times[1] - times[0]);
-        let noise = Noise::draw(&self.settings.noise, &times, count_s, random);
-        write_band(record, BandFields::FIRST, noise.add_to(&traced.first_hz, 1.0, random))?;
-        if let (Some(true_hz), Some(ratio)) = (&traced.second_hz, link.second_ratio) {
-            write_band(record, BandFields::SECOND, noise.add_to(true_hz, ratio, random))?;
-        }
-        Ok(())
+    /// Each band before any noise.
+    fn signals(&self, traced: &Traced) -> Vec<Signal> {
+        let altitude_km = traced.of_rays(|ray| ray.radius_km - self.air.body.radius_km);
+        let signal = |downlink: &Downlink| Signal {
+            residual_hz: downlink.residual_hz.clone(),
+            level_db: noise::level_db(&self.settings.noise, &downlink.intensity, &altitude_km),
+        };
+        traced.downlinks.iter().map(signal).collect()
     }
 }
 
-fn write_band(record: &mut Record, fields: BandFields, residual_hz: Vec<f64>) -> Result<()> {
+fn sampling(course: &Course) -> Result<Sampling> {
+    let times = course.record.require(sample::ET_S)?;
+    let count_s = course.link.count_s.filter(|&count| count > 0.0).unwrap_or(times[1] - times[0]);
+    Ok(Sampling { times, step_s: course.step_s, count_s })
+}
+
+fn carriers_hz(link: &Link) -> Result<Vec<f64>> {
+    let first_hz = link.frequency_hz.context("the link has no frequency")?;
+    Ok([1.0].into_iter().chain(link.second_ratio).map(|ratio| ratio * first_hz).collect())
+}
+
+fn write_band(record: &mut Record, fields: BandFields, band: Signal) -> Result<()> {
+    let Signal { residual_hz, level_db } = band;
     let predicted_hz = record.require(fields.predicted)?;
     let observed_hz = predicted_hz.iter().zip(&residual_hz).map(|(sky, residual)| sky + residual);
     record.set_numbers(fields.observed, observed_hz.collect());
     record.set_numbers(fields.residual, residual_hz);
+    if let Some(level_db) = level_db {
+        record.set_numbers(fields.signal, level_db);
+    }
     Ok(())
 }

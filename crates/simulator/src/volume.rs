@@ -8,7 +8,7 @@ use occ_physics::forward::Atmosphere;
 use occ_record::catalog::body_name;
 use occ_record::header::{self, BETWEEN_BANDS_HZ, Link};
 use occ_record::{BandFields, sample};
-use occ_stream::Record;
+use occ_stream::{Record, Warning};
 use occ_time::{Clock, Utc};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -20,8 +20,8 @@ const MARGIN_S: f64 = 3600.0;
 /// written in pieces, each but the last ending in a plus.
 const PIECE_LETTERS: usize = 60;
 
-/// Writes the first draw. The volume appears whole, or not at all.
-pub fn write_volume(template: &Template, folder: &Path) -> Result<()> {
+/// Writes the first draw, and gives its warnings. The volume appears whole, or not at all.
+pub fn write_volume(template: &Template, folder: &Path) -> Result<Vec<Warning>> {
     let is_free =
         std::fs::read_dir(folder).map_or(!folder.exists(), |mut entries| entries.next().is_none());
     ensure!(is_free, "{} exists; remove it, or name a new folder", folder.display());
@@ -37,9 +37,12 @@ pub fn write_volume(template: &Template, folder: &Path) -> Result<()> {
         write_tables(&record, &volume.join("DATA/LEVEL02/CLOSED_LOOP"))?;
         write_kernels(&template.origin, &record.require(sample::ET_S)?, &volume)?;
         std::fs::write(volume.join("truth_profile.csv"), profile_text(&traced.atmosphere)?)?;
+        let truth: serde_json::Value = record.get(header::TRUTH)?.context("no truth")?;
+        std::fs::write(volume.join("truth.json"), format!("{truth:#}\n"))?;
         anyhow::Ok(std::fs::rename(&volume, folder)?)
     };
-    write().with_context(|| format!("cannot write the volume {}", folder.display()))
+    write().with_context(|| format!("cannot write the volume {}", folder.display()))?;
+    Ok(record.warnings())
 }
 
 fn write_tables(record: &Record, folder: &Path) -> Result<()> {
@@ -58,6 +61,7 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
     for fields in BandFields::BOTH.into_iter().filter(|fields| record.has(fields.observed)) {
         let (observed, predicted) =
             (record.require(fields.observed)?, record.require(fields.predicted)?);
+        let level_db = record.numbers(fields.signal)?;
         let row = |i: usize| Row {
             utc: clock.utc(times[i]),
             et_s: times[i],
@@ -68,7 +72,7 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
             observed_hz: observed[i],
             predicted_hz: predicted[i],
             earth_atmosphere_hz: f64::NAN,
-            signal_db: f64::NAN,
+            signal_db: level_db.as_ref().map_or(f64::NAN, |level_db| level_db[i]),
             differential_hz: differential[i],
         };
         let band = if predicted[0] > BETWEEN_BANDS_HZ { 'X' } else { 'S' };

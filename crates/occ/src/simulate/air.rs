@@ -14,6 +14,11 @@ pub struct AirArgs {
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     profile: Option<PathBuf>,
+    /// A file for occ-import with many temperature profiles, against height or pressure. Each
+    /// draw takes one, joined to the usual air above and below
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    atmospheres: Option<PathBuf>,
     /// Add a Gaussian warm layer of this size
     #[arg(long, value_name = "K", default_value_t = AirSettings::default().warming_k, value_parser = flags::finite)]
     warming_k: f64,
@@ -38,6 +43,9 @@ pub struct AirArgs {
     /// Give each draw its own atmosphere, whose temperatures vary by this much (rms)
     #[arg(long, value_name = "K", default_value_t = AirSettings::default().variability_k, value_parser = flags::not_negative)]
     variability_k: f64,
+    /// Give each draw its own gravity waves, down to 2 km long, with this rms temperature
+    #[arg(long, value_name = "K", default_value_t = AirSettings::default().waves_k, value_parser = flags::not_negative)]
+    waves_k: f64,
     /// The altitude at which the signal ends [default: 2 on Mars]
     #[arg(long, value_name = "H", value_parser = flags::finite)]
     surface_km: Option<f64>,
@@ -47,6 +55,7 @@ impl AirArgs {
     pub fn settings(&self) -> AirSettings {
         fill!(AirSettings {
             profile: self.profile.clone(),
+            atmospheres: self.atmospheres.clone(),
             warming_k: self.warming_k,
             warming_km: self.warming_km,
             warming_width_km: self.warming_width_km,
@@ -55,6 +64,7 @@ impl AirArgs {
             layer_width_km: self.layer_width_km,
             ionosphere_scale: self.ionosphere_scale,
             variability_k: self.variability_k,
+            waves_k: self.waves_k,
             surface_km: self.surface_km
         })
     }

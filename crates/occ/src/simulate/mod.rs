@@ -3,17 +3,18 @@
 mod air;
 mod geometry;
 mod noise;
+mod recorded;
 
 use crate::filter::Shared;
 use crate::flags::{self, LinkArgs, PredictionArgs};
-use occ_record::fill;
-use occ_simulator::{Band, Settings, Template};
+use anyhow::Result;
+use occ_record::header::SimulatedNoise;
+use occ_record::{Catalog, fill};
+use occ_simulator::{Band, Preset, Settings, TOOL, Template};
 use occ_stream::Step;
 use serde::Serialize;
 use std::path::PathBuf;
 use std::process::ExitCode;
-
-const TOOL: &str = "occ-simulate";
 
 /// Start a stream with simulated passes, like those of occ-residuals, with the truth alongside.
 ///
@@ -60,8 +61,11 @@ pub struct Args {
     #[arg(long, value_name = "HZ/S", default_value_t = Settings::default().ramp_hz_s, value_parser = flags::finite)]
     ramp_hz_s: f64,
     #[command(flatten)]
-    #[serde(flatten)]
+    #[serde(skip)]
     noise: noise::NoiseArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    recorded: recorded::RecordedArgs,
     #[command(flatten)]
     #[serde(flatten)]
     prediction: PredictionArgs,
@@ -70,9 +74,24 @@ pub struct Args {
     shared: Shared,
 }
 
+/// What `history` says: the flags, with the noise that they and the preset come to.
+#[derive(Serialize)]
+struct Logged<'a> {
+    #[serde(flatten)]
+    args: &'a Args,
+    noise: Preset,
+    #[serde(flatten)]
+    sizes: &'a SimulatedNoise,
+}
+
 impl Args {
-    fn settings(&self) -> Settings {
-        fill!(Settings {
+    fn preset(&self) -> Preset {
+        let usual = if self.recorded.is_given() { Preset::None } else { Preset::Plain };
+        self.noise.preset.unwrap_or(usual)
+    }
+
+    fn settings(&self, catalog: &Catalog) -> Result<Settings> {
+        let mut settings = fill!(Settings {
             count: self.count,
             seed: self.seed,
             id: self.id.clone(),
@@ -83,30 +102,37 @@ impl Args {
             downlink_band: self.downlink_band,
             uplink_band: self.uplink_band,
             ramp_hz_s: self.ramp_hz_s,
-            noise: self.noise.settings(),
+            recorded: self.recorded.settings(),
             prediction: self.prediction.settings(),
-        })
+        });
+        settings.noise = self.noise.overrule(self.preset().sizes_at(settings.carrier_hz(catalog)?));
+        Ok(settings)
     }
 }
 
 pub fn main() -> ExitCode {
-    let args: Args = occ_stream::parse_args();
-    let (settings, catalog) = (args.settings(), args.shared.catalog.load_or_exit(TOOL));
-    let template = match Template::new(&settings, &catalog, Step::new(TOOL, &args)) {
-        Ok(template) => template,
-        Err(error) => return occ_stream::finish(TOOL, Err(error)),
+    run(&occ_stream::parse_args()).unwrap_or_else(|error| occ_stream::finish(TOOL, Err(error)))
+}
+
+fn run(args: &Args) -> Result<ExitCode> {
+    let catalog = args.shared.catalog.load_or_exit(TOOL);
+    let settings = args.settings(&catalog)?;
+    let logged = Logged { args, noise: args.preset(), sizes: &settings.noise };
+    let template = Template::new(&settings, &catalog, Step::new(TOOL, &logged))?;
+    let Some(folder) = &args.volume else {
+        let draw = |number| vec![template.draw(number)];
+        return Ok(occ_stream::generate(TOOL, &args.shared.common, 0..args.count, draw));
     };
-    match &args.volume {
-        Some(folder) => {
-            occ_stream::finish(TOOL, occ_simulator::write_volume(&template, folder).map(|()| true))
-        }
-        None => occ_stream::generate(TOOL, &args.shared.common, 0..args.count, |number| {
-            vec![template.draw(number)]
-        }),
+    let warnings = occ_simulator::write_volume(&template, folder)?;
+    for warning in warnings.iter().filter(|_| !args.shared.common.quiet) {
+        eprintln!("{TOOL}: warning [{}]: {}", warning.code, warning.message);
     }
+    Ok(ExitCode::SUCCESS)
 }
 
 #[test]
-fn the_flags_default_to_the_default_settings() {
-    assert_eq!(<Args as clap::Parser>::parse_from([TOOL]).settings(), Settings::default());
+fn the_flags_default_to_the_default_settings() -> Result<()> {
+    let args = <Args as clap::Parser>::parse_from([TOOL]);
+    assert_eq!(args.settings(&Catalog::load(None)?)?, Settings::default());
+    Ok(())
 }

@@ -13,6 +13,8 @@ mod ramps_and_cards;
 mod real_data;
 mod reference;
 mod round_trips;
+mod simulated_air;
+mod simulated_noise;
 mod stream_rules;
 mod support;
 mod volumes;

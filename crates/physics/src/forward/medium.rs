@@ -179,3 +179,27 @@ impl Medium {
         Some(impact)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::forward::{Waves, grid_with_step_km};
+    use nalgebra::{Complex, ComplexField};
+    use std::f64::consts::TAU;
+
+    /// Refractivity N exp(−q z) bends a ray by N exp(−q z) √(2π a q), also where q is complex.
+    #[test]
+    fn sixteen_levels_resolve_the_shortest_gravity_wave() {
+        let (ground_km, step_km) = (3400.0, Waves::SHORTEST_GRAVITY_KM / 16.0);
+        let decay = Complex::new(0.1, TAU / Waves::SHORTEST_GRAVITY_KM);
+        let wave = |km: f64| (-decay * (km - ground_km)).exp() * 1e-9;
+        let radius_km = grid_with_step_km(step_km, ground_km, ground_km + 150.0, ground_km + 150.0);
+        let refractivity: Vec<f64> = radius_km.iter().map(|&km| wave(km).re).collect();
+        let medium = Medium::new(&radius_km, &refractivity).unwrap();
+        for km in (0..300).map(|step| ground_km + 5.0 + 0.037 * f64::from(step)) {
+            let wanted = wave(km) * (decay * TAU * km).sqrt();
+            let miss = (medium.at(km).bending_rad - wanted.re).abs() / wanted.modulus();
+            assert!(miss < 0.01, "{miss} at {km} km");
+        }
+    }
+}

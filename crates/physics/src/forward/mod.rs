@@ -6,9 +6,11 @@
 //! equation, nor its Abel sums, nor its prior.
 
 mod atmosphere;
+mod defocusing;
 mod medium;
 mod waves;
 
-pub use atmosphere::{Atmosphere, Bump, chapman_m3, grid_km};
+pub use atmosphere::{Atmosphere, Bump, chapman_m3, grid_km, grid_with_step_km};
+pub use defocusing::intensity;
 pub use medium::{Medium, Ray};
 pub use waves::Waves;

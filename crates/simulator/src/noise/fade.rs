@@ -1,0 +1,30 @@
+//! How the signal weakens, and its white noise grows.
+
+use occ_record::header::SimulatedNoise;
+
+/// No receiver keeps its lock through a larger change, and the numbers stay finite.
+const WIDEST_DB: f64 = 80.0;
+
+/// One band's level at each sample, in dB from the signal above the atmosphere.
+/// `None` if the settings have no fade. NaN where no ray gets through.
+///
+/// `intensity` is what defocusing leaves of the power, and `altitude_km` is the ray's.
+pub fn level_db(
+    sizes: &SimulatedNoise,
+    intensity: &[f64],
+    altitude_km: &[f64],
+) -> Option<Vec<f64>> {
+    let level = |(intensity, altitude_km): (&f64, &f64)| {
+        let defocused_db = if sizes.defocus { 10.0 * intensity.log10() } else { 0.0 };
+        let depth_km = sizes.fade_km.map_or(0.0, |top_km| (top_km - altitude_km).max(0.0));
+        let level_db = (defocused_db - sizes.fade_db_km * depth_km).clamp(-WIDEST_DB, WIDEST_DB);
+        if altitude_km.is_nan() { f64::NAN } else { level_db }
+    };
+    let fades = sizes.defocus || sizes.fade_km.is_some();
+    fades.then(|| intensity.iter().zip(altitude_km).map(level).collect())
+}
+
+/// The factor on white noise at a level: its variance goes as the inverse of the signal's power.
+pub fn growth(level_db: f64) -> f64 {
+    if level_db.is_nan() { 1.0 } else { 10f64.powf(-level_db / 20.0) }
+}
