@@ -90,8 +90,8 @@ impl<'a> Air<'a> {
             }
         };
         let soundings = |path: &Path| {
-            profile::records(path, body_name, catalog)
-                .and_then(|records| Soundings::new(records, &body, &base, all.seed))
+            let records = profile::records(path, body_name, catalog).context("--atmospheres")?;
+            Soundings::new(records, &body, &base, all.seed)
                 .with_context(|| format!("--atmospheres {}", path.display()))
         };
         let soundings = settings.atmospheres.as_deref().map(soundings).transpose()?;

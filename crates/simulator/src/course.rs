@@ -86,7 +86,7 @@ impl Plan<'_> {
     }
 
     /// Warns if the orbit cannot give the vertical speed that the user asked for.
-    fn check_speed(&self, record: &mut Record, scene: &Scene, rows: &[usize]) {
+    fn check_speed(&self, record: &mut Record, scene: &LinkGeometry, rows: &[usize]) {
         let geometry = &self.settings.geometry;
         // A pass at given times need not reach the limb, where the wish applies.
         let wish = geometry.vertical_speed_km_s.filter(|_| geometry.start.is_none());

@@ -70,8 +70,7 @@ fn each_draw_takes_a_profile_in_an_order_that_the_seed_sets() {
 
 #[test]
 fn a_profile_is_joined_smoothly_to_the_usual_air_and_is_at_rest() {
-    let start =
-        r"printf 'altitude_km,temperature_k,pressure_pa\n30,200,40\n40,205,\n50,210,\n' >air.csv";
+    let start = r"printf 'altitude_km,temperature_k,pressure_pa\n30,200,40\n40,205,15\n50,210,6\n' >air.csv";
     let (air, usual) = (truth(start, "--atmospheres air.csv"), truth("", ""));
     assert!((at_km(&air, sample::TEMPERATURE_K, 45.0) - 207.5).abs() < 1e-3);
     assert!((at_km(&air, sample::PRESSURE_PA, 30.0) - 40.0).abs() < 0.01);

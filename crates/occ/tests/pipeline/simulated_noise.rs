@@ -204,8 +204,14 @@ fn real_noise_that_does_not_fit_is_refused_with_the_remedy() {
         let script = format!(
             "{COUNTED}; jq -c '{edit}' noise.ndjson >edited; occ-simulate --noise-from edited {flags}"
         );
-        assert!(refused(&script, &[words, &["--noise-from edited"]].concat()).stdout.is_empty());
+        assert!(refused(&script, &[words, &["--noise-from", "edited"]].concat()).stdout.is_empty());
     }
+    let far_table =
+        "awk '{ $5 = 9000; print }' \"$(find $T/SIM-CLEAN -name '*D1X*.TAB')\" >far.tab";
+    refused(
+        &format!("{far_table}; occ-simulate --bands 1 --top-km 500 --noise-from far.tab"),
+        &["no heights"],
+    );
     refused(": >empty; occ-simulate --noise-from empty", &["empty"]);
     refused("occ-simulate --noise-from absent", &["absent"]);
 }

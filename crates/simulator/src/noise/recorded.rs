@@ -41,18 +41,18 @@ impl Recorded {
         carriers_hz: &[f64],
         catalog: &Catalog,
     ) -> Result<(Self, Vec<Input>)> {
-        let read = || {
-            let (recordings, inputs) = recording::read(settings, catalog)?;
-            anyhow::Ok((Self::new(recordings, sampling, carriers_hz)?, inputs))
-        };
+        let (recordings, inputs) = recording::read(settings, catalog).context("--noise-from")?;
         let names: Vec<_> = settings.files.iter().map(|file| file.to_string_lossy()).collect();
-        read().with_context(|| format!("--noise-from {}", names.join(" ")))
+        let recorded = Self::new(recordings, sampling, carriers_hz)
+            .with_context(|| format!("--noise-from {}", names.join(" ")))?;
+        Ok((recorded, inputs))
     }
 
     /// Records that do not suit the pass are passed over, as long as one does.
     fn new(mut all: Vec<Recording>, sampling: &Sampling, carriers_hz: &[f64]) -> Result<Self> {
-        let (step_s, count_s) = (all[0].step_s, all[0].counts_s[0]);
-        ensure!(all.iter().any(|one| one.times.len() > 1), "it has only one sample");
+        all.retain(|one| one.step_s > 0.0);
+        let first = all.first().context("it holds no record with samples at two times")?;
+        let (step_s, count_s) = (first.step_s, first.counts_s[0]);
         all.retain(|one| is_same(one.step_s, sampling.step_s));
         ensure!(
             !all.is_empty(),

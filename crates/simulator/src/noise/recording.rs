@@ -43,17 +43,19 @@ pub fn read(
 ) -> Result<(Vec<Recording>, Vec<Input>)> {
     let is_level2 = |path: &PathBuf| path.is_dir() || level2::is_table(path);
     let (tables, others): (Vec<_>, Vec<_>) = settings.files.iter().cloned().partition(is_level2);
-    let (mut records, mut inputs) = from_tables(&tables, catalog)?;
-    for path in &others {
-        records.extend(import::read(path, &import::Settings::default(), catalog)?);
-        inputs.extend(crate::profile::input(path)?);
-    }
-    ensure!(!records.is_empty(), "it holds no record");
     let recording = |record: &Record| {
         Recording::new(record, settings, catalog)
             .with_context(|| format!("id {:.200}", record.id()))
     };
-    Ok((records.iter().map(recording).collect::<Result<_>>()?, inputs))
+    let (passes, mut inputs) = from_tables(&tables, catalog)?;
+    let mut all: Vec<Recording> = passes.iter().map(recording).collect::<Result<_>>()?;
+    for path in &others {
+        for record in import::read(path, &import::Settings::default(), catalog)? {
+            all.push(recording(&record).with_context(|| path.display().to_string())?);
+        }
+        inputs.extend(crate::profile::input(path)?);
+    }
+    Ok((all, inputs))
 }
 
 /// The passes that occ-residuals would give, with their bands paired and their junk cut.
@@ -65,7 +67,11 @@ fn from_tables(paths: &[PathBuf], catalog: &Catalog) -> Result<(Vec<Record>, Vec
     for record in occ_tracking::plan(paths).flat_map(|job| reader.read(job)) {
         let mut record = record?;
         let files = record.history().pop().map(|step| step.inputs).unwrap_or_default();
-        if !record.has(sample::STRAIGHT_ALTITUDE_KM) {
+        // Some tables give another distance than the ray's. Then the residuals show an
+        // atmosphere that the distances do not, and the record has neither of these fields.
+        let is_placed =
+            record.keys().any(|key| [header::DIRECTION, header::OCCULTATION].contains(&key));
+        if is_placed && !record.has(sample::STRAIGHT_ALTITUDE_KM) {
             heights_from_distances(&mut record, &files, catalog)?;
         }
         for file in files {
