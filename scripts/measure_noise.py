@@ -35,7 +35,9 @@ def power_law(hz: Array, slope: float, outer_s: float) -> Array:
         return np.asarray((f**2 + outer_s**-2) ** (-slope / 2))
 
     fine = np.geomspace(1e-6, 200, 6000)
-    allan = integrate.trapezoid(2 * density(fine) * (np.sinc(fine) * np.sin(np.pi * fine)) ** 2, fine)
+    allan = integrate.trapezoid(
+        2 * density(fine) * (np.sinc(fine) * np.sin(np.pi * fine)) ** 2, fine
+    )
     aliases = hz[:, None] + np.arange(-20, 21)
     return np.asarray((density(aliases) * np.sinc(aliases) ** 2).sum(axis=1) / allan)
 
@@ -45,7 +47,9 @@ def spectra(hz: Array, sizes: Sizes) -> Array:
 
     def white(in_frequency: str, in_phase: str) -> Array:
         rising = 4 * np.sin(np.pi * hz) ** 2
-        return np.asarray(2 * sizes.get(in_frequency, 0) ** 2 + rising * sizes.get(in_phase, 0) ** 2)
+        return np.asarray(
+            2 * sizes.get(in_frequency, 0) ** 2 + rising * sizes.get(in_phase, 0) ** 2
+        )
 
     red = sizes["red_hz"] ** 2 * power_law(hz, sizes["red_slope"], sizes["red_outer_s"])
     plasma = sizes.get("plasma_hz", 0) ** 2 * power_law(hz, 2 / 3, np.inf)
@@ -64,7 +68,7 @@ def misfit(series: Array, sizes: Sizes) -> float:
     bands, count = series.shape
     taper = signal.windows.tukey(count, 0.2)
     waves = np.fft.rfft(taper * signal.detrend(series))[:, 1:-1].T * np.sqrt(2 / (taper @ taper))
-    model = spectra(np.fft.rfftfreq(count)[1:-1], sizes)[:, :bands, :bands]
+    model = spectra(np.arange(1, count // 2) / count, sizes)[:, :bands, :bands]
     weighted = np.einsum("fi,fij,fj->", waves.conj(), np.linalg.inv(model), waves).real
     return float(weighted + np.linalg.slogdet(model)[1].sum())
 
@@ -78,7 +82,14 @@ def fit(cost: Callable[[Sizes], float], start: Sizes) -> Sizes:
 
     ranges = {"red_slope": (0.2, 3.0), "red_outer_s": (2.0, 1000.0)}
     bounds = [np.divide(ranges.get(name, (0, 1)), size) ** 2 for name, size in start.items()]
-    best = optimize.minimize(lambda x: cost(sizes(x)), np.ones(len(start)), bounds=bounds)
+    # Some kinds nearly stand in for each other, so the minimum is shallow.
+    best = optimize.minimize(
+        lambda x: cost(sizes(x)),
+        np.ones(len(start)),
+        jac="3-point",
+        bounds=bounds,
+        options={"ftol": 1e-15},
+    )
     return sizes(best.x)
 
 
