@@ -1,12 +1,15 @@
 # `make help` lists the targets.
 
 # Users' values are taken literally, and reach recipes only as environment variables.
-SETTINGS = BIN OUT DATA KERNELS CASE RESIDUALS SELECT BASELINE BEND ABEL THERMO UNCERT COMPARE
+STAGES = RESIDUALS SELECT BASELINE BEND ABEL THERMO UNCERT COMPARE
+SETTINGS = BIN OUT DATA KERNELS CASE $(STAGES)
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 BUILD := $(if $(BIN),,build)
 override BIN := $(or $(BIN),$(or $(CARGO_TARGET_DIR),target)/release)
 override OUT := $(or $(OUT),target/out)
 export $(SETTINGS)
+# A case's own make would expand them.
+MAKEOVERRIDES =
 
 # One case or pass that fails does not hold up the others.
 MAKEFLAGS += --keep-going
@@ -14,6 +17,8 @@ MAKEFLAGS += --keep-going
 CARGO = cargo
 TEST = $(CARGO) test --release --locked
 DEV = "$$(scripts/venv.sh dev)"
+RUN_CASE = "$$BIN/occ-case" --tools="$$BIN" --out="$$OUT" $${DATA:+"--data=$$DATA"} \
+	$${KERNELS:+"--kernels=$$KERNELS"} $(foreach name,$(STAGES),$${$(name):+"--set=$(name) $$$(name)"})
 
 .PHONY: demo build test cases june-2011 february-2015 own-case validate calibrate accuracy bench fuzz dist \
 	check-api check-install lint test-scripts docs help
@@ -38,13 +43,13 @@ test: ## Run the tests
 cases: $(if $(CASE),own-case,june-2011 february-2015) ## Report on the two solar events, or on CASE=file; DATA=folder uses real volumes
 
 june-2011 february-2015: $(BUILD)
-	@scripts/cases/run.sh "$(MAKE)" scripts/cases/$@.case
+	@$(RUN_CASE) --make="$(MAKE)" -- scripts/cases/$@.case
 
 own-case: $(BUILD)
-	@scripts/cases/run.sh "$(MAKE)" "$$CASE"
+	@$(RUN_CASE) --make="$(MAKE)" -- "$$CASE"
 
 validate: $(BUILD) ## Compare eight passes with their level-4 profiles
-	@scripts/cases/run.sh "$(MAKE)" scripts/cases/validation.case
+	@$(RUN_CASE) --make="$(MAKE)" -- scripts/cases/validation.case
 
 accuracy: ## Print the measured accuracy on simulated and real data
 	$(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 reference:: real_data:: prediction:: round_trips::

@@ -1,6 +1,7 @@
 //! The tools: each turns its flags into settings, and hands them and the records
 //! to another crate. The files in `bin` only choose the allocator and start them.
 
+pub mod case;
 pub mod catalog;
 pub mod compare;
 pub mod export;

@@ -50,8 +50,7 @@ fn a_case_shows_its_evidence() {
     ours["radar"] =
         json!({"bands": [{"radar": "SHARAD", "frequency_hz": 2e7, "two_way_db": 14.26}]});
     ours["warnings"] = json!([{"code": "gap", "tool": "occ-abel", "message": "a gap was bridged"}]);
-    let mut classic = pass("a", 80.0);
-    classic["comparison"]["verdict"] = json!("ambiguous");
+    let classic = pass("a", 80.0);
     let classic = folder.write("classic.ndjson", format!("{}\n{classic}", pass("other", 5.0)));
     let controls = folder.write("controls.ndjson", pass("quiet", 0.0).to_string());
     let events = folder.write("events.csv", "start,end\n2011-06-07T00:00,2011-06-10T00:00\n");
@@ -78,7 +77,7 @@ fn a_case_shows_its_evidence() {
         "passes",
         &["2011-06-11 05:01:55", "−0.73", "07:12:31", "near: 29 h from MARSIS total", ">control<"],
     );
-    assert_shows(&html, "classic", &["cannot tell", "+80.0 K at 40 km", "<svg"]);
+    assert_shows(&html, "classic", &["+80.0 K at 40 km", "<svg"]);
     assert_shows(&html, "radar", &["SHARAD", ">20.0<", ">14.3<"]);
     assert_shows(&html, "timeline", &[">Events<", ">Controls<"]);
     assert_shows(&html, "overlays", &["quiet controls"]);

@@ -63,6 +63,9 @@ pub struct Args {
     #[command(flatten)]
     #[serde(skip)]
     noise: noise::NoiseArgs,
+    /// Leave out all noise and the baseline, whatever other flags say. The atmospheres stay the same
+    #[arg(long, help_heading = "Noise")]
+    noise_free: bool,
     #[command(flatten)]
     #[serde(flatten)]
     recorded: recorded::RecordedArgs,
@@ -102,10 +105,14 @@ impl Args {
             downlink_band: self.downlink_band,
             uplink_band: self.uplink_band,
             ramp_hz_s: self.ramp_hz_s,
-            recorded: self.recorded.settings(),
+            noise: Preset::None.sizes(),
             prediction: self.prediction.settings(),
         });
-        settings.noise = self.noise.overrule(self.preset().sizes_at(settings.carrier_hz(catalog)?));
+        if !self.noise_free {
+            let preset = self.preset().sizes_at(settings.carrier_hz(catalog)?);
+            (settings.noise, settings.recorded) =
+                (self.noise.overrule(preset), self.recorded.settings());
+        }
         Ok(settings)
     }
 }

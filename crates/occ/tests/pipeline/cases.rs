@@ -130,7 +130,7 @@ fn make_rebuilds_what_is_stale_and_keeps_text_as_text() {
         r#"mkdir 'my data'; cp -r $T/SIM-QUIET 'my data/MEX-M-MRS-1-2-3-EXT3-2946-V1.0'; cp -r $T/SIM-CLEAN 'my data/<script>$(touch x)'
         printf '%s\n' 'title =1+1 <script>' 'control 2946' 'pass <script>$(touch x)' 'pass 2938' | sed 's/pass \(<.*\)/pass "\1"/' > 'my case.case'
         build() {{ {MAKE} cases CASE="$PWD/my case.case" DATA="$PWD/my data" KERNELS="$T/kernels" OUT="$PWD/out" "$@" >&2; }}
-        rebuilt() {{ touch mark; sleep 0.05; build "$@"; find out -path '*/2946/*' -name '*.ndjson' -newer mark -printf '%f\n' | sort | xargs; }}
+        rebuilt() {{ touch mark; sleep 0.05; build "$@"; find out -path '*/2946/*' -name '*.ndjson' -newer mark | sed 's|.*/||' | sort | xargs; }}
         build; grep -c '<script>' out/*/report.html || true
         rebuilt
         rebuilt THERMO='--top-km 60'
@@ -144,6 +144,136 @@ fn make_rebuilds_what_is_stale_and_keeps_text_as_text() {
         run.stderr
     );
     assert!(run.stderr.contains("2938") && run.stderr.contains("esa.int"));
+}
+
+/// Defines `build`, which makes `my.case` into `out/my`, and `rebuilt`, which also
+/// lists the results that it made again.
+fn builders() -> String {
+    format!(
+        r#"build() {{ {MAKE} cases CASE="$PWD/my.case" OUT="$PWD/out" "$@" >&2; }}
+        rebuilt() {{
+            touch mark; sleep 0.05; build "$@"
+            (cd out/my; find . '(' -name '*.ndjson' -o -name '*.html' ')' -newer ../../mark) |
+                sed 's|^./||; s|passes/||; s|.ndjson||' | LC_ALL=C sort | xargs
+        }}"#
+    )
+}
+
+#[test]
+fn an_edit_of_the_case_remakes_only_what_it_bears_on() {
+    let lines = text(&format!(
+        r#"{}; printf 'pass 1\npass 2\ncontrol 3\n' >my.case; build
+        printf '# moved down\n\npass 1 # Bob'\''s\r\nPASS 2\r\ncontrol 3' >my.case; rebuilt
+        printf '\ntitle New\n' >>my.case; rebuilt
+        sed 's/PASS 2/pass 2 --seed 5/' my.case >edited; mv edited my.case; rebuilt
+        rm out/my/passes/1/uncert.ndjson; rebuilt"#,
+        builders()
+    ));
+    let second = "2/abel 2/baseline 2/bend 2/classic 2/classic-compare 2/compare 2/residuals \
+        2/thermo 2/uncert classic compared report.html";
+    let wanted = ["", "report.html", second, "1/compare 1/uncert compared report.html"];
+    assert_eq!(lines.lines().collect::<Vec<_>>(), wanted);
+}
+
+#[test]
+fn changed_data_is_seen_with_no_program_but_make() {
+    // So it does not matter whose ls, stat, sed or bash a machine has.
+    let lines = text(&format!(
+        r#"{}; mkdir only; ln -s "$(command -v make)" only/make
+        build() {{ PATH=$PWD/only {MAKE} cases CASE="$PWD/my.case" OUT="$PWD/out" DATA="$PWD" >&2; }}
+        cp $T/SIM-QUIET/truth_profile.csv "Bob's model.csv"; cp $T/SIM-QUIET/truth_profile.csv other.csv
+        printf '%s\n' 'pass 1' "model Bob's model.csv # it's ours" "compare -r '$PWD/other.csv'" >my.case
+        occ-simulate --volume data/1; build; rebuilt
+        rm -r data/1; occ-simulate --warming-k 60 --warming-km 45 --volume data/1; rebuilt | wc -w | xargs
+        jq -r .comparison.verdict out/my/passes/1/compare.ndjson
+        for model in "Bob's model.csv" other.csv; do cp $T/SIM-CLEAN/truth_profile.csv "$model"; rebuilt; done"#,
+        builders()
+    ));
+    let compared = "1/classic-compare 1/compare classic compared report.html";
+    assert_eq!(lines.lines().collect::<Vec<_>>(), ["", "12", "heating", compared, compared]);
+}
+
+#[test]
+fn two_makes_into_one_folder_take_turns() {
+    // The first build's make stops at a gate, until the second has said that it waits.
+    let run = sh(&format!(
+        r#"{}; printf 'pass 1\ncontrol 2\n' >my.case; mkfifo started gate said
+        printf '#!/bin/sh\necho >"%s/started"; cat "%s/gate"; exec make "$@"\n' "$PWD" "$PWD" >held; chmod +x held
+        occ-case my.case --make ./held & first=$!
+        cat started >/dev/null
+        build THERMO='--top-km 55' 2>said & second=$!
+        {{ read -r line; echo "$line" >&2; : >gate; cat >&2; }} <said
+        wait $first; wait $second
+        jq '.history[] | select(.tool == "occ-thermo").settings.top_km' out/my/passes/1/compare.ndjson"#,
+        builders()
+    ));
+    assert!(run.status == 0 && run.stderr.contains("waiting for another build"), "{}", run.stderr);
+    assert_eq!(String::from_utf8_lossy(&run.stdout), "out/my/report.html\n55\n");
+}
+
+#[test]
+fn a_fault_in_a_case_is_traced_to_its_line() {
+    let case =
+        |lines: &str, flags: &str| format!("printf '{lines}' >my.case; occ-case my.case {flags}");
+    refused(&case(r"pass 1\n\nthermos", ""), &["my.case: line 3", "`thermos`"]);
+    refused(&case(r"pass 1\nthermo --top-kms 5", ""), &["--top-kms", "my.case: line 2"]);
+    refused(&case(r"control 2\npass 1 --lat 95", ""), &["--lat", "my.case: line 2"]);
+    refused(&case("pass 1", "--set 'abel --wrong'"), &["--wrong", "ABEL="]);
+    refused(&case("pass 1", "--data absent"), &["absent does not exist"]);
+    refused(&case("pass 1", "--data ."), &["Volume 1", "none of its passes"]);
+    refused("occ-case absent.case", &["absent.case"]);
+}
+
+#[test]
+fn make_variables_stay_text() {
+    let found = text(&format!(
+        r#"{}; echo 'pass 1' >my.case; odd="$PWD/it's \$(shell touch $PWD/x) \`touch x\`"
+        occ-simulate --volume "$odd/1"; build DATA="$odd"; find . -name x; ls out/my/report.html"#,
+        builders()
+    ));
+    assert_eq!(found, "out/my/report.html\n");
+}
+
+#[test]
+fn a_case_whose_controls_are_sifted_out_has_a_report_and_no_verdict() {
+    let run = sh(r"printf '%s\n' 'event 2011-06-13,2011-06-15' 'select --keep during' 'pass 1' \
+        'control 2 --date 2011-07-20T00:00' >my.case; occ-case my.case >&2; cat out/my/compared.ndjson");
+    assert!(
+        run.status == 0 && run.stderr.contains("1 has nothing to be compared with"),
+        "{}",
+        run.stderr
+    );
+    assert!(member(&run.records()[0], "comparison").is_null());
+}
+
+#[test]
+fn the_june_report_shows_the_verdicts_that_were_computed() {
+    let output = text(&format!(
+        r#"{MAKE} -j2 june-2011 OUT="$PWD" >&2; cd june-2011
+        cat passes/*/compare.ndjson passes/*/classic-compare.ndjson | jq -r .comparison.verdict | xargs; cat report.html"#
+    ));
+    let (verdicts, html) = output.split_once('\n').unwrap();
+    let verdicts: Vec<&str> = verdicts.split(' ').collect();
+    let (ours, classic) = verdicts.split_at(4);
+    // What the stand-ins were given; and one band cannot tell a change's cause.
+    assert_eq!(ours, ["ionisation", "heating", "both", "none"]);
+    assert!(classic.len() == 4 && classic.contains(&"ambiguous"), "{classic:?}");
+
+    let shown = |verdict: &str| match verdict {
+        "both" => "heating and ionisation",
+        "none" => "nothing detected",
+        "ambiguous" => "cannot tell",
+        "heating" => "heating (",
+        _ => "ionisation (",
+    };
+    let section = html.split("<section id=\"classic\">").nth(1).unwrap();
+    let rows = section.split("</table>").next().unwrap().split("<tr>").skip(2);
+    let rows: Vec<Vec<&str>> = rows.map(|row| row.split("<td").collect()).collect();
+    assert_eq!(rows.len(), 4);
+    for (pass, cells) in rows.iter().enumerate() {
+        assert!(cells[2].contains(shown(ours[pass])), "{cells:?}");
+        assert!(cells[4].contains(shown(classic[pass])), "{cells:?}");
+    }
 }
 
 #[test]

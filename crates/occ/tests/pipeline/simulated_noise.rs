@@ -38,6 +38,9 @@ fn flags_overrule_a_preset_and_the_record_says_what_was_used() {
         assert_eq!((size("lines/0/period_s"), size("lines/0/amplitudes_hz/0")), (7.0, 0.5));
     }
     assert_eq!(worst(added_hz(&one("occ-simulate --noise none"))), 0.0);
+    let free = one("occ-simulate --noise mex --walk-hz 1 --waves-k 2 --noise-free");
+    let noisy = one("occ-simulate --waves-k 2");
+    assert_eq!(column(&free, sample::RESIDUAL_HZ), column(&noisy, sample::TRUE_RESIDUAL_HZ));
     for wrong in ["--line 6", "--line 0:1", "--red-slope 4", "--noise-after-s 9", "--fade-db-km 1"]
     {
         assert_eq!(sh(&format!("occ-simulate {wrong}")).status, 2, "{wrong}");

@@ -1,0 +1,268 @@
+//! Reading a case file. Each line is a keyword and what follows it.
+
+use crate::case::{self, Case, Flags, Pass, Reference, Role, Stages};
+use crate::words;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use occ_formats::{FormatError, events, text};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+const KEYWORDS: &str = "title, note, event, events, pass, control, model, reference";
+const EVENT_COLUMNS: &str = "start,end,name,kind,radar";
+/// The place of an event's name among them, counted from zero.
+const NAME_COLUMN: usize = 2;
+/// A folder's name holds 255 bytes, of which a slug may add 12 to a pass's name.
+const LONGEST_NAME: usize = 240;
+
+/// The case in a file, with `overrules` in place of its lines for the same stages.
+///
+/// # Errors
+/// The file cannot be read, or is faulty. The error names the line.
+pub fn read(path: &Path, overrules: &[String]) -> Result<Case> {
+    let text = text::read(path).with_context(|| path.display().to_string())?;
+    parse(&text, path, overrules)
+}
+
+fn parse(text: &str, path: &Path, overrules: &[String]) -> Result<Case> {
+    let mut draft = Draft::new(path);
+    for (number, line) in text::lines(text).filter(|(_, line)| !line.starts_with('#')) {
+        draft.take(number, line).with_context(|| draft.origin(number))?;
+    }
+    for line in overrules {
+        let (keyword, rest) = keyword_and_rest(line.trim());
+        let origin = format!("--set {keyword} (make's {}=)", keyword.to_uppercase());
+        draft.take_stage(&keyword, rest, origin.clone()).context(origin)?;
+    }
+    draft.finish()
+}
+
+/// The first word in lower case, and the text from the blank after it.
+fn keyword_and_rest(line: &str) -> (String, &str) {
+    let (keyword, rest) = line.split_at(line.find(char::is_whitespace).unwrap_or(line.len()));
+    (keyword.to_lowercase(), rest)
+}
+
+/// A case, as far as it has been read.
+struct Draft<'a> {
+    path: &'a Path,
+    case: Case,
+    /// For all the passes.
+    stages: Stages,
+    /// Each row of an event, and its line.
+    events: Vec<(usize, String)>,
+    /// The line of each pass, by its name.
+    lines: HashMap<String, usize>,
+}
+
+impl<'a> Draft<'a> {
+    fn new(path: &'a Path) -> Self {
+        let (case, stages, events, lines) = Default::default();
+        Self { path, case, stages, events, lines }
+    }
+
+    fn origin(&self, number: usize) -> String {
+        format!("{}: line {number}", self.path.display())
+    }
+
+    fn take(&mut self, number: usize, line: &str) -> Result<()> {
+        ensure!(!line.contains('\0'), "it holds a NUL; save the file as plain text");
+        let (keyword, rest) = keyword_and_rest(line);
+        let prose = || words::prose(rest).trim().to_owned();
+        match keyword.as_str() {
+            "title" => {
+                ensure!(self.case.title.is_none(), "there is already a title; make this a `note`");
+                self.case.title = Some(prose());
+            }
+            "note" => self.case.notes.push(prose()),
+            "event" => self.events.push((number, event_row(rest).to_owned())),
+            "events" => self.case.event_lists.push(self.file(rest)?),
+            "model" => self.case.models.push(self.file(rest)?),
+            "reference" => self.case.reference = reference(rest)?,
+            "pass" => self.take_pass(Role::Judged, rest, number)?,
+            "control" => self.take_pass(Role::Control, rest, number)?,
+            _ => self.take_stage(&keyword, rest, self.origin(number))?,
+        }
+        Ok(())
+    }
+
+    fn take_pass(&mut self, role: Role, rest: &str, number: usize) -> Result<()> {
+        let mut words = words::split(rest)?.into_iter();
+        let name = (words.next().filter(|name| !name.is_empty() && !name.starts_with("--")))
+            .context("it needs a volume's number or name first, like `pass 2936`")?;
+        ensure!(name.len() <= LONGEST_NAME, "the name is over {LONGEST_NAME} bytes; shorten it");
+        if let Some(earlier) = self.lines.insert(name.clone(), number) {
+            bail!("{name} is listed twice, first on line {earlier}; delete one");
+        }
+        let stand_in = Flags { words: words.collect(), origin: self.origin(number) };
+        self.case.passes.push(Pass { name, role, stand_in, stages: Stages::new() });
+        Ok(())
+    }
+
+    /// A later line for a stage replaces an earlier one.
+    fn take_stage(&mut self, keyword: &str, rest: &str, origin: String) -> Result<()> {
+        let Some(tool) = case::stage_tools().find(|tool| case::keyword(tool) == keyword) else {
+            let stages: Vec<&str> = case::stage_tools().map(case::keyword).collect();
+            bail!(
+                "it begins with `{keyword:.40}`; write {KEYWORDS}, or a stage: {}",
+                stages.join(", ")
+            );
+        };
+        self.stages.insert(tool, Flags { words: words::split(rest)?, origin });
+        Ok(())
+    }
+
+    /// A path counts from the case file's folder. It may hold blanks, quotes or a `#`,
+    /// so it is taken whole if that exists, then without a comment, then without quotes.
+    fn file(&self, rest: &str) -> Result<PathBuf> {
+        let ends: Vec<usize> = words::comment_starts(rest).chain([rest.len()]).collect();
+        let bare = rest[..ends[0]].trim();
+        ensure!(!bare.is_empty(), "it needs the name of a file");
+        let mut names: Vec<String> =
+            ends.iter().rev().map(|&end| rest[..end].trim().into()).collect();
+        if let Ok([quoted]) = words::split(rest).as_deref() {
+            names.push(quoted.clone());
+        }
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        let found = names.iter().map(|name| folder.join(name)).find(|path| path.exists());
+        let found = found.with_context(|| {
+            format!(
+                "{} does not exist; a path counts from the case file's folder",
+                folder.join(bare).display()
+            )
+        })?;
+        Ok(std::path::absolute(found)?)
+    }
+
+    /// The events as a list, once occ-select's reader has accepted it.
+    fn events_csv(&self) -> Result<Option<String>> {
+        let rows: Vec<_> = self.events.iter().filter(|(_, row)| !row.is_empty()).collect();
+        let Some((first, _)) = rows.first() else { return Ok(None) };
+        let lines: Vec<&str> = rows.iter().map(|(_, row)| row.as_str()).collect();
+        let list = format!("{EVENT_COLUMNS}\n{}\n", lines.join("\n"));
+        let (number, cause) = match events::parse(&list, "") {
+            Ok(_) => return Ok(Some(list)),
+            // The list's first line is its header.
+            Err(FormatError::Line { line, cause }) => {
+                (rows.get(line.saturating_sub(2)).map_or(first, |(number, _)| number), cause)
+            }
+            Err(error) => (first, error.to_string()),
+        };
+        Err(anyhow!("{cause} (an event is START,END,NAME,KIND)").context(self.origin(*number)))
+    }
+
+    fn finish(mut self) -> Result<Case> {
+        self.case.events_csv = self.events_csv()?;
+        ensure!(
+            self.case.passes.iter().any(|pass| pass.role == Role::Judged),
+            "{}: it has no pass; add a line like `pass 2936`",
+            self.path.display()
+        );
+        for pass in &mut self.case.passes {
+            pass.stages = self.stages.clone();
+        }
+        Ok(self.case)
+    }
+}
+
+/// An event's cells without a comment. Its name is free text, and quoted cells have no comments.
+fn event_row(rest: &str) -> &str {
+    let is_comment = |&at: &usize| {
+        let pieces: Vec<&str> = rest[..at].split('"').collect();
+        let column: usize = pieces.iter().step_by(2).map(|bare| bare.matches(',').count()).sum();
+        let is_quoted = pieces.len().is_multiple_of(2);
+        !is_quoted && (column != NAME_COLUMN || words::is_set_apart(rest, at))
+    };
+    rest[..words::comment_starts(rest).find(is_comment).unwrap_or(rest.len())].trim()
+}
+
+fn reference(rest: &str) -> Result<Reference> {
+    match words::split(rest)?.join(" ").to_lowercase().as_str() {
+        "controls" => Ok(Reference::Controls),
+        "level4" => Ok(Reference::Level4),
+        other => bail!("the reference is `{other:.40}`; write `controls` or `level4`"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAIN: &str = "title Mars's storm #2\nnote A \"b\" # c\n\
+        event 2011-06-05,2011-06-06,Bob's # 1,total\nreference level4\n\
+        pass 1 --id 'a b'\ncontrol O'Brien\nthermo --top-km 60\n";
+
+    fn parsed(text: &str) -> Result<Case> {
+        parse(text, Path::new("my.case"), &[])
+    }
+
+    #[test]
+    fn each_line_means_what_it_says() -> Result<()> {
+        let case = parsed(PLAIN)?;
+        assert_eq!(case.title.as_deref(), Some("Mars's storm #2"));
+        assert_eq!(case.notes, ["A \"b\" # c"]);
+        assert!(case.events_csv.is_some_and(|list| list.ends_with("06,Bob's # 1,total\n")));
+        assert_eq!(case.reference, Reference::Level4);
+        let [pass, control] = &case.passes[..] else { bail!("not two passes") };
+        assert_eq!((pass.role, control.role), (Role::Judged, Role::Control));
+        assert_eq!((pass.name.as_str(), control.name.as_str()), ("1", "O'Brien"));
+        assert_eq!(pass.stand_in.words, ["--id", "a b"]);
+        assert_eq!(control.stages["occ-thermo"].words, ["--top-km", "60"]);
+        assert_eq!(control.stages["occ-thermo"].origin, "my.case: line 7");
+        Ok(())
+    }
+
+    #[test]
+    fn line_ends_blanks_letter_case_and_comments_change_nothing() -> Result<()> {
+        let each = |edit: fn(&str) -> String| PLAIN.lines().map(edit).collect::<String>();
+        let capitals = |line: &str| {
+            let (keyword, rest) = keyword_and_rest(line);
+            format!("{}{rest}\n", keyword.to_uppercase())
+        };
+        for text in [
+            PLAIN.replace('\n', "\r\n"),
+            PLAIN.replace('\n', "\r"),
+            PLAIN.trim_end().to_owned(),
+            PLAIN.to_owned() + "\n  # pass 2\n#pass 3\nevent\n",
+            each(|line| format!(" \t{} \r\n", line.replacen(' ', "\t ", 1))),
+            each(|line| format!("{line}  # it's \"odd, too\n")),
+            each(capitals),
+        ] {
+            assert_eq!(parsed(&text)?, parsed(PLAIN)?, "{text}");
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn the_last_word_on_a_stage_holds() -> Result<()> {
+        let overrules = ["THERMO --prior none".to_owned()];
+        let case = parse("abel --a\nabel --b\nthermo --c\npass 1", Path::new(""), &overrules)?;
+        assert_eq!(case.passes[0].stages["occ-abel"].words, ["--b"]);
+        assert_eq!(case.passes[0].stages["occ-thermo"].words, ["--prior", "none"]);
+        Ok(())
+    }
+
+    #[test]
+    fn a_fault_is_named_with_its_line() {
+        for (line, words) in [
+            ("passs 2", "`passs`"),
+            ("pass", "number or name"),
+            ("pass --lat 5", "number or name"),
+            ("control 1", "first on line 2"),
+            ("bend --method 'exact", "not closed"),
+            ("reference level5", "`level5`"),
+            ("model absent.csv # why", "absent.csv does not exist"),
+            ("events", "name of a file"),
+            ("title Again", "already a title"),
+            ("event 2011-06-05,yesterday", "yesterday"),
+            ("event 2011-06-05,2011-06-01", "ends before it starts"),
+        ] {
+            let text = format!("title T\npass 1\nevent 2011-06-05,2011-06-06\n\n{line}\n");
+            let message = format!("{:#}", parsed(&text).unwrap_err());
+            assert!(
+                message.starts_with("my.case: line 5: ") && message.contains(words),
+                "{message}"
+            );
+        }
+        assert!(parsed("control 1").unwrap_err().to_string().contains("no pass"));
+    }
+}
