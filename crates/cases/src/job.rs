@@ -16,7 +16,7 @@ pub type Origins = BTreeMap<String, BTreeMap<String, String>>;
 
 /// The file that holds a target's job.
 pub fn file_of(target: &str) -> String {
-    format!("jobs/{target}.json")
+    format!("jobs/{}", Path::new(target).with_extension("json").display())
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -271,8 +271,8 @@ fn the_june_report_shows_the_verdicts_that_were_computed() {
     let rows: Vec<Vec<&str>> = rows.map(|row| row.split("<td").collect()).collect();
     assert_eq!(rows.len(), 4);
     for (pass, cells) in rows.iter().enumerate() {
-        assert!(cells[2].contains(shown(ours[pass])), "{cells:?}");
-        assert!(cells[4].contains(shown(classic[pass])), "{cells:?}");
+        assert!(cells[1].contains(shown(ours[pass])), "{cells:?}");
+        assert!(cells[3].contains(shown(classic[pass])), "{cells:?}");
     }
 }
 
