@@ -64,6 +64,13 @@ pub fn slope_per_km(radius_km: &[f64], values: &[f64], reach_km: f64) -> Vec<f64
     radius_km.iter().map(level).collect()
 }
 
+/// The slope of the logarithm over about four kilometres; zero where there is none.
+pub fn log_slope_per_km(radius_km: &[f64], values: &[f64]) -> Vec<f64> {
+    let logarithms: Vec<f64> = values.iter().map(|value| value.ln()).collect();
+    let slopes = slope_per_km(radius_km, &logarithms, 2.0);
+    slopes.into_iter().map(|slope| if slope.is_finite() { slope } else { 0.0 }).collect()
+}
+
 /// −1 / (d ln N / dr), over about two kilometres. NaN where density does not fall.
 ///
 /// # References

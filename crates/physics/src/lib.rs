@@ -6,6 +6,7 @@
 
 pub mod abel;
 pub mod bands;
+mod compat;
 pub mod detection;
 pub mod doppler;
 mod error;

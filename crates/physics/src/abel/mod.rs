@@ -1,9 +1,10 @@
 //! From bending to refractivity.
 
+mod kernel;
 mod layers;
 mod sum;
 
-pub(crate) use sum::segment_weights;
+pub use kernel::Kernel;
 
 use crate::PhysicsError;
 use crate::error::{at_least, check_profile};
@@ -77,8 +78,11 @@ pub fn criticality(impact_km: [f64; 2], radius_km: [f64; 2]) -> f64 {
 
 /// The integral of a smooth β, from `sum`'s integral of straight segments.
 ///
-/// A segment of length h lies h² β″ / 12 above the curve on average. The
-/// segments next to the singularity count −(4/3) ζ(−3/2) h^2.5 β″ less.
+/// A straight segment of length h lies h² β″ / 12 above the curve on average, so β
+/// is lowered by that first. Next to the singularity the kernel weighs a segment's
+/// ends, where it meets the curve, more than its middle, and the lowering is too
+/// much. Summed over all segments, the part to give back is 0.03398 h^2.5 β″, where
+/// 0.03398 = −(4/3) ζ(−3/2) comes from the Euler-Maclaurin sum for this kernel.
 fn curved(a: &[f64], s: &[f64], beta: &[f64], sum: fn(&[f64], &[f64]) -> Vec<f64>) -> Vec<f64> {
     const NEAR_SEGMENTS: f64 = 12.0 * 0.033_980;
     let last = s.len() - 1;

@@ -1,5 +1,9 @@
 //! Undoing a slight smoothing by subtracting curvature.
 
+/// The least distance between a sharpener's taps, in units of √spread. At this
+/// distance the four taps weigh 0.115 each, and the variance of white noise grows by 5 %.
+pub(crate) const TAP_DISTANCE: f64 = 1.7;
+
 /// The linear filter y − spread · y″.
 ///
 /// A smoothing of variance v adds v / 2 · y″ to a curve, so `spread` is v / 2.
@@ -74,7 +78,7 @@ fn neighbours(x: &[f64], spreads: &[f64]) -> (Vec<Option<usize>>, Vec<Option<usi
     };
     let (mut low, mut high) = (0, 0);
     let both = x.iter().zip(spreads).map(|(&here, spread)| {
-        let reach = 1.7 * spread.sqrt();
+        let reach = TAP_DISTANCE * spread.sqrt();
         let below = count_before(&mut low, &|x| x < here - reach).checked_sub(1);
         let above = count_before(&mut high, &|x| x <= here + reach);
         (below, (above < x.len()).then_some(above))

@@ -4,11 +4,15 @@ mod curvature;
 mod interpolate;
 mod polynomial;
 mod smoothing;
+mod spline;
 
 pub use curvature::Sharpener;
 pub use interpolate::{Curve, bracket, interpolate};
 pub use polynomial::{Basis, evaluate};
 pub use smoothing::Smoother;
+pub use spline::Spline;
+
+pub(crate) use curvature::TAP_DISTANCE;
 
 /// The median, or NaN of nothing.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {

@@ -1,20 +1,15 @@
 //! How Doppler noise reaches the refractivity.
 
-use super::{BySource, Source};
+use super::source::{BySource, Source};
 use crate::PhysicsError;
-use crate::abel::segment_weights;
+use crate::abel::Kernel;
 use crate::doppler::noise::{Correlation, Noise};
-use crate::error::at_least;
-use crate::numerics::{Basis, Sharpener, Smoother, add_scaled, bracket, dot, gaps};
-use std::f64::consts::PI;
-
-/// The relative error of the bending in the middle of a bridged gap, for each
-/// km² of its width: that of a wave of 4 K and 20 km wavelength.
-const GAP_ERROR_PER_KM2: f64 = 6e-4;
+use crate::numerics::{Basis, add_scaled, dot};
 
 /// A shape that a fit took out of the residuals: `shape` times the scalar
 /// product of `weights` with the residuals.
 #[derive(Clone, Debug)]
+#[deprecated = "use the occ-retrieval crate"]
 pub struct Removed {
     pub shape: Vec<f64>,
     pub weights: Vec<f64>,
@@ -38,6 +33,7 @@ impl Removed {
 }
 
 /// One series of rays, from the lowest up, with the noise of its Doppler.
+#[deprecated = "use the occ-retrieval crate"]
 pub struct ChannelSpec {
     /// Never falling.
     pub impact_km: Vec<f64>,
@@ -57,25 +53,22 @@ pub struct ChannelSpec {
 }
 
 /// The linear model of one series of rays.
+#[deprecated = "use the occ-retrieval crate"]
 pub struct Channel {
-    impact_km: Vec<f64>,
-    /// a² from the lowest ray's, over the rays that carry noise and one more.
-    s: Vec<f64>,
+    kernel: Kernel,
     sigma_rad: Vec<f64>,
     correlation: Correlation,
-    sharpener: Sharpener,
-    smoother: Option<Smoother>,
     baseline: Vec<Removed>,
     /// The correlation matrix times each baseline term's weights.
     baseline_noise: Vec<Vec<f64>>,
     /// The covariances of the baseline terms.
     baseline_covariance: Vec<Vec<f64>>,
-    /// Each gap's lower ray, and the error of the mean bending across it.
-    gaps: Vec<(usize, f64)>,
+    gap_errors_rad: Vec<f64>,
 }
 
 /// How one retrieved value responds to everything that is random in a channel.
 #[derive(Clone, Debug, Default)]
+#[deprecated = "use the occ-retrieval crate"]
 pub struct Response {
     /// To each sample's noise, in standard deviations, before the baseline fit.
     samples: Vec<f64>,
@@ -106,27 +99,12 @@ impl Channel {
     /// # Errors
     /// Fewer than two rays.
     pub fn new(spec: ChannelSpec) -> Result<Self, PhysicsError> {
-        at_least("rays", spec.impact_km.len(), 2)?;
-        let last_noisy = spec.sigma_rad.iter().rposition(|&sigma| sigma != 0.0).unwrap_or(0);
-        let a = &spec.impact_km[..(last_noisy + 2).min(spec.impact_km.len())];
-        let step =
-            |i: usize| (a[(i + 1).min(a.len() - 1)] - a[i]).min(a[i] - a[i.saturating_sub(1)]);
-        let gap_error = |low: usize| {
-            let relative = (GAP_ERROR_PER_KM2 * (a[low + 1] - a[low]).powi(2)).min(0.5);
-            2.0 / 3.0 * relative * (spec.bending_rad[low].abs() + spec.bending_rad[low + 1].abs())
-                / 2.0
-        };
+        let noisy = spec.sigma_rad.iter().rposition(|&sigma| sigma != 0.0).unwrap_or(0) + 1;
+        let kernel = Kernel::new(spec.impact_km, noisy, spec.sharpened_km2, spec.smoothed_km)?;
         let mut channel = Self {
-            s: a.iter().map(|impact| (impact - a[0]) * (impact + a[0])).collect(),
+            gap_errors_rad: kernel.gap_errors_rad(&spec.bending_rad),
+            kernel,
             correlation: spec.noise.correlation(&spec.time_s),
-            sharpener: Sharpener::new(a, |i| spec.sharpened_km2 + step(i).powi(2) / 12.0),
-            smoother: spec.smoothed_km.map(|resolution| Smoother::new(a, resolution)),
-            gaps: gaps(a)
-                .into_iter()
-                .filter(|&low| a[low + 1] - a[low] > 1.0)
-                .map(|low| (low, gap_error(low)))
-                .collect(),
-            impact_km: spec.impact_km,
             sigma_rad: spec.sigma_rad,
             baseline: Vec::new(),
             baseline_noise: Vec::new(),
@@ -147,74 +125,28 @@ impl Channel {
     }
 
     pub fn impact_km(&self) -> &[f64] {
-        &self.impact_km
+        self.kernel.impact_km()
     }
 
     /// The rays next to gaps.
     pub fn gap_edges(&self) -> impl Iterator<Item = usize> + '_ {
-        self.gaps.iter().flat_map(|&(low, _)| [low, low + 1])
+        self.kernel.gaps().iter().flat_map(|&low| [low, low + 1])
     }
 
     /// The response of the refractivity at one ray.
     pub fn level(&self, ray: usize) -> Response {
-        self.respond(self.integrate(ray, segment_weights))
+        self.respond(self.kernel.level(ray))
     }
 
     /// The response of the mean refractivity between two impact parameters.
-    pub fn layer(&self, [low_km, high_km]: [f64; 2]) -> Response {
-        // The integral of the refractivity over s, from a ray upwards, has the
-        // kernel 2 √(s − sᵢ).
-        let weights = |step: f64, low: f64, high: f64| {
-            let scale = (4.0 / 15.0) * step / ((low + high).powi(2) + 1e-200);
-            let cubic = |own: f64, other: f64| {
-                ((3.0 * own + 6.0 * other) * own + 4.0 * other * other) * own + 2.0 * other.powi(3)
-            };
-            [scale * cubic(low, high), scale * cubic(high, low)]
-        };
-        let mut mean = vec![0.0; self.s.len()];
-        let thickness = ((high_km - low_km) * (high_km + low_km)).max(1e-9);
-        for (edge_km, sign) in [(low_km, 1.0), (high_km, -1.0)] {
-            let (ray, along) = bracket(&self.impact_km, edge_km);
-            for (ray, share) in
-                [(ray, 1.0 - along), (ray + 1, along)].into_iter().filter(|(_, share)| *share > 0.0)
-            {
-                add_scaled(&mut mean, sign * share / thickness, &self.integrate(ray, weights));
-            }
-        }
-        self.respond(mean)
-    }
-
-    /// The weight of each bending angle in an integral from `ray` upwards.
-    fn integrate(&self, ray: usize, segment: impl Fn(f64, f64, f64) -> [f64; 2]) -> Vec<f64> {
-        let mut weights = vec![0.0; self.s.len()];
-        let Some(s) = self.s.get(ray..).filter(|s| s.len() > 1) else { return weights };
-        let roots: Vec<f64> = s.iter().map(|above| (above - s[0]).sqrt()).collect();
-        let ends: Vec<[f64; 2]> = s
-            .iter()
-            .zip(&s[1..])
-            .zip(roots.iter().zip(&roots[1..]))
-            .map(|((low, high), (&a, &b))| segment(high - low, a, b))
-            .collect();
-        weights[ray..].iter_mut().zip(&ends).for_each(|(weight, ends)| *weight = ends[0]);
-        weights[ray + 1..].iter_mut().zip(&ends).for_each(|(weight, ends)| *weight += ends[1]);
-        weights[ray..]
-            .iter_mut()
-            .zip(&self.impact_km[ray..])
-            .for_each(|(weight, a)| *weight /= 2.0 * PI * a);
-        weights
+    pub fn layer(&self, layer_km: [f64; 2]) -> Response {
+        self.respond(self.kernel.layer(layer_km))
     }
 
     fn respond(&self, per_rad: Vec<f64>) -> Response {
-        let gaps = self
-            .gaps
-            .iter()
-            .map(|&(low, error)| error * (per_rad[low] + per_rad[low + 1]))
-            .collect();
-        let per_rad = self
-            .smoother
-            .as_ref()
-            .map_or_else(|| per_rad.clone(), |smoother| smoother.transposed(&per_rad));
-        let mut samples = self.sharpener.transposed(&per_rad);
+        let gaps = self.kernel.gaps().iter().zip(&self.gap_errors_rad);
+        let gaps = gaps.map(|(&low, error)| error * (per_rad[low] + per_rad[low + 1])).collect();
+        let mut samples = self.kernel.before_filters(&per_rad);
         samples.iter_mut().zip(&self.sigma_rad).for_each(|(weight, sigma)| *weight *= sigma);
         Response { samples, gaps }
     }

@@ -1,0 +1,94 @@
+//! The coarse grid on which the atmosphere is estimated.
+
+use crate::PhysicsError;
+use crate::error::at_least;
+use crate::numerics::bracket;
+
+/// Thicker layers are used where there would be more than this, which bounds the cost.
+const MOST_LAYERS: f64 = 150.0;
+
+/// Layers whose edges, the nodes, are levels of a profile.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Grid {
+    /// The level of each node.
+    pub nodes: Vec<usize>,
+    pub node_km: Vec<f64>,
+}
+
+impl Grid {
+    /// Layers at least `thickness_km` thick, over all of the rising `radius_km`.
+    ///
+    /// # Errors
+    /// The levels have no thickness.
+    pub fn new(radius_km: &[f64], thickness_km: f64) -> Result<Self, PhysicsError> {
+        at_least("levels", radius_km.len(), 2)?;
+        let last = radius_km.len() - 1;
+        let thickness_km = thickness_km.max((radius_km[last] - radius_km[0]) / MOST_LAYERS);
+        let mut nodes = vec![0];
+        let above_last_node =
+            |nodes: &[usize], level: usize| radius_km[level] - radius_km[nodes[nodes.len() - 1]];
+        for level in 1..last {
+            let is_clear_of_top = radius_km[last] - radius_km[level] > thickness_km / 2.0;
+            if is_clear_of_top && above_last_node(&nodes, level) > thickness_km {
+                nodes.push(level);
+            }
+        }
+        if above_last_node(&nodes, last) > 0.0 {
+            nodes.push(last);
+        }
+        at_least("levels are far enough apart", nodes.len(), 2)?;
+        Ok(Self { node_km: nodes.iter().map(|&node| radius_km[node]).collect(), nodes })
+    }
+
+    /// The number of layers.
+    pub fn layers(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
+    /// Each layer's mean of a profile.
+    pub fn means(&self, radius_km: &[f64], values: &[f64]) -> Vec<f64> {
+        (0..self.layers()).map(|layer| self.mean(radius_km, layer, |i, _| values[i])).collect()
+    }
+
+    /// The mean over a layer, by trapezoids, of a function of the level and of
+    /// how far up the layer it lies.
+    pub(super) fn mean(
+        &self,
+        radius_km: &[f64],
+        layer: usize,
+        value: impl Fn(usize, f64) -> f64,
+    ) -> f64 {
+        let (bottom, thickness) =
+            (self.node_km[layer], self.node_km[layer + 1] - self.node_km[layer]);
+        let (first, last) = (self.nodes[layer], self.nodes[layer + 1]);
+        let term = |i: usize| {
+            let width = radius_km[(i + 1).min(last)] - radius_km[i.saturating_sub(1).max(first)];
+            value(i, (radius_km[i] - bottom) / thickness) * width
+        };
+        (first..=last).map(term).sum::<f64>() / (2.0 * thickness)
+    }
+
+    /// The two layers, with their weights, that interpolate between the layers'
+    /// centres at a radius.
+    pub fn between_centres(&self, radius_km: f64) -> [(usize, f64); 2] {
+        let (layer, along) = bracket(&self.node_km, radius_km);
+        let centre = |layer: usize| (self.node_km[layer] + self.node_km[layer + 1]) / 2.0;
+        let (low, high) = if along < 0.5 {
+            (layer.saturating_sub(1), layer)
+        } else {
+            (layer, (layer + 1).min(self.layers() - 1))
+        };
+        let upper = if low == high {
+            0.0
+        } else {
+            (radius_km - centre(low)) / (centre(high) - centre(low))
+        };
+        [(low, 1.0 - upper), (high, upper)]
+    }
+
+    /// A quantity that is given for each layer, at a radius.
+    pub fn interpolate(&self, of_layers: &[f64], radius_km: f64) -> f64 {
+        self.between_centres(radius_km).iter().map(|&(layer, share)| share * of_layers[layer]).sum()
+    }
+}

@@ -1,0 +1,221 @@
+//! Density, pressure and temperature as linear functions of the measured densities.
+
+use super::grid::Grid;
+use super::solve::Solution;
+use crate::numerics::bracket;
+use nalgebra::DVector;
+
+/// A retrieved profile from the bottom to its top level.
+#[derive(Clone, Copy)]
+pub struct Profile<'a> {
+    pub radius_km: &'a [f64],
+    pub geopotential_m2_s2: &'a [f64],
+    pub density_m3: &'a [f64],
+    pub pressure_pa: &'a [f64],
+    pub molecule_kg: f64,
+    pub kappa_m3: f64,
+}
+
+/// How one level's value changes with the measured densities, for each m⁻³.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Dependence {
+    /// With the level's own density, and with the top level's.
+    pub own: f64,
+    pub top: f64,
+    /// With each layer's mean density.
+    pub layers: DVector<f64>,
+    /// How the value that is being estimated changes with the true state.
+    truth: DVector<f64>,
+}
+
+impl Dependence {
+    fn zero(layers: usize, states: usize) -> Self {
+        Self { own: 0.0, top: 0.0, layers: DVector::zeros(layers), truth: DVector::zeros(states) }
+    }
+
+    fn add(&mut self, factor: f64, other: &Self) {
+        self.own += factor * other.own;
+        self.top += factor * other.top;
+        self.layers.axpy(factor, &other.layers, 1.0);
+        self.truth.axpy(factor, &other.truth, 1.0);
+    }
+}
+
+/// The linearised estimate and hydrostatic integral of one profile.
+pub struct Sensitivity<'a> {
+    profile: Profile<'a>,
+    grid: Grid,
+    solution: Option<&'a Solution>,
+    /// Of each layer's retrieved mean density.
+    layer_densities: Vec<Dependence>,
+    /// Of the pressure at each node; above the top, of that at the top.
+    node_pressures: Vec<Dependence>,
+}
+
+impl<'a> Sensitivity<'a> {
+    /// `grid` is the solution's, if there is one. Unless `top_is_imposed`, the
+    /// top's temperature is the solution's too.
+    pub fn new(
+        profile: Profile<'a>,
+        grid: Grid,
+        solution: Option<&'a Solution>,
+        top_is_imposed: bool,
+    ) -> Self {
+        let mut this =
+            Self { profile, grid, solution, layer_densities: vec![], node_pressures: vec![] };
+        let layers = this.grid.layers();
+        this.layer_densities = (0..layers).map(|layer| this.layer_density(layer)).collect();
+        let mut pressure = this.top_pressure(top_is_imposed);
+        let mut downwards = vec![pressure.clone()];
+        for layer in (0..layers).rev() {
+            this.add_weight(&mut pressure, layer, this.grid.nodes[layer]);
+            downwards.push(pressure.clone());
+        }
+        this.node_pressures = downwards.into_iter().rev().collect();
+        this
+    }
+
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Of ln N at a level.
+    pub fn log_density(&self, level: usize) -> Dependence {
+        let density = self.profile.density_m3[level];
+        let Some(solution) = self.solution else {
+            return Dependence { own: 1.0 / density, ..self.zero() };
+        };
+        // The level is the smooth state, blended with the measurement less its noise.
+        let fine = solution.fine_weight[level];
+        let truth = self.state_log_density(solution, level);
+        let mut layers = solution.state_gain.tr_mul(&truth) * (1.0 - fine);
+        for (layer, share) in self.grid.between_centres(self.profile.radius_km[level]) {
+            layers -= solution.noise_gain.row(layer).transpose() * (share * fine / density);
+        }
+        Dependence { own: fine / density, top: 0.0, layers, truth }
+    }
+
+    /// Of ln p at a level.
+    pub fn log_pressure(&self, level: usize) -> Dependence {
+        let layer = (self.grid.nodes.partition_point(|&node| node <= level) - 1)
+            .min(self.grid.layers() - 1);
+        let mut pressure = self.node_pressures[layer + 1].clone();
+        self.add_weight(&mut pressure, layer, level);
+        let mut relative = self.zero();
+        relative.add(1.0 / self.profile.pressure_pa[level], &pressure);
+        relative
+    }
+
+    /// Of ln T, which is ln p less ln N.
+    pub fn log_temperature(log_density: &Dependence, log_pressure: &Dependence) -> Dependence {
+        let mut temperature = log_pressure.clone();
+        temperature.add(-1.0, log_density);
+        temperature
+    }
+
+    /// How far the value misses the truth, for each unit by which the true state
+    /// departs from the prior. It is empty without a solution.
+    pub fn miss(&self, level: usize, value: &Dependence) -> DVector<f64> {
+        let Some(solution) = self.solution else { return DVector::zeros(0) };
+        let mut miss = solution.air.jacobian.tr_mul(&value.layers) - &value.truth;
+        for (weight, level) in [(value.own, level), (value.top, self.top())] {
+            let seen = self.state_log_density(solution, level);
+            miss.axpy(weight * self.profile.density_m3[level], &seen, 1.0);
+        }
+        miss
+    }
+
+    /// The covariance of a miss with the true state, if true temperatures vary by
+    /// 1 K about the prior. Its product with another miss is their covariance.
+    pub fn spread(&self, miss: &DVector<f64>) -> DVector<f64> {
+        self.solution.map_or_else(|| miss.clone(), |solution| &solution.unit_covariance * miss)
+    }
+
+    /// The width at half maximum of a temperature's averaging kernel, from its miss.
+    pub fn kernel_width_km(&self, level: usize, miss: &DVector<f64>) -> Option<f64> {
+        let kernel = miss + self.state_log_temperature(self.solution?, level);
+        Some(half_maximum_width(&self.grid.node_km, kernel.as_slice()))
+    }
+
+    fn top(&self) -> usize {
+        self.profile.radius_km.len() - 1
+    }
+
+    fn zero(&self) -> Dependence {
+        let states = self.solution.map_or(0, |solution| solution.air.state.len());
+        Dependence::zero(self.grid.layers(), states)
+    }
+
+    fn layer_density(&self, layer: usize) -> Dependence {
+        let mut density = self.zero();
+        density.layers[layer] = 1.0;
+        if let Some(solution) = self.solution {
+            let nodes = &self.grid.nodes;
+            let fine =
+                (solution.fine_weight[nodes[layer]] + solution.fine_weight[nodes[layer + 1]]) / 2.0;
+            density.truth = solution.air.jacobian.row(layer).transpose();
+            density.layers = (density.layers - solution.noise_gain.row(layer).transpose()) * fine
+                + solution.state_gain.tr_mul(&density.truth) * (1.0 - fine);
+        }
+        density
+    }
+
+    /// Of N k T at the top.
+    fn top_pressure(&self, is_imposed: bool) -> Dependence {
+        let mut relative = self.log_density(self.top());
+        (relative.top, relative.own) = (relative.own, 0.0);
+        if let Some(solution) = self.solution.filter(|_| !is_imposed) {
+            let temperature = self.state_log_temperature(solution, self.top());
+            relative.layers += solution.state_gain.tr_mul(&temperature);
+            relative.truth += temperature;
+        }
+        let mut pressure = self.zero();
+        pressure.add(self.profile.pressure_pa[self.top()], &relative);
+        pressure
+    }
+
+    /// Adds the weight of the part of a layer between a level and the top.
+    fn add_weight(&self, pressure: &mut Dependence, layer: usize, level: usize) {
+        let (geopotential, high) =
+            (self.profile.geopotential_m2_s2, self.grid.nodes[layer + 1].min(self.top()));
+        if level < high {
+            let weight = self.profile.molecule_kg * (geopotential[high] - geopotential[level]);
+            pressure.add(weight, &self.layer_densities[layer]);
+        }
+    }
+
+    /// The derivatives of the state's ln N at a level.
+    fn state_log_density(&self, solution: &Solution, level: usize) -> DVector<f64> {
+        let (node, along) = bracket(&self.grid.node_km, self.profile.radius_km[level]);
+        let jacobian = &solution.air.density_jacobian;
+        DVector::from_fn(jacobian.ncols(), |state, _| {
+            jacobian[(node, state)] * (1.0 - along) + jacobian[(node + 1, state)] * along
+        })
+    }
+
+    /// The derivatives of the state's ln T at a level.
+    fn state_log_temperature(&self, solution: &Solution, level: usize) -> DVector<f64> {
+        let (node, along) = bracket(&self.grid.node_km, self.profile.radius_km[level]);
+        let mut slopes = DVector::zeros(solution.air.state.len());
+        (slopes[node], slopes[node + 1]) = (1.0 - along, along);
+        slopes
+    }
+}
+
+/// The full width at half maximum of a kernel given as weights on nodes.
+fn half_maximum_width(node_km: &[f64], weights: &[f64]) -> f64 {
+    let last = node_km.len() - 1;
+    let height =
+        |i: usize| weights[i] / (node_km[(i + 1).min(last)] - node_km[i.saturating_sub(1)]);
+    let peak = (0..=last).max_by(|&a, &b| height(a).total_cmp(&height(b))).unwrap_or(0);
+    let half = height(peak) / 2.0;
+    let crossing = |outside: usize, inside: usize| {
+        let along = (height(inside) - half) / (height(inside) - height(outside));
+        node_km[inside] + along * (node_km[outside] - node_km[inside])
+    };
+    let low = (0..peak).rfind(|&i| height(i) < half).map_or(node_km[0], |i| crossing(i, i + 1));
+    let high =
+        (peak + 1..=last).find(|&i| height(i) < half).map_or(node_km[last], |i| crossing(i, i - 1));
+    high - low
+}
