@@ -52,7 +52,8 @@ validate: $(BUILD) ## Compare eight passes with their level-4 profiles
 	@$(RUN_CASE) --make="$(MAKE)" -- scripts/cases/validation.case
 
 accuracy: ## Print the measured accuracy on simulated and real data
-	$(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 reference:: real_data:: prediction:: round_trips::
+	OCC_GEOMETRIES=12 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 \
+		reference:: real_data:: real_doppler:: prediction:: round_trips::
 
 calibrate: ## Check the error bars and the verdicts over 1,000 draws
 	OCC_DRAWS=1000 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration::
@@ -80,6 +81,7 @@ docs: $(BUILD) ## Write the generated reference pages and the schema
 lint: ## Check the format and lint of Rust, Python and shell
 	@scripts/need.sh shellcheck
 	$(CARGO) fmt --all --check
+	rustfmt --check crates/retrieval/src/uncert/sources/*.rs # A macro declares these, which hides them.
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
 	scripts/lint.sh
 
@@ -89,4 +91,4 @@ test-scripts: $(BUILD) ## Test the docs' commands, the schema, the exports and t
 	$(DEV)/python scripts/check_exports.py "$$BIN"
 
 help:
-	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
+	@awk -F ':.*## ' 'NF == 2 && $$1 ~ /^[a-z-]+$$/ { printf "%-16s%s\n", $$1, $$2 }' Makefile

@@ -94,7 +94,7 @@ def fields_page() -> str:
         "",
         "A stage that runs again removes its own fields and those of later stages. Fields with no",
         "owner describe the pass, and stay. [stream.schema.json](stream.schema.json) says the same",
-        "as a JSON Schema.",
+        "as a JSON Schema. A field's name links to its equation.",
     ]
     for scope, title in [("record", "On the record"), ("sample", "On each sample")]:
         lines += [
@@ -107,7 +107,8 @@ def fields_page() -> str:
         for field in read_fields(scope):
             owner = "" if field["owner"] == "source" else f"occ-{field['owner']}"
             kind = field["unit"] or field["type"]
-            lines.append(f"| `{field['name']}` | {owner} | {kind} | {field['meaning']} |")
+            name = f"[`{field['name']}`]({field['see']})" if field["see"] else f"`{field['name']}`"
+            lines.append(f"| {name} | {owner} | {kind} | {field['meaning']} |")
     return "\n".join(lines) + "\n"
 
 

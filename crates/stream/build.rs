@@ -47,8 +47,8 @@ fn owners(stages: &str) -> impl Iterator<Item = (&str, &str)> {
 
 fn parse<'a>(line: &'a str, stages: &str) -> Result<Row<'a>> {
     let cells: Vec<&str> = line.split('\t').collect();
-    let [scope @ ("record" | "sample"), owner, name, kind, unit, meaning] = cells[..] else {
-        return Err("expected six cells parted by tabs, the first `record` or `sample`".into());
+    let [scope @ ("record" | "sample"), owner, name, kind, unit, _see, meaning] = cells[..] else {
+        return Err("expected seven cells parted by tabs, the first `record` or `sample`".into());
     };
     if !owners(stages).any(|(known, _)| known == owner) {
         return Err(format!("the owner `{owner}` is not in stages.tsv").into());

@@ -88,13 +88,10 @@ class Crate:
         return []
 
 
-TANGLED = pytest.mark.xfail(strict=True, reason="the files of occ/src/stages import each other")
 NAMES = sorted(source.parent.name for source in CRATES.glob("*/src"))
 
 
-@pytest.mark.parametrize(
-    "crate", [pytest.param(name, marks=[TANGLED] if name == "occ" else []) for name in NAMES]
-)
+@pytest.mark.parametrize("crate", NAMES)
 def test_no_files_import_each_other(crate: str) -> None:
     assert Crate(CRATES / crate / "src").circle() == []
 

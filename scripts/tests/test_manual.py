@@ -63,8 +63,20 @@ def test_commands_run(page, folder):
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+        for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
+            target = page.parent / link if link else page
+            assert target.exists(), f"{page.name}: {link}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {link}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_computed_field_links_to_its_equation():
+    fields = reference.read_fields("record") + reference.read_fields("sample")
+    assert [own["name"] for own in fields if own["owner"] != "source" and not own["see"]] == []
 
 
 def test_generated_pages_are_current():
@@ -74,7 +86,8 @@ def test_generated_pages_are_current():
 
 def test_every_warning_code_is_documented():
     source = "".join(path.read_text() for path in ROOT.glob("crates/*/src/**/*.rs"))
-    codes = set(re.findall(r'(?:warn\(\s*[\w:]*TOOL,|warnings\s*\.push\(\()\s*"(\w+)"', source))
+    before = r"warn\(\s*[\w:]*TOOL,|Doubt::new\(|warnings\s*\.push\(\("
+    codes = set(re.findall(rf'(?:{before})\s*"(\w+)"', source))
     manual = "".join(page.read_text() for page in PAGES)
     assert len(codes) > 20
     assert [code for code in sorted(codes) if f"`{code}`" not in manual] == []

@@ -1,7 +1,8 @@
 //! What the tools that turn each record into one have in common.
 
 use crate::catalog::{Catalog, CatalogArgs};
-use occ_stream::{Common, Record};
+use occ_record::header::{Fingerprints, Header};
+use occ_stream::{Common, Record, Step};
 use std::process::ExitCode;
 
 /// The flags of a stage that turns each record into one.
@@ -70,4 +71,13 @@ pub fn run<F: Filter>() -> ExitCode {
     let args: F = occ_stream::parse_args();
     let catalog = args.shared().catalog.load_or_exit(F::TOOL);
     occ_stream::filter(F::TOOL, &args.shared().common, |record| args.apply(record, &catalog))
+}
+
+/// Adds a stage's step to `history`, with the fingerprints that the stage took.
+pub(crate) fn log(record: &mut Record, mut step: Step) -> anyhow::Result<()> {
+    let Fingerprints(mut tools) = Fingerprints::read(record)?.unwrap_or_default();
+    let own = tools.remove(&step.tool).unwrap_or_default();
+    step.fingerprints = own.into_iter().map(|(field, digest)| (field, digest.into())).collect();
+    record.log(step, &[]);
+    Ok(())
 }

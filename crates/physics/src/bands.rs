@@ -2,7 +2,7 @@
 
 use crate::PhysicsError;
 use crate::error::at_least;
-use crate::numerics::{Curve, Sharpener, ascending, gather};
+use crate::numerics::{Curve, Sharpener, Spline, ascending, gather, is_coarse};
 use crate::rays::Path;
 
 /// The frequencies of a link, as ratios to the first downlink's.
@@ -70,7 +70,16 @@ struct Sweep {
     straight_km: Vec<f64>,
     /// Undoes the count interval's smoothing.
     unboxer: Sharpener,
+    /// Undoes the smoothing by the distance between the legs.
+    merger: Sharpener,
+    /// Smooths the bending that says where a ray passed.
+    steadier: Spline,
 }
+
+/// Where each leg and band passed is found from bending that is smoothed over this
+/// distance. With the noise of a fast sample in it, rays would be out of order, and
+/// each would be read where its own noise had put it, which turns noise into bias.
+const STEADY_KM: f64 = 1.5;
 
 /// Solves for the rays of one ingress or egress.
 ///
@@ -90,6 +99,21 @@ pub fn solve(
     link: Link,
     method: Method,
 ) -> Result<Rays, PhysicsError> {
+    solve_counts(paths, &vec![link.count_s; paths.len()], rate_km_s, second_km_s, link, method)
+}
+
+/// [`solve`], for samples that each have their own count interval.
+///
+/// # Errors
+/// As for [`solve`].
+pub fn solve_counts(
+    paths: &[Path],
+    count_s: &[f64],
+    rate_km_s: &[f64],
+    second_km_s: Option<&[f64]>,
+    link: Link,
+    method: Method,
+) -> Result<Rays, PhysicsError> {
     let is_exact = method == Method::Exact;
     let paths: Vec<Path> =
         paths.iter().map(|path| if is_exact { *path } else { path.along_downlink() }).collect();
@@ -103,30 +127,14 @@ pub fn solve(
     rows.retain(|&row| !solved[row].is_nan());
     at_least("samples have a ray that explains their residual", rows.len(), 2)?;
 
-    let sweep = Sweep::new(
-        gather(&paths, &rows),
-        gather(&straight, &rows),
-        if is_exact { link.count_s } else { 0.0 },
-    );
+    let count_s = if is_exact { gather(count_s, &rows) } else { vec![0.0; rows.len()] };
+    let sweep = Sweep::new(gather(&paths, &rows), gather(&straight, &rows), &count_s);
     let mean = sweep.unboxer.apply(&gather(&solved, &rows));
     let rate_per_rad: Vec<f64> =
         sweep.paths.iter().zip(&mean).map(|(path, &angle)| path.down.rate_per_rad(angle)).collect();
-    let merger = Sharpener::new(&sweep.straight_km, |i| {
-        (sweep.paths[i].down.straight.km - sweep.straight_km[i]).powi(2) / 2.0
-    });
-    let merged = merger.apply(&mean);
-    let impact_km: Vec<f64> = sweep
-        .paths
-        .iter()
-        .zip(&merged)
-        .map(|(path, &angle)| path.mean(|leg| leg.impact_km(angle)))
-        .collect();
-    let mut curve = [(); 2].map(|()| Curve::new(&sweep.straight_km, &mean));
-    let gain = (0..rows.len())
-        .map(|i| {
-            sweep.defocusing(&mut curve, i, sweep.straight_km[i]) / (link.legs() * rate_per_rad[i])
-        })
-        .collect();
+    let merged = sweep.merger.apply(&mean);
+    let impact_km = sweep.impacts_km(&merged);
+    let gain = sweep.gains(&mean, &rate_per_rad, link);
     let Some(second) = second_km_s else {
         return Ok(Rays { rows, impact_km, bending_rad: merged, plasma_rad: None, gain });
     };
@@ -138,32 +146,54 @@ pub fn solve(
         .collect();
     let extra = sweep.unboxer.apply(&sweep.fill(&extra)?);
     let (neutral, plasma) = if is_exact {
-        sweep.separate(&mean, &extra, &impact_km, link)
+        sweep.separate(&mean, &extra, &sweep.impacts_km(&sweep.steadier.apply(&merged)), link)
     } else {
-        let plasma: Vec<f64> = extra.iter().map(|extra| extra / link.dispersion()).collect();
-        (
-            mean.iter()
-                .zip(&plasma)
-                .map(|(mean, plasma)| mean - link.plasma_factor() * plasma)
-                .collect(),
-            plasma,
-        )
+        separate_on_one_ray(&mean, &extra, link)
     };
     Ok(Rays {
         rows,
         impact_km,
-        bending_rad: merger.apply(&neutral),
+        bending_rad: sweep.merger.apply(&neutral),
         plasma_rad: Some(plasma),
         gain,
     })
 }
 
+/// The neutral and the plasma bending, as if all legs and bands took one ray.
+/// `extra` is the second downlink's bending less the first's.
+fn separate_on_one_ray(mean: &[f64], extra: &[f64], link: Link) -> (Vec<f64>, Vec<f64>) {
+    let both = |(mean, extra): (&f64, &f64)| {
+        let plasma = extra / link.dispersion();
+        (mean - link.plasma_factor() * plasma, plasma)
+    };
+    mean.iter().zip(extra).map(both).unzip()
+}
+
 impl Sweep {
-    fn new(paths: Vec<Path>, straight_km: Vec<f64>, count_s: f64) -> Self {
-        let unboxer = Sharpener::new(&straight_km, |i| {
-            (paths[i].down.straight.km_s * count_s).powi(2) / 24.0
-        });
-        Self { paths, straight_km, unboxer }
+    fn new(paths: Vec<Path>, straight_km: Vec<f64>, count_s: &[f64]) -> Self {
+        let sharpener = |spread: &dyn Fn(usize) -> f64| {
+            Sharpener::with_next_order(&straight_km, spread, |i| is_coarse(&straight_km, i))
+        };
+        let unboxer = sharpener(&|i| (paths[i].down.straight.km_s * count_s[i]).powi(2) / 24.0);
+        let merger = sharpener(&|i| (paths[i].down.straight.km - straight_km[i]).powi(2) / 2.0);
+        let steadier = Spline::new(&straight_km, |_| STEADY_KM);
+        Self { paths, straight_km, unboxer, merger, steadier }
+    }
+
+    /// The legs' mean impact parameter, for each sample's bending.
+    fn impacts_km(&self, bending_rad: &[f64]) -> Vec<f64> {
+        let impact = |(path, &angle): (&Path, &f64)| path.mean(|leg| leg.impact_km(angle));
+        self.paths.iter().zip(bending_rad).map(impact).collect()
+    }
+
+    /// See [`Rays::gain`].
+    fn gains(&self, mean: &[f64], rate_per_rad: &[f64], link: Link) -> Vec<f64> {
+        let steady = self.steadier.apply(mean);
+        let mut curve = [(); 2].map(|()| Curve::new(&self.straight_km, &steady));
+        let gain = |(i, rate): (usize, &f64)| {
+            self.defocusing(&mut curve, i, self.straight_km[i]) / (link.legs() * rate)
+        };
+        rate_per_rad.iter().enumerate().map(gain).collect()
     }
 
     /// Interpolates over the values that are NaN.
@@ -208,14 +238,15 @@ impl Sweep {
                 .map(|(mean, rough)| mean + (weight - link.plasma_factor()) * rough)
                 .collect()
         };
-        let (down, up) = (on_leg(1.0), on_leg(link.uplink_plasma()));
+        let [down, up, apart] = [&on_leg(1.0), &on_leg(link.uplink_plasma()), extra]
+            .map(|bending| self.steadier.apply(bending));
         let mut down_curve = Curve::new(&self.straight_km, &down);
         let mut slope_curve = [(); 2].map(|()| Curve::new(&self.straight_km, &down));
         let (mut down_km, mut second_km, mut plasma) = (Vec::new(), Vec::new(), Vec::new());
         for (i, path) in self.paths.iter().enumerate() {
             let leg = &path.down;
             let bending = down_curve.at(leg.straight.km);
-            let (first, second) = (leg.impact_km(bending), leg.impact_km(bending + extra[i]));
+            let (first, second) = (leg.impact_km(bending), leg.impact_km(bending + apart[i]));
             plasma.push(
                 rough[i]
                     * self.defocusing(

@@ -6,6 +6,7 @@
 
 pub mod abel;
 pub mod bands;
+pub mod climate;
 mod compat;
 pub mod detection;
 pub mod doppler;

@@ -11,6 +11,10 @@ pub struct BandFields {
     pub residual: &'static str,
     pub raw_residual: &'static str,
     pub signal: &'static str,
+    /// What occ-baseline subtracted, the raw residual as it left it, and the noise of a fading signal.
+    pub baseline: &'static str,
+    pub raw_written: &'static str,
+    pub fading_noise: &'static str,
 }
 
 impl BandFields {
@@ -21,6 +25,9 @@ impl BandFields {
         residual: sample::RESIDUAL_HZ,
         raw_residual: sample::RAW_RESIDUAL_HZ,
         signal: sample::SIGNAL_DB,
+        baseline: sample::BASELINE_HZ,
+        raw_written: sample::RAW_WRITTEN_HZ,
+        fading_noise: sample::FADING_NOISE_HZ,
     };
 
     pub const SECOND: Self = Self {
@@ -29,6 +36,9 @@ impl BandFields {
         residual: sample::SECOND_RESIDUAL_HZ,
         raw_residual: sample::SECOND_RAW_RESIDUAL_HZ,
         signal: sample::SECOND_SIGNAL_DB,
+        baseline: sample::SECOND_BASELINE_HZ,
+        raw_written: sample::SECOND_RAW_WRITTEN_HZ,
+        fading_noise: sample::SECOND_FADING_NOISE_HZ,
     };
 
     pub const BOTH: [Self; 2] = [Self::FIRST, Self::SECOND];

@@ -94,8 +94,11 @@ pub fn record_field(name: &str) -> Option<&'static Field> {
 }
 
 /// The stage that makes a sample field, if the field is in the table.
+///
+/// Any source's share of an error belongs where that of the noise does.
 pub fn sample_owner(name: &str) -> Option<Owner> {
-    SAMPLE.owner(name)
+    let of_share = || SAMPLE.owner(&format!("{}_share_noise", name.split_once("_share_")?.0));
+    SAMPLE.owner(name).or_else(of_share)
 }
 
 /// The stage that makes a record field, if the field is in the table.

@@ -168,8 +168,10 @@ fn a_short_baseline_is_refused_or_warned_of() {
             "{QUIET} | jq -c '.samples |= map(select(.straight_altitude_km < {km}))' | occ-baseline"
         )
     };
-    refused(&below(200), &["baseline is too short", "--above-km"]);
-    assert!(has_warning(&one(&below(300)), "short_baseline"));
+    refused(&format!("{} --degree 1", below(200)), &["baseline is too short", "--above-km"]);
+    refused(&below(8), &["baseline is too short", "at least 10"]);
+    assert!(has_warning(&one(&below(200)), "short_baseline"));
+    assert!(has_warning(&one(&format!("{} --degree 1", below(300))), "short_baseline"));
 }
 
 #[test]

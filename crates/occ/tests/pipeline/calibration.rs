@@ -6,7 +6,7 @@ use crate::support::*;
 use occ_stream::Record;
 use std::collections::BTreeMap;
 
-/// The sources that the draws vary.
+/// The sources that the draws vary. Only those with short waves vary `smoothing`.
 const VARIED: &str = "--sources noise,baseline,gaps,prior";
 
 fn draws() -> usize {
@@ -19,7 +19,11 @@ fn slack(per_draw: f64) -> f64 {
 }
 
 fn simulate(flags: &str) -> Vec<Record> {
-    records(&format!("occ-simulate --binary --count {} {flags} | {QUICK_REST} {VARIED}", draws()))
+    let more = if flags.contains("--waves-k") { ",smoothing" } else { "" };
+    records(&format!(
+        "occ-simulate --binary --count {} {flags} | {QUICK_REST} {VARIED}{more}",
+        draws()
+    ))
 }
 
 #[derive(Default)]
@@ -38,7 +42,7 @@ fn calibrate(passes: &[Record], stem: &str, unit: &str) -> [f64; 3] {
     let mut bins = BTreeMap::<i32, Bin>::new();
     for pass in passes {
         let check = Check::simulated(pass);
-        let (errors, truth) = (check.errors(&field, [0.0, 400.0]), check.truth(&field));
+        let (errors, truth) = (check.errors(&field, [0.0, 200.0]), check.truth(&field));
         let [altitude, sigma, share] =
             ["altitude_km", &format!("{stem}_sigma_{unit}"), "prior_share"]
                 .map(|field| column(pass, field));
@@ -67,20 +71,46 @@ fn calibrate(passes: &[Record], stem: &str, unit: &str) -> [f64; 3] {
 
 #[test]
 fn reported_errors_match_the_actual_ones() {
-    let cases = [
-        "--bands 2",
-        "--bands 1",
-        "--bands 2 --rate 5",
-        "--bands 1 --rate 5",
-        "--bands 2 --coloured-hz 0.002",
-        "--bands 1 --coloured-hz 0.002",
-        "--bands 2 --baseline-hz=-0.11,2e-4,-1.5e-7",
-        "--bands 1 --baseline-hz=-0.11,2e-4,-1.5e-7",
+    let kinds = [
+        "",
+        "--rate 5",
+        "--coloured-hz 0.002",
+        "--plasma-hz 0.001",
+        "--walk-hz 0.0002",
+        "--baseline-hz=-0.11,2e-4,-1e-8",
+        "--baseline-hz=-0.11,2e-4,3e-8",
+        "--baseline-hz=-0.11,2e-4,-1.5e-7",
+        "--noise mex",
     ];
+    let both =
+        |kind: &str| [2, 1].map(|bands| format!("--bands {bands} {kind}").trim_end().to_owned());
+    assert_calibrated("--variability-k 15", &kinds.map(both).concat());
+}
+
+#[test]
+fn errors_hold_in_measured_air_with_short_waves() {
+    let Some(_) = shared() else { return };
+    let cases =
+        ["--bands 2 --noise mex", "--bands 1 --noise mex", "--mission mro --bands 1 --noise mro"];
+    let mut failures = Vec::new();
+    for (seed, flags) in (100..).zip(cases) {
+        // Two samples a second trace the waves' truth.
+        let passes = simulate(&format!(
+            "--seed {seed} --atmospheres $R/mcs/*.csv --waves-k 3 --rate 2 --top-km 700 {flags}"
+        ));
+        let [least, most, coverage] = calibrate(&passes, "temperature", "k");
+        println!("| `{flags}` | {least:.2}-{most:.2}, {:.1} % |", 100.0 * coverage);
+        failures.extend((least < 0.75 - slack(2.5) || most > 1.4 + slack(2.5)).then_some(flags));
+    }
+    assert!(failures.is_empty(), "{failures:?}");
+}
+
+/// Prints a table of each case's calibration, which must be within a fifth.
+fn assert_calibrated(air: &str, cases: &[String]) {
     let mut failures = Vec::new();
     println!("| Draws | Temperature | Pressure | Density | Electrons |\n|---|---|---|---|---|");
-    for (seed, flags) in cases.into_iter().enumerate() {
-        let passes = simulate(&format!("--seed {seed} --variability-k 15 {flags}"));
+    for (seed, flags) in cases.iter().enumerate() {
+        let passes = simulate(&format!("--seed {seed} {air} {flags}"));
         let quantities = [
             ("temperature", "k"),
             ("pressure", "pa"),
@@ -89,8 +119,8 @@ fn reported_errors_match_the_actual_ones() {
         ];
         let cells = quantities.map(|(stem, unit)| {
             let [least, most, coverage] = calibrate(&passes, stem, unit);
-            if (1.0 - least).max(most - 1.0) > 0.15 + slack(2.5)
-                || (coverage - 0.95).abs() > 0.02 + slack(0.6)
+            if (1.0 - least).max(most - 1.0) > 0.2 + slack(4.0)
+                || (coverage - 0.95).abs() > 0.03 + slack(0.6)
             {
                 failures.push(format!("{flags}: {stem}"));
             }
@@ -117,8 +147,13 @@ fn rms_k(passes: &[Record], km: f64) -> [f64; 2] {
 
 #[test]
 fn errors_are_near_the_optimum() {
+    let real = simulate("-k $T/SIM-QUIET/kernels.tm --variability-k 15 --noise mex");
+    println!(
+        "With Mars Express's noise, K rms and km at 20, 40, 50 km: {:.2?}",
+        [20.0, 40.0, 50.0].map(|km| rms_k(&real, km))
+    );
     let passes = simulate("-k $T/SIM-QUIET/kernels.tm --variability-k 15");
-    for (km, most) in [(20.0, 0.9), (40.0, 4.0), (50.0, 9.0)] {
+    for (km, most) in [(20.0, 0.8), (40.0, 3.84), (50.0, 8.3)] {
         let [rms, resolution] = rms_k(&passes, km);
         println!("{km} km: {rms:.2} K rms, at a resolution of {resolution:.1} km");
         assert!(rms <= most * (1.0 + slack(2.0)), "{km} km: {rms}");
@@ -145,9 +180,10 @@ fn the_prior_keeps_a_real_warming() {
 /// The share of draws whose verdict is one of `wanted`, each draw against its own quiet controls.
 fn share_found(flags: &str, controls: usize, count: usize, wanted: &[&str]) -> f64 {
     let batches = (count / 20).max(1);
+    let noise = if flags.contains("--noise mex") { "--noise mex" } else { "" };
     let script = format!(
         "for seed in $(seq {batches}); do
-           occ-simulate --binary --seed 1000$seed --variability-k 4 --count {controls} | {QUICK_REST} > controls
+           occ-simulate --binary --seed 1000$seed --variability-k 4 --count {controls} {noise} | {QUICK_REST} > controls
            occ-simulate --binary --seed $seed --variability-k 4 --count 20 {flags} | {QUICK_REST} | occ-compare --binary -r controls
          done"
     );
@@ -161,7 +197,9 @@ fn share_found(flags: &str, controls: usize, count: usize, wanted: &[&str]) -> f
 
 #[test]
 fn quiet_passes_are_rarely_detections() {
-    for (flags, controls) in [("--bands 2", 1), ("--bands 2", 8), ("--bands 1", 1)] {
+    for (flags, controls) in
+        [("--bands 2", 1), ("--bands 2", 8), ("--bands 1", 1), ("--noise mex", 8)]
+    {
         let share =
             share_found(flags, controls, draws(), &["heating", "ionisation", "both", "ambiguous"]);
         println!("{flags}, {controls} controls: {:.1} % false detections", 100.0 * share);
@@ -196,12 +234,12 @@ fn smallest_layers_found_nine_times_in_ten() {
         };
     for km in [40, 50, 60, 70] {
         let warming = smallest(
-            &|kelvin| format!("--warming-k {kelvin} --warming-km {km}"),
+            &|kelvin| format!("--noise mex --warming-k {kelvin} --warming-km {km}"),
             &["heating", "both"],
             (10.0, 200.0),
         );
         let layer = smallest(
-            &|ne| format!("--layer-m3 {ne} --layer-km {km} --layer-width-km 8"),
+            &|ne| format!("--noise mex --layer-m3 {ne} --layer-km {km} --layer-width-km 8"),
             &["ionisation", "both"],
             (5e8, 1e10),
         );

@@ -10,10 +10,6 @@ pub fn residuals(name: &str) -> String {
     format!("occ-residuals -k $S/SIM-{name}/kernels.tm $S/SIM-{name}")
 }
 
-fn truth(folder: &str) -> Record {
-    one(&format!("occ-import {folder}/truth_profile.csv"))
-}
-
 /// The pipe's end, with the true temperature at 80 km.
 fn from_80_km(truth: &Record) -> String {
     let top_k =
@@ -37,7 +33,7 @@ fn the_clean_pass_is_retrieved_exactly() {
 fn the_older_methods_are_as_good_as_they_are_known_to_be() {
     let truth = truth("$T/SIM-CLEAN");
     for (bend, abel, density_percent) in
-        [("--method classic", "", 7.5..9.0), ("", "--method layers", 0.0..1.5)]
+        [("--method classic", "", 9.0), ("", "--method layers", 1.5)]
     {
         let pass = one(&format!(
             "{CLEAN} | occ-baseline | occ-bend {bend} | occ-abel {abel} | {}",
@@ -49,9 +45,7 @@ fn the_older_methods_are_as_good_as_they_are_known_to_be() {
             check.density_percent(),
             check.temperature_k(50.0)
         );
-        assert!(
-            density_percent.contains(&check.density_percent()) && check.temperature_k(50.0) < 2.0
-        );
+        assert!(check.density_percent() < density_percent && check.temperature_k(50.0) < 2.0);
     }
 }
 

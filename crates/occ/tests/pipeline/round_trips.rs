@@ -31,9 +31,11 @@ fn every_link_is_exact_over_random_geometries() {
         "--uplink-band s --bands 1",
         "--uplink-band s",
     ];
-    let mut random = Random::new(7, 0);
+    // `make accuracy` tries other and more geometries than the tests do.
+    let repeats = std::env::var("OCC_GEOMETRIES").map_or(2, |count| count.parse().unwrap());
+    let mut random = Random::new(7, repeats as u64);
     for link in links {
-        for direction in ["ingress", "egress"].repeat(2) {
+        for direction in ["ingress", "egress"].repeat(repeats) {
             let [lon, lat, year, day, distance, speed] = [
                 (0.0, 360.0),
                 (-55.0, 55.0),

@@ -7,8 +7,7 @@ const STAGES: [&str; 5] = ["occ-baseline", "occ-bend", "occ-abel", "occ-thermo",
 const TOOLS: &str = "residuals baseline bend abel thermo uncert simulate import export select compare radar plot report";
 
 fn assert_same(one: &occ_stream::Record, other: &occ_stream::Record, field: &str, tolerance: f64) {
-    let misses = column(one, field).into_iter().zip(column(other, field)).map(|(a, b)| a / b - 1.0);
-    assert!(worst(misses) <= tolerance, "{field}");
+    assert!(worst_ratio(one, other, field) <= tolerance, "{field}");
 }
 
 #[test]

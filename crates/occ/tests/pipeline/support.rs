@@ -140,15 +140,54 @@ pub fn has_warning(record: &Record, code: &str) -> bool {
     record.warnings().iter().any(|warning| warning.code == code)
 }
 
-/// The largest size of the values that are not NaN. There must be some.
+/// The largest size of the values. There must be some, and none may be missing.
 #[track_caller]
 pub fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
-    values
-        .into_iter()
-        .filter(|value| !value.is_nan())
-        .map(f64::abs)
-        .reduce(f64::max)
-        .expect("nothing was compared")
+    let values: Vec<f64> = values.into_iter().collect();
+    assert!(!values.is_empty(), "nothing was compared");
+    assert!(!values.iter().any(|value| value.is_nan()), "a value is missing");
+    values.into_iter().map(f64::abs).fold(0.0, f64::max)
+}
+
+/// The values that are there.
+pub fn known(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    values.into_iter().filter(|value| !value.is_nan()).collect()
+}
+
+/// The pairs of a field's values in two records, which must have it on the same samples.
+#[track_caller]
+pub fn pairs(one: &Record, other: &Record, field: &str) -> Vec<(f64, f64)> {
+    assert_eq!(one.len(), other.len());
+    let pairs: Vec<_> = column(one, field).into_iter().zip(column(other, field)).collect();
+    assert!(pairs.iter().all(|(a, b)| a.is_nan() == b.is_nan()), "`{field}` is on other samples");
+    pairs.into_iter().filter(|(a, _)| !a.is_nan()).collect()
+}
+
+/// The largest relative difference of a field between two records.
+#[track_caller]
+pub fn worst_ratio(one: &Record, other: &Record, field: &str) -> f64 {
+    worst(pairs(one, other, field).into_iter().map(|(a, b)| if a == b { 0.0 } else { a / b - 1.0 }))
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values: Vec<f64> = values.into_iter().collect();
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
+    mean(values.into_iter().map(|value| value * value)).sqrt()
+}
+
+/// The standard deviation of a sample.
+pub fn deviation(values: &[f64]) -> f64 {
+    let (centre, count) = (mean(values.iter().copied()), values.len() as f64);
+    rms(values.iter().map(|value| value - centre)) * (count / (count - 1.0)).sqrt()
+}
+
+/// A field at the levels between two altitudes. It is NaN where a level lacks it.
+pub fn between(record: &Record, field: &str, [low, high]: [f64; 2]) -> Vec<f64> {
+    let levels = column(record, "altitude_km").into_iter().zip(column(record, field));
+    levels.filter(|(km, _)| (low..high).contains(km)).map(|(_, value)| value).collect()
 }
 
 /// `y` against `x` at other places; NaN outside.
@@ -182,6 +221,11 @@ impl<'a> Check<'a> {
 
     pub fn simulated(record: &'a Record) -> Self {
         Self { record, truth: record, prefix: "true_" }
+    }
+
+    /// With the truth of another simulated record, which has more samples.
+    pub fn finer(record: &'a Record, truth: &'a Record) -> Self {
+        Self { record, truth, prefix: "true_" }
     }
 
     /// The truth at each sample's radius.
@@ -218,26 +262,41 @@ impl<'a> Check<'a> {
         column(self.record, field).into_iter().enumerate().map(error).collect()
     }
 
+    /// The retrieved and the true value at every level between two altitudes that has a truth.
+    /// The levels must reach across that range, but for the ground below.
+    #[track_caller]
+    fn compared(&self, field: &str, [low, high]: [f64; 2]) -> Vec<(f64, f64)> {
+        let (altitude, truth) = (column(self.record, "altitude_km"), self.truth(field));
+        let rows = (0..truth.len())
+            .filter(|&row| (low..high).contains(&altitude[row]) && !truth[row].is_nan());
+        assert!(altitude.iter().any(|&km| km >= high), "the levels end below {high} km");
+        let values = column(self.record, field);
+        rows.map(|row| (values[row], truth[row])).collect()
+    }
+
     pub fn temperature_k(&self, below_km: f64) -> f64 {
-        worst(self.errors("temperature_k", [-20.0, below_km]))
+        worst(
+            self.compared("temperature_k", [-20.0, below_km])
+                .iter()
+                .map(|(own, truth)| own - truth),
+        )
     }
 
     /// Density below 50 km, in percent.
     pub fn density_percent(&self) -> f64 {
-        let errors = self.errors("number_density_m3", [-20.0, 50.0]);
         100.0
             * worst(
-                errors
+                self.compared("number_density_m3", [-20.0, 50.0])
                     .iter()
-                    .zip(self.truth("number_density_m3"))
-                    .map(|(error, truth)| error / truth),
+                    .map(|(own, truth)| own / truth - 1.0),
             )
     }
 
     /// Electron density from 100 to 300 km, in percent of its peak.
     pub fn electrons_percent(&self) -> f64 {
-        100.0 * worst(self.errors("electron_density_m3", [100.0, 300.0]))
-            / worst(self.truth("electron_density_m3"))
+        let compared = self.compared("electron_density_m3", [100.0, 300.0]);
+        100.0 * worst(compared.iter().map(|(own, truth)| own - truth))
+            / worst(compared.iter().map(|&(_, truth)| truth))
     }
 
     /// Asserts the accuracy that is promised without noise.
@@ -251,3 +310,31 @@ impl<'a> Check<'a> {
         assert!(density < 0.1 && temperature < 0.3 && electrons < 0.5, "{name}");
     }
 }
+
+/// The true profile of a simulated volume.
+pub fn truth(folder: &str) -> Record {
+    one(&format!("occ-import {folder}/truth_profile.csv"))
+}
+
+/// The reported over the actual rms error of a field, in each range between `edges_km`.
+pub fn calibration(checks: &[Check], [field, sigma]: [&str; 2], edges_km: &[f64]) -> Vec<f64> {
+    let ratio = |edges: &[f64]| {
+        let (mut errors, mut sigmas) = (Vec::new(), Vec::new());
+        for check in checks {
+            let both = check
+                .errors(field, [edges[0], edges[1]])
+                .into_iter()
+                .zip(column(check.record, sigma));
+            (errors, sigmas) = both
+                .filter(|(error, _)| !error.is_nan())
+                .chain(errors.into_iter().zip(sigmas))
+                .unzip();
+        }
+        assert!(errors.len() >= checks.len(), "{field} has too few levels at {edges:?} km");
+        rms(sigmas) / rms(errors)
+    };
+    edges_km.windows(2).map(ratio).collect()
+}
+
+pub const TEMPERATURE: [&str; 2] = ["temperature_k", "temperature_sigma_k"];
+pub const ELECTRONS: [&str; 2] = ["electron_density_m3", "electron_density_sigma_m3"];

@@ -3,7 +3,7 @@
 use super::sum::segment_weights;
 use crate::PhysicsError;
 use crate::error::at_least;
-use crate::numerics::{Sharpener, Smoother, add_scaled, bracket, gaps};
+use crate::numerics::{Sharpener, Smoother, add_scaled, bracket, gaps, is_coarse};
 use std::f64::consts::PI;
 
 /// The relative error of the bending in the middle of a bridged gap, for each
@@ -43,14 +43,27 @@ impl Kernel {
     ) -> Result<Self, PhysicsError> {
         at_least("rays", impact_km.len(), 2)?;
         let a = &impact_km[..(used.max(1) + 1).min(impact_km.len())];
-        let step =
-            |i: usize| (a[(i + 1).min(a.len() - 1)] - a[i]).min(a[i] - a[i.saturating_sub(1)]);
+        let gaps: Vec<usize> =
+            gaps(a).into_iter().filter(|&low| a[low + 1] - a[low] > LEAST_GAP_KM).collect();
+        // The inversion sharpens too, by the spread of straight segments. It bridges a
+        // gap with segments like those beside it.
+        let spread = |i: usize| {
+            let (below, above) =
+                (a[i] - a[i.saturating_sub(1)], a[(i + 1).min(a.len() - 1)] - a[i]);
+            let is_at_gap =
+                [i, i.wrapping_sub(1)].iter().any(|low| gaps.binary_search(low).is_ok());
+            let square = if is_at_gap {
+                below.min(above).powi(2)
+            } else {
+                below * below - below * above + above * above
+            };
+            sharpened_km2 + square / 12.0
+        };
         Ok(Self {
             s: a.iter().map(|impact| (impact - a[0]) * (impact + a[0])).collect(),
-            // The inversion sharpens too, by the spread of a straight segment.
-            sharpener: Sharpener::new(a, |i| sharpened_km2 + step(i).powi(2) / 12.0),
+            sharpener: Sharpener::with_next_order(a, spread, |i| is_coarse(a, i)),
             smoother: smoothed_km.map(|resolution| Smoother::new(a, resolution)),
-            gaps: gaps(a).into_iter().filter(|&low| a[low + 1] - a[low] > LEAST_GAP_KM).collect(),
+            gaps,
             impact_km,
         })
     }

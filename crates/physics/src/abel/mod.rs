@@ -8,12 +8,12 @@ pub use kernel::Kernel;
 
 use crate::PhysicsError;
 use crate::error::{at_least, check_profile};
-use crate::numerics::{Sharpener, gaps};
+use crate::numerics::{Sharpener, gaps, is_coarse};
 use std::f64::consts::PI;
 
 /// Rays closer than this are one ray.
 const SAME_RAY_KM: f64 = 1e-7;
-/// Past this step, neighbours say too little about the curvature between them.
+/// Past this step, uneven neighbours say too little about the curvature between them.
 const LONGEST_SMOOTH_STEP_KM: f64 = 6.0;
 
 /// How the integral is done.
@@ -89,10 +89,12 @@ fn curved(a: &[f64], s: &[f64], beta: &[f64], sum: fn(&[f64], &[f64]) -> Vec<f64
     let spread = |i: usize| {
         let (low, high) = (i.saturating_sub(1), (i + 1).min(last));
         let (below, above) = (s[i] - s[low], s[high] - s[i]);
-        let is_smooth = (a[i] - a[low]).max(a[high] - a[i]) < LONGEST_SMOOTH_STEP_KM;
+        let is_smooth =
+            (a[i] - a[low]).max(a[high] - a[i]) < LONGEST_SMOOTH_STEP_KM || is_coarse(a, i);
         if is_smooth { (below * below - below * above + above * above) / 12.0 } else { 0.0 }
     };
-    let excess: Vec<f64> = Sharpener::new(s, spread).correction(beta).collect();
+    let excess: Vec<f64> =
+        Sharpener::with_next_order(s, spread, |i| is_coarse(a, i)).correction(beta).collect();
     let lowered: Vec<f64> = beta.iter().zip(&excess).map(|(beta, excess)| beta - excess).collect();
     let mut integral = sum(s, &lowered);
     (0..last).for_each(|i| integral[i] += NEAR_SEGMENTS * excess[i] * (s[i + 1] - s[i]).sqrt());

@@ -114,7 +114,12 @@ impl<'a> Budget<'a> {
             top_response: channel
                 .map(|channel| channel.level(profile.radius_km.len() - 1))
                 .unwrap_or_default(),
-            sensitivity: Sensitivity::new(profile, grid, solution, systematics.boundary_k.is_some()),
+            sensitivity: Sensitivity::new(
+                profile,
+                grid,
+                solution,
+                systematics.boundary_k.is_some(),
+            ),
             density_slope: log_slope_per_km(profile.radius_km, profile.density_m3),
             pressure_slope: log_slope_per_km(profile.radius_km, profile.pressure_pa),
             flattening_pa: weight(other)
@@ -178,8 +183,10 @@ impl<'a> Budget<'a> {
             errors.kappa,
             errors.mass * weighed,
         ];
-        let mut density = self.deviation(level, &own, &self.sensitivity.log_density(level), of_density);
-        let pressure = self.deviation(level, &own, &self.sensitivity.log_pressure(level), of_pressure);
+        let mut density =
+            self.deviation(level, &own, &self.sensitivity.log_density(level), of_density);
+        let pressure =
+            self.deviation(level, &own, &self.sensitivity.log_pressure(level), of_pressure);
         let mut temperature = pressure.clone();
         temperature.add(-1.0, &density);
         density.unresolved = errors.unresolved.get(level).copied().unwrap_or(0.0);
@@ -204,7 +211,9 @@ impl<'a> Budget<'a> {
         let none = || vec![vec![BySource::default(); deviations.len()]; deviations.len()];
         let mut matrix = self.channel.map_or_else(none, |channel| channel.covariances(&responses));
         for (i, (row, one)) in matrix.iter_mut().zip(deviations).enumerate() {
-            row.iter_mut().zip(deviations).for_each(|(entry, other)| self.complete(entry, one, other));
+            row.iter_mut()
+                .zip(deviations)
+                .for_each(|(entry, other)| self.complete(entry, one, other));
             row[i][Source::Prior as usize] += one.unresolved.powi(2);
         }
         matrix

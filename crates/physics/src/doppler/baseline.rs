@@ -89,8 +89,12 @@ pub fn fit(series: Series, above_km: f64, degree: Option<usize>) -> Result<Basel
     })
 }
 
-/// Which samples agree with a polynomial, and the basis over those.
-fn without_outliers(
+/// Which samples agree with a polynomial, and the basis over those. The times rise
+/// or fall.
+///
+/// # Errors
+/// Too few distinct times are left for the degree.
+pub fn without_outliers(
     time_s: &[f64],
     values: &[f64],
     degree: usize,

@@ -29,7 +29,11 @@ pub fn interpolate_adaptively(
     known.iter().for_each(|&level| values[level] = evaluate(level));
     let blend = |values: &[Vec<f64>], (low, high): (usize, usize), level: usize| -> Vec<f64> {
         let along = (level - low) as f64 / (high - low) as f64;
-        values[low].iter().zip(&values[high]).map(|(low, high)| low + along * (high - low)).collect()
+        values[low]
+            .iter()
+            .zip(&values[high])
+            .map(|(low, high)| low + along * (high - low))
+            .collect()
     };
     let mut open: VecDeque<_> = known.windows(2).map(|pair| (pair[0], pair[1])).collect();
     let mut budget = MOST_REFINEMENTS + open.len();

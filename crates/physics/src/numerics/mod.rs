@@ -6,7 +6,7 @@ mod polynomial;
 mod smoothing;
 mod spline;
 
-pub use curvature::Sharpener;
+pub use curvature::{Sharpener, is_coarse};
 pub use interpolate::{Curve, bracket, interpolate};
 pub use polynomial::{Basis, evaluate};
 pub use smoothing::Smoother;

@@ -2,7 +2,6 @@
 
 use anyhow::{Result, ensure};
 use occ_physics::gravity::Gravity;
-use occ_physics::numerics::interpolate;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,8 +25,9 @@ pub struct Body {
     /// Without it, the prior is the middle top temperature at every height.
     #[serde(default)]
     pub climate: Vec<[f64; 2]>,
-    /// The rest is only for simulations.
+    /// The usual pressure at the climate's first altitude.
     pub bottom_pressure_pa: Option<f64>,
+    /// The rest is only for simulations.
     #[serde(default)]
     pub surface_km: f64,
     #[serde(default)]
@@ -92,23 +92,8 @@ impl Body {
         if self.climate.is_empty() {
             return vec![self.top_temperatures_k[1]; radius_km.len()];
         }
-        let (altitudes, temperatures): (Vec<f64>, Vec<f64>) =
-            self.climate.iter().map(|&[km, kelvin]| (km, kelvin)).unzip();
-        let slope =
-            |i: usize| (temperatures[i + 1] - temperatures[i]) / (altitudes[i + 1] - altitudes[i]);
-        let rounded = |radius: &f64| {
-            const REACH_KM: f64 = 4.0;
-            let altitude = radius - self.radius_km;
-            // A corner's excess when it is averaged with a triangular weight.
-            let excess = |i: usize| {
-                (slope(i) - slope(i - 1))
-                    * (REACH_KM - (altitude - altitudes[i]).abs()).max(0.0).powi(3)
-            };
-            let near =
-                (1..altitudes.len() - 1).filter(|&i| (altitude - altitudes[i]).abs() < REACH_KM);
-            interpolate(&altitudes, &temperatures, altitude)
-                + near.map(excess).sum::<f64>() / (6.0 * REACH_KM * REACH_KM)
-        };
-        radius_km.iter().map(rounded).collect()
+        let altitude_km: Vec<f64> =
+            radius_km.iter().map(|radius| radius - self.radius_km).collect();
+        occ_physics::climate::rounded(&self.climate, &altitude_km)
     }
 }

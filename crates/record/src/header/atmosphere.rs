@@ -15,6 +15,11 @@ pub struct Atmosphere {
     pub prior: Prior,
     pub gravity: Gravity,
     pub from: DensityOrigin,
+    /// The top that was asked for, if any.
+    pub asked_top_km: Option<f64>,
+    /// The prior's standard deviation and correlation length, if it was used.
+    pub prior_sigma_k: Option<f64>,
+    pub prior_correlation_km: Option<f64>,
 }
 
 impl Header for Atmosphere {

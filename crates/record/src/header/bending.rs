@@ -17,6 +17,21 @@ pub struct Bending {
     pub plasma_offset_km: f64,
     /// Half the variance of the smoothing that was undone at the lowest ray.
     pub sharpened_km2: f64,
+    pub method: Option<BendMethod>,
+    /// The widths over which one sample averages the lowest rays: the count
+    /// interval's, and the distance between the legs.
+    pub blur_km: Option<[f64; 2]>,
+    /// To this the plasma was smoothed in the neutral air, if the bands were combined.
+    pub plasma_resolution_km: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "lowercase")]
+pub enum BendMethod {
+    #[default]
+    Exact,
+    Classic,
 }
 
 impl Header for Bending {

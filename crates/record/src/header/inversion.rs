@@ -11,6 +11,19 @@ pub struct Inversion {
     pub rays: usize,
     /// The altitudes of the rays below and above each gap.
     pub gaps_km: Vec<[f64; 2]>,
+    pub method: Option<InversionMethod>,
+    /// The full width at half maximum to which the bending was smoothed.
+    pub resolution_km: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "lowercase")]
+pub enum InversionMethod {
+    #[default]
+    Abel,
+    Layers,
+    Direct,
 }
 
 impl Header for Inversion {

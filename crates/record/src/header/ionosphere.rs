@@ -12,6 +12,8 @@ pub struct Ionosphere {
     pub tec_altitudes_km: [f64; 2],
     pub peak_density_m3: Option<f64>,
     pub peak_altitude_km: Option<f64>,
+    /// The frequency that the electron density rests on, if it is not the link's.
+    pub frequency_hz: Option<f64>,
     pub tec_sigma_m2: Option<f64>,
     pub peak_density_sigma_m3: Option<f64>,
     pub peak_altitude_sigma_km: Option<f64>,

@@ -1,0 +1,114 @@
+//! `occ-thermo`.
+
+#[allow(deprecated)]
+pub use crate::compat::headers::AtmosphereInfo;
+
+use crate::catalog::Catalog;
+use crate::filter::{self, Filter, Shared};
+use crate::flags;
+use anyhow::Result;
+use occ_record::fill;
+use occ_record::header::{self, Atmosphere, Header};
+use occ_retrieval::{Belief, GravityKind, ThermoSettings};
+use occ_stream::{Record, Step};
+use serde::{Deserialize, Serialize};
+
+/// Turn refractivity into electron and neutral density, pressure and temperature.
+///
+/// Where the noise of the bending is known, that of high levels is held back by
+/// optimal estimation, and `prior_share` says how much of each level is the prior's.
+#[derive(clap::Parser, Clone, Serialize, Deserialize)]
+#[command(name = "occ-thermo", version, allow_negative_numbers = true)]
+#[command(
+    after_help = "Example:\n  occ-abel < bend.ndjson | occ-thermo --top-km 80 --top-temperature 165 | occ-export"
+)]
+pub struct Args {
+    /// Altitude at which the pressure integral starts [default: chosen from the noise]
+    #[arg(long, value_name = "H", value_parser = flags::finite)]
+    pub top_km: Option<f64>,
+    /// Temperature there, for the middle case [default: estimated; with --top-km or
+    /// without a prior, the body's: 165 on Mars]
+    #[arg(long, value_name = "K", value_parser = flags::positive)]
+    pub top_temperature: Option<f64>,
+    /// The planet [default: the record's, or else mars]
+    #[arg(long, value_name = "NAME")]
+    pub body: Option<String>,
+    /// Gravity, where the samples have no geopotential_m2_s2
+    #[arg(long, value_enum, default_value = "spherical")]
+    pub gravity: Gravity,
+    /// What holds back the noise of high levels
+    #[arg(long, value_enum, default_value = "climate")]
+    pub prior: Prior,
+    /// The prior's standard deviation
+    #[arg(long, value_name = "K", default_value = "25", value_parser = flags::positive)]
+    pub prior_sigma_k: f64,
+    /// The prior's correlation length
+    #[arg(long, value_name = "KM", default_value = "15", value_parser = flags::positive)]
+    pub prior_correlation_km: f64,
+    /// The frequency to which the refractivity refers [default: the record's]
+    #[arg(long, value_name = "HZ", value_parser = flags::positive)]
+    pub frequency_hz: Option<f64>,
+    #[command(flatten)]
+    #[serde(skip)]
+    shared: Shared,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Gravity {
+    /// GM / r²
+    Spherical,
+    /// With J2 and rotation, at each sample's own latitude
+    Oblate,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Prior {
+    /// The body's mean temperature profile, loosely
+    Climate,
+    /// Nothing: the plain inversion
+    None,
+}
+
+pub fn main() -> std::process::ExitCode {
+    filter::run::<Args>()
+}
+
+impl Filter for Args {
+    const TOOL: &'static str = "occ-thermo";
+
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+
+    fn apply(&self, record: &mut Record, catalog: &Catalog) -> Result<()> {
+        if self.body.is_some() || self.shared.catalog.catalog.is_some() {
+            let name = self.body.clone().or(record.get(header::BODY)?);
+            catalog.assign_body(record, name.as_deref().unwrap_or("mars"))?;
+        }
+        let belief =
+            Belief { sigma_k: self.prior_sigma_k, correlation_km: self.prior_correlation_km };
+        let settings = fill!(ThermoSettings {
+            top_km: self.top_km,
+            top_temperature_k: self.top_temperature,
+            gravity: if self.gravity == Gravity::Oblate {
+                GravityKind::Oblate
+            } else {
+                GravityKind::Spherical
+            },
+            prior: (self.prior == Prior::Climate).then_some(belief),
+            frequency_hz: self.frequency_hz,
+        });
+        occ_stages::thermo(record, catalog, &settings)?;
+
+        let mut step = Step::new(Self::TOOL, self);
+        if let Some(Atmosphere { top_km, top_temperatures_k: [_, middle_k, _], .. }) =
+            Atmosphere::read(record)?
+        {
+            step.settings["chosen"] =
+                serde_json::json!({ "top_km": top_km, "top_temperature": middle_k });
+        }
+        filter::log(record, step)
+    }
+}

@@ -1,0 +1,24 @@
+//! A temperature profile from a table.
+
+use crate::numerics::interpolate;
+
+/// The temperature at each altitude, from pairs of a rising altitude and kelvin.
+/// The table's corners are rounded over a few kilometres. It is not empty.
+pub fn rounded(table: &[[f64; 2]], altitude_km: &[f64]) -> Vec<f64> {
+    const REACH_KM: f64 = 4.0;
+    let (altitudes, temperatures): (Vec<f64>, Vec<f64>) =
+        table.iter().map(|&[km, kelvin]| (km, kelvin)).unzip();
+    let slope =
+        |i: usize| (temperatures[i + 1] - temperatures[i]) / (altitudes[i + 1] - altitudes[i]);
+    let at = |&altitude: &f64| {
+        // A corner's excess when it is averaged with a triangular weight.
+        let excess = |i: usize| {
+            (slope(i) - slope(i - 1))
+                * (REACH_KM - (altitude - altitudes[i]).abs()).max(0.0).powi(3)
+        };
+        let near = (1..altitudes.len() - 1).filter(|&i| (altitude - altitudes[i]).abs() < REACH_KM);
+        interpolate(&altitudes, &temperatures, altitude)
+            + near.map(excess).sum::<f64>() / (6.0 * REACH_KM * REACH_KM)
+    };
+    altitude_km.iter().map(at).collect()
+}

@@ -1,0 +1,192 @@
+//! Anchors as weighted sums of the samples.
+
+use super::model::{Anchor, AnchorKind};
+use crate::pass::Pass;
+use crate::timeline::{Pair, Timeline};
+use nalgebra::{DMatrix, Vector3};
+use occ_physics::abel::Kernel;
+use occ_physics::ionosphere::density_per_refractivity;
+use std::f64::consts::FRAC_PI_2;
+use std::ops::Range;
+
+/// The electrons that a particle event may put in the dense air, and below the
+/// ionosphere. The anchors there are weighed with them, and so yield to real layers.
+const DENSE_AIR_EVENT_M3: f64 = 2e8;
+const BELOW_IONOSPHERE_EVENT_M3: f64 = 4e9;
+/// The air, and electrons in it, keep their sign and rough size over this distance.
+const CORRELATION_KM: f64 = 20.0;
+/// The topside's layers and waves, as a part of it: as they are weighed, and on a quiet day.
+const TOPSIDE_ROUGHNESS: [f64; 2] = [0.3, 0.1];
+
+/// How the electrons that a pass shows depend on its samples.
+#[derive(Clone, Copy)]
+pub struct Inversion<'a> {
+    pub kernel: &'a Kernel,
+    /// The sample of each ray.
+    pub samples: &'a [usize],
+    /// Each ray's bending for a hertz of the plasma series, or of a single band.
+    pub rad_per_hz: &'a [f64],
+}
+
+impl Inversion<'_> {
+    /// The weights in the mean electron density between two radii.
+    pub fn electrons(&self, pass: &Pass, timeline: &Timeline, radii_km: [f64; 2]) -> Pair {
+        let scale = electrons_per_refractivity(pass, timeline);
+        let per_rad = self.kernel.before_filters(&self.kernel.layer(radii_km));
+        let mut weights = vec![0.0; timeline.len()];
+        for ((weight, &sample), gain) in per_rad.iter().zip(self.samples).zip(self.rad_per_hz) {
+            weights[sample] += scale * weight * gain;
+        }
+        if !timeline.is_split() {
+            return Pair { first: weights, plasma: Vec::new() };
+        }
+        timeline.move_to_measured(&mut weights);
+        Pair { first: vec![0.0; weights.len()], plasma: weights }
+    }
+}
+
+/// For the plasma's refractivity, or for a single band's.
+pub fn electrons_per_refractivity(pass: &Pass, timeline: &Timeline) -> f64 {
+    let factor = if timeline.is_split() { 1.0 } else { pass.radio.link.plasma_factor() };
+    density_per_refractivity(pass.radio.frequency_hz) / factor
+}
+
+/// One mean whose signal is known.
+pub struct Cell {
+    /// Its anchor, and its place in that.
+    pub anchor: usize,
+    pub index: usize,
+    pub altitude_km: f64,
+    pub weights: Pair,
+}
+
+impl Cell {
+    /// The size of each of the topside's three exponentials in a cell of its anchor.
+    pub fn topside(&self, anchor: &Anchor, pass: &Pass) -> Vector3<f64> {
+        let shapes = pass.planet.topside_shapes(self.altitude_km);
+        let shares = Vector3::new(1.0, anchor.upper_share, anchor.upper_share);
+        shapes.component_mul(&shares) * (anchor.sigma[self.index] / shapes.norm().max(1e-300))
+    }
+}
+
+/// The cells that hold samples. Those of inverted anchors need `inversion`.
+pub fn cells(
+    anchors: &[Anchor],
+    pass: &Pass,
+    timeline: &Timeline,
+    inversion: Option<Inversion>,
+) -> Vec<Cell> {
+    let mut cells = Vec::new();
+    for (number, anchor) in anchors.iter().enumerate() {
+        for index in 0..anchor.knots.len().saturating_sub(1).min(anchor.sigma.len()) {
+            let found = if anchor.kind.is_inverted() {
+                let layer_km = [anchor.knots[index], anchor.knots[index + 1]];
+                let radii_km = layer_km.map(|km| km + pass.planet.radius_km);
+                inversion.map(|own| {
+                    ((layer_km[0] + layer_km[1]) / 2.0, own.electrons(pass, timeline, radii_km))
+                })
+            } else {
+                doppler_cell(anchor.kind, &bump(timeline, &anchor.knots, index), pass, timeline)
+            };
+            cells.extend(found.map(|(altitude_km, weights)| Cell {
+                anchor: number,
+                index,
+                altitude_km,
+                weights,
+            }));
+        }
+    }
+    cells
+}
+
+/// Weights on a range of samples.
+pub struct Bump {
+    samples: Range<usize>,
+    weights: Vec<f64>,
+}
+
+impl Bump {
+    /// The weighted mean of a function of the sample; NaN if there is no sample.
+    pub fn mean(&self, of: impl Fn(usize) -> f64) -> f64 {
+        let sum: f64 =
+            self.samples.clone().zip(&self.weights).map(|(i, weight)| weight * of(i)).sum();
+        sum / self.weights.iter().sum::<f64>()
+    }
+}
+
+/// The cell that peaks at the knot after `index`. Its sides are smooth, which keeps
+/// white phase noise out of it.
+pub fn bump(timeline: &Timeline, knots_s: &[f64], index: usize) -> Bump {
+    let direction = (timeline.time_s[timeline.len() - 1] - timeline.time_s[0]).signum();
+    let place = |knot: usize| knots_s.get(knot).map_or(f64::INFINITY, |time| direction * time);
+    let [low, peak, high] = [index, index + 1, index + 2].map(place);
+    let before = |limit: f64| timeline.time_s.partition_point(|time| direction * time < limit);
+    let samples = before(low)..before(high).max(before(low));
+    let weight = |sample: usize| {
+        let own = direction * timeline.time_s[sample];
+        let away =
+            if own < peak { (peak - own) / (peak - low) } else { (own - peak) / (high - peak) };
+        (FRAC_PI_2 * away).cos().powi(2) * timeline.count_s[sample]
+    };
+    Bump { weights: samples.clone().map(weight).collect(), samples }
+}
+
+/// The altitude and the weights of a mean of the neutral part or of the plasma.
+fn doppler_cell(
+    kind: AnchorKind,
+    bump: &Bump,
+    pass: &Pass,
+    timeline: &Timeline,
+) -> Option<(f64, Pair)> {
+    let plasma_weight = pass.radio.plasma_weight();
+    let has_both = timeline.is_split() && bump.mean(|i| f64::from(timeline.is_whole(i))) > 0.3;
+    let mix = match kind {
+        AnchorKind::AboveAir if has_both => [1.0, -plasma_weight],
+        AnchorKind::AboveAir => return None,
+        _ if has_both => [0.0, 1.0],
+        // So high up, all that one band sees is plasma.
+        _ => [1.0 / plasma_weight, 0.0],
+    };
+    let mut shape = vec![0.0; bump.samples.end];
+    for (sample, &weight) in bump.samples.clone().zip(&bump.weights) {
+        if !has_both || timeline.is_whole(sample) {
+            shape[sample] = weight;
+        }
+    }
+    let total: f64 = shape.iter().sum();
+    let weights = Pair::along(&shape, mix.map(|load| load / total), timeline.is_split());
+    (total > 1e-3 * timeline.count_s[0]).then(|| (bump.mean(|i| timeline.altitude_km[i]), weights))
+}
+
+/// The covariance of the cells' signals: that with which they are weighed, and
+/// that of a quiet day, with which errors are counted.
+pub fn signal_covariances(anchors: &[Anchor], cells: &[Cell], pass: &Pass) -> [DMatrix<f64>; 2] {
+    let covariance = |is_weighed: bool| {
+        let shapes: Vec<_> =
+            cells.iter().map(|cell| cell.topside(&anchors[cell.anchor], pass)).collect();
+        DMatrix::from_fn(cells.len(), cells.len(), |i, j| {
+            let (one, other, anchor) = (&cells[i], &cells[j], &anchors[cells[i].anchor]);
+            if one.anchor != other.anchor {
+                return 0.0;
+            }
+            let near = (-(one.altitude_km - other.altitude_km).abs() / CORRELATION_KM).exp();
+            let quiet = anchor.sigma[one.index] * anchor.sigma[other.index];
+            let event = |m3: f64| if is_weighed { m3 * m3 } else { 0.0 };
+            anchor.shared_sigma.powi(2)
+                + match anchor.kind {
+                    AnchorKind::Topside => {
+                        let roughness = TOPSIDE_ROUGHNESS[usize::from(!is_weighed)];
+                        // The slowest of the three is too thin to have layers that matter.
+                        let layered = shapes[i].xy().norm() * shapes[j].xy().norm();
+                        shapes[i].dot(&shapes[j]) + roughness * roughness * layered * near
+                    }
+                    AnchorKind::AboveAir => quiet * near,
+                    AnchorKind::DenseAir => (quiet + event(DENSE_AIR_EVENT_M3)) * near,
+                    AnchorKind::BelowIonosphere => {
+                        (quiet + event(BELOW_IONOSPHERE_EVENT_M3)) * near
+                    }
+                }
+        })
+    };
+    [covariance(true), covariance(false)]
+}

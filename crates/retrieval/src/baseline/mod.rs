@@ -1,0 +1,14 @@
+//! The first stage: taking the disturbance out of the residuals.
+
+mod anchors;
+pub mod cells;
+pub mod estimator;
+mod evidence;
+pub mod model;
+pub mod polynomial;
+pub mod process;
+pub mod stage;
+mod survey;
+mod trends;
+mod usual_air;
+mod walk;

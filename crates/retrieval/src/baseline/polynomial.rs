@@ -1,0 +1,215 @@
+//! The plain baseline: a polynomial in time, fitted above the ionosphere.
+//!
+//! # References
+//! Verkercke (2022), eqs. 2.85-2.86, and section 2.3.3 for the tuning.
+
+use super::anchors::LEAK;
+use super::cells::Inversion;
+use super::estimator::{Estimator, Sums, shapes};
+use super::model::{Baseline, Trend, Window};
+use super::survey::Survey;
+use crate::noise::covariance::Covariance;
+use crate::noise::model::Origin;
+use crate::outcome::{Result, unsuitable};
+use crate::pass::Pass;
+use crate::timeline::{Pair, Timeline};
+use nalgebra::{DMatrix, DVector, Matrix2, Vector2};
+use occ_physics::PhysicsError;
+use occ_physics::doppler::baseline::{self, Series};
+use occ_physics::numerics::{Basis, add_scaled, ascending, dot, evaluate, gather, scatter};
+
+/// The choices of a plain polynomial.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Polynomial {
+    /// By default from 1 to 3, as the data need.
+    pub degree: Option<usize>,
+    /// The lowest straight-ray altitude that is fitted. By default, where the
+    /// ionosphere is lost in the noise.
+    pub above_km: Option<f64>,
+    /// Adjust the offset and slope until there are no electrons at this altitude,
+    /// and none at the top.
+    pub tuned_km: Option<f64>,
+}
+
+/// One part's polynomial.
+pub struct Fit {
+    pub window: Window,
+    pub coefficients: Vec<f64>,
+    /// Samples in the window that were too far from it to be used.
+    pub outliers: Vec<usize>,
+}
+
+impl Polynomial {
+    /// Fits one series, above `above_km` or else above its own ionosphere.
+    pub(super) fn fit_series(
+        &self,
+        pass: &Pass,
+        timeline: &Timeline,
+        residual_hz: &[f64],
+        above_km: Option<f64>,
+    ) -> Result<Fit> {
+        let mut samples = ascending(&timeline.time_s);
+        samples.retain(|&sample| timeline.is_whole(sample));
+        let [time_s, altitude_km, residual_hz] =
+            [&timeline.time_s, &timeline.altitude_km, residual_hz]
+                .map(|values| gather(values, &samples));
+        let series =
+            Series { time_s: &time_s, altitude_km: &altitude_km, residual_hz: &residual_hz };
+        let planet = &pass.planet;
+        let chosen = || {
+            baseline::ionosphere_top_km(series, planet.ionosphere_top_km, planet.topside_scale_km)
+                .floor()
+        };
+        let above_km = self.above_km.or(above_km).unwrap_or_else(chosen);
+        let fit = baseline::fit(series, above_km, self.degree).map_err(|cause| {
+            let highest = altitude_km.iter().copied().fold(f64::NAN, f64::max);
+            unsuitable(format!(
+                "the baseline is too short: {cause}. The window begins at {above_km} km and the pass reaches {highest:.0} km; give a lower --above-km"
+            ))
+        })?;
+        Ok(Fit {
+            window: Window { degree: fit.coefficients.len() - 1, above_km, samples: fit.samples },
+            coefficients: fit.coefficients,
+            outliers: gather(&samples, &fit.outliers),
+        })
+    }
+
+    /// The polynomial of the first band, or those of the neutral part and the plasma.
+    pub(super) fn fit(&self, survey: &Survey) -> Result<(Fit, Option<Fit>)> {
+        let (pass, timeline) = (survey.pass, survey.timeline);
+        if !timeline.is_split() {
+            return Ok((self.fit_series(pass, timeline, &survey.series.first, None)?, None));
+        }
+        let plasma = self.fit_series(pass, timeline, &survey.series.plasma, None)?;
+        let Pair { first: mut neutral_hz, plasma: plasma_hz } = survey.without_leak();
+        add_scaled(&mut neutral_hz, -pass.radio.plasma_weight(), &plasma_hz);
+        // The window may enter the ionosphere only if what leaks from it is lost in the noise.
+        let may_enter =
+            survey.rays.is_some() && scatter(&neutral_hz) > LEAK * survey.sketch.peak_hz;
+        let above_km = if may_enter { pass.planet.neutral_top_km } else { plasma.window.above_km };
+        Ok((self.fit_series(pass, timeline, &neutral_hz, Some(above_km))?, Some(plasma)))
+    }
+}
+
+/// The series that holds the electrons.
+fn plasma_series(series: &Pair) -> &[f64] {
+    if series.plasma.is_empty() { &series.first } else { &series.plasma }
+}
+
+/// Adds the offset and slope that take the electrons out of a layer at `base_km` and of
+/// one at the top. `fit` is that of the plasma, or of one band. Returns the layers' radii.
+pub fn tune(survey: &Survey, fit: &mut Fit, base_km: f64) -> Result<[[f64; 2]; 2]> {
+    let (pass, timeline) = (survey.pass, survey.timeline);
+    let rays = survey.rays.as_ref().ok_or_else(|| {
+        unsuitable("--tune needs the geometry, which occ-residuals makes from --kernels")
+    })?;
+    let [base_km, top_km] = [base_km, fit.window.above_km].map(|km| km + pass.planet.radius_km);
+    let layers = [[base_km - 3.0, base_km + 3.0], [top_km, top_km + 100.0]];
+    let weights = layers.map(|layer| rays.inversion().electrons(pass, timeline, layer));
+    let rest: Vec<f64> = plasma_series(survey.series)
+        .iter()
+        .zip(&timeline.time_s)
+        .map(|(hz, &time)| hz - evaluate(&fit.coefficients, time))
+        .collect();
+    let seen =
+        |series: &[f64]| Vector2::from_fn(|layer, _| dot(plasma_series(&weights[layer]), series));
+    let effect = Matrix2::from_columns(&[seen(&vec![1.0; rest.len()]), seen(&timeline.time_s)]);
+    let terms = effect
+        .try_inverse()
+        .map(|inverse| inverse * seen(&rest))
+        .filter(|terms| terms.sum().is_finite());
+    let terms =
+        terms.ok_or_else(|| unsuitable("the pass does not span the levels that --tune needs"))?;
+    fit.coefficients.resize(fit.coefficients.len().max(2), 0.0);
+    add_scaled(&mut fit.coefficients, 1.0, terms.as_slice());
+    Ok(layers)
+}
+
+/// The ionosphere's Doppler, as far as the window shows its topside: the amplitude
+/// that fits beside the polynomial, with its error, and at most what was measured below.
+pub fn topside_hz(survey: &Survey, window: Window) -> Result<f64> {
+    let (pass, timeline) = (survey.pass, survey.timeline);
+    let samples: Vec<usize> =
+        (0..timeline.len()).filter(|&i| timeline.altitude_km[i] >= window.above_km).collect();
+    let basis =
+        Basis::new(&gather(&timeline.time_s, &samples), &vec![true; samples.len()], window.degree)?;
+    let weight = if timeline.is_split() { 1.0 } else { pass.radio.plasma_weight() };
+    let shape: Vec<f64> = samples
+        .iter()
+        .map(|&i| weight * pass.planet.topside_share(timeline.altitude_km[i]))
+        .collect();
+    let (shape, rest) =
+        (basis.residual(&shape), basis.residual(&gather(plasma_series(survey.series), &samples)));
+    let power = dot(&shape, &shape);
+    Ok((dot(&shape, &rest) / power).hypot(scatter(&rest) / power.sqrt()).min(survey.sketch.peak_hz))
+}
+
+/// The weights of a fitted polynomial. `None` if most of its window is no longer there.
+pub fn estimator(
+    baseline: &Baseline,
+    pass: &Pass,
+    timeline: &Timeline,
+    covariance: &Covariance,
+    inversion: Inversion,
+) -> Result<Option<Estimator>> {
+    let (radio, is_split) = (&pass.radio, timeline.is_split());
+    let main = (baseline.main, Origin::Common, [1.0, -radio.plasma_weight()]);
+    let plasma =
+        baseline.plasma.filter(|_| is_split).map(|window| (window, Origin::Plasma, [0.0, 1.0]));
+    let (mut weights, mut removed) = (Vec::new(), Vec::new());
+    for (window, origin, mix) in std::iter::once(main).chain(plasma) {
+        let is_inside =
+            |i: usize| timeline.altitude_km[i] >= window.above_km && timeline.is_whole(i);
+        let in_window: Vec<bool> = (0..timeline.len()).map(is_inside).collect();
+        if 2 * in_window.iter().filter(|&&inside| inside).count()
+            < window.samples.max(2 * window.degree + 2)
+        {
+            return Ok(None);
+        }
+        let basis = Basis::new(&timeline.time_s, &in_window, window.degree)?;
+        weights.extend(basis.windowed.iter().map(|own| Pair::along(own, mix, is_split)));
+        removed.extend(
+            basis.values.iter().map(|own| Pair::along(own, origin.loading(radio), is_split)),
+        );
+    }
+    let fitted = weights.len();
+    if let Some(layers) = baseline.tuned_radii_km {
+        let origin = if is_split { Origin::Plasma } else { Origin::Common };
+        weights.extend(layers.map(|layer| inversion.electrons(pass, timeline, layer)));
+        removed.extend(shapes(
+            &[0, 1].map(|power| Trend { origin, power, sigma: 0.0 }),
+            radio,
+            timeline,
+        ));
+    }
+    let count = weights.len();
+    let sigmas = std::iter::repeat_n(0.0, count).chain(baseline.trends.iter().map(|own| own.sigma));
+    let shape_sigma = DVector::from_vec(sigmas.collect());
+    removed.extend(shapes(&baseline.trends, radio, timeline));
+    let sums = Sums::new(weights, removed, covariance, timeline.len());
+
+    let mut gain = DMatrix::zeros(count + shape_sigma.len(), count);
+    gain.rows_mut(count, count).copy_from(&coefficient_gain(&sums, fitted)?);
+    let share: Vec<f64> =
+        timeline.altitude_km.iter().map(|&km| pass.planet.topside_share(km)).collect();
+    let mut leak = sums.of(&Pair::along(&share, Origin::Plasma.loading(radio), is_split))
+        * baseline.topside_hz;
+    leak.rows_mut(fitted, count - fitted).fill(0.0);
+    Ok(Some(Estimator { signal: &leak * leak.transpose(), sums, gain, shape_sigma }))
+}
+
+/// The first `fitted` sums are their own shapes' coefficients. The two of a tuning
+/// follow, and null their layers after the polynomial has been subtracted.
+fn coefficient_gain(sums: &Sums, fitted: usize) -> Result<DMatrix<f64>> {
+    let count = sums.noise.nrows();
+    let mut gain = DMatrix::identity(count, count);
+    if count > fitted {
+        let effect = sums.seen.view((fitted, fitted), (2, 2)).into_owned();
+        let inverse = effect.try_inverse().ok_or(PhysicsError::Singular("the tuning"))?;
+        let through_polynomial = -&inverse * sums.seen.view((fitted, 0), (2, fitted));
+        gain.view_mut((fitted, 0), (2, fitted)).copy_from(&through_polynomial);
+        gain.view_mut((fitted, fitted), (2, 2)).copy_from(&inverse);
+    }
+    Ok(gain)
+}

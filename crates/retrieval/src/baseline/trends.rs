@@ -1,0 +1,83 @@
+//! How large the offset, slope and curvature of the baseline are likely to be.
+//!
+//! A curvature that is too small to detect still matters when it is carried far
+//! beyond the window, and fitting one that is not there doubles the error. So each
+//! coefficient's size is weighed between nil and larger sizes, by the evidence.
+
+use super::estimator::{Sums, inverse};
+use super::model::Trend;
+use crate::noise::model::Origin;
+use crate::outcome::Result;
+use nalgebra::{DMatrix, DVector};
+
+/// For each power of time: the prior's chance that its coefficient is nil, and its
+/// usual size otherwise. The sizes are those of MRO's and Mars Express's residuals.
+/// The cube's is the square's times the angular speed of a low orbit.
+const PRIORS: [(f64, f64); 4] = [(0.0, 0.3), (0.0, 5e-4), (0.7, 3e-8), (0.8, 3e-11)];
+/// The same sizes for electrons along the link, as a part of those.
+const PLASMA_SHARE: [f64; 4] = [1.0, 1.0, 0.1, 0.1];
+/// The weights of sizes that are 1, 10, 100 and more times the usual.
+const LADDER: [f64; 7] = [0.97, 0.03, 1e-4, 1e-7, 1e-10, 1e-13, 1e-16];
+
+/// The trends, with their usual sizes.
+pub fn usual(is_split: bool) -> Vec<Trend> {
+    let origins = [Origin::Common, Origin::Plasma].into_iter().take(1 + usize::from(is_split));
+    let trend =
+        |origin: Origin, power: u8| Trend { origin, power, sigma: usual_size(origin, power) };
+    origins.flat_map(|origin| (0..4).map(move |power| trend(origin, power))).collect()
+}
+
+fn usual_size(origin: Origin, power: u8) -> f64 {
+    let power = usize::from(power);
+    PRIORS[power].1 * if origin == Origin::Plasma { PLASMA_SHARE[power] } else { 1.0 }
+}
+
+/// Gives each trend the root of its coefficient's mean square, given the sums'
+/// `values`. Returns how many standard errors each coefficient is from nil.
+pub fn adapt(
+    trends: &mut [Trend],
+    sums: &Sums,
+    precision: &DMatrix<f64>,
+    values: &DVector<f64>,
+) -> Result<Vec<f64>> {
+    let weighed = sums.seen.tr_mul(precision);
+    let (information, score) = (&weighed * &sums.seen, &weighed * values);
+    let mut significance = vec![0.0; trends.len()];
+    for _ in 0..3 {
+        for own in 0..trends.len() {
+            let Trend { origin, power, .. } = trends[own];
+            let size = usual_size(origin, power);
+            // The estimate that the data give, with next to no prior of its own.
+            let prior =
+                |k: usize| if k == own { 1e4 * size } else { trends[k].sigma }.max(1e-30).powi(-2);
+            let prior = DVector::from_fn(trends.len(), |k, _| prior(k));
+            let covariance = inverse(&(&information + DMatrix::from_diagonal(&prior)))?;
+            let (estimate, variance) = (covariance.column(own).dot(&score), covariance[(own, own)]);
+            trends[own].sigma =
+                mean_square(estimate, variance, size, PRIORS[usize::from(power)].0).sqrt();
+            significance[own] = estimate.abs() / variance.sqrt();
+        }
+    }
+    Ok(significance)
+}
+
+/// The mean square of a coefficient that was measured with this variance. Its prior
+/// is a mixture of normal distributions.
+fn mean_square(estimate: f64, variance: f64, size: f64, chance_of_nil: f64) -> f64 {
+    let rungs = (0..)
+        .zip(LADDER)
+        .map(|(rung, weight)| ((size * 10f64.powi(rung)).powi(2), weight * (1.0 - chance_of_nil)));
+    let mixture: Vec<(f64, f64)> = rungs.chain([(0.0, chance_of_nil)]).collect();
+    let log_weight = |&(prior, weight): &(f64, f64)| {
+        weight.ln() - ((prior + variance).ln() + estimate * estimate / (prior + variance)) / 2.0
+    };
+    let largest = mixture.iter().map(log_weight).fold(f64::MIN, f64::max);
+    let (mut sum, mut total) = (0.0, 0.0);
+    for rung in &mixture {
+        let (weight, kept) = ((log_weight(rung) - largest).exp(), rung.0 / (rung.0 + variance));
+        sum += weight * ((kept * estimate).powi(2) + kept * variance);
+        total += weight;
+    }
+    // An offset or a slope is never held to a small size by chance.
+    (sum / total).max(if chance_of_nil == 0.0 { size * size } else { 0.0 })
+}

@@ -1,0 +1,71 @@
+//! The air that is expected at each height.
+
+use crate::planet::Planet;
+use occ_physics::BOLTZMANN_J_K;
+use occ_physics::numerics::interpolate;
+use std::f64::consts::TAU;
+
+/// The planet's climate, as air at rest.
+pub struct UsualAir {
+    altitude_km: Vec<f64>,
+    log_refractivity: Vec<f64>,
+    log_bending: Vec<f64>,
+}
+
+impl UsualAir {
+    /// `None` unless the planet has a climate and a pressure.
+    pub fn new(planet: &Planet) -> Option<Self> {
+        const STEP_KM: f64 = 2.0;
+        let (bottom_km, mut log_pressure) =
+            (planet.climate.first()?[0], planet.bottom_pressure_pa?.ln());
+        let top_km = 2.0 * planet.neutral_top_km;
+        let altitude_km: Vec<f64> = (0..1000)
+            .map(|i| bottom_km + STEP_KM * f64::from(i))
+            .take_while(|&km| km < top_km)
+            .collect();
+        let (mut log_refractivity, mut log_bending) = (Vec::new(), Vec::new());
+        for (km, kelvin) in altitude_km.iter().zip(planet.climate_k(&altitude_km)) {
+            let radius_km = planet.radius_km + km;
+            let scale_km = planet.scale_height_km(kelvin) * (radius_km / planet.radius_km).powi(2);
+            let own = log_pressure + (planet.kappa_m3 / (BOLTZMANN_J_K * kelvin)).ln();
+            log_refractivity.push(own);
+            // An exponential atmosphere bends a ray by its refractivity times √(2πr / H).
+            log_bending.push(own + (TAU * radius_km / scale_km).ln() / 2.0);
+            log_pressure -= STEP_KM / scale_km;
+        }
+        let is_sound = altitude_km.len() > 1 && log_bending.iter().all(|own| own.is_finite());
+        is_sound.then_some(Self { altitude_km, log_refractivity, log_bending })
+    }
+
+    pub fn refractivity(&self, altitude_km: f64) -> f64 {
+        interpolate(&self.altitude_km, &self.log_refractivity, altitude_km).exp()
+    }
+
+    pub fn bending_rad(&self, altitude_km: f64) -> f64 {
+        interpolate(&self.altitude_km, &self.log_bending, altitude_km).exp()
+    }
+
+    /// How much higher than usual these rays find the air. They run upwards.
+    ///
+    /// Flattening, seasons and dust storms move the air by many kilometres, and the
+    /// ionosphere with it. The shift is taken at the highest ray whose bending still
+    /// dwarfs the ionosphere's and any baseline's. It is nil if no ray is that low.
+    pub fn shift_km(&self, planet: &Planet, altitude_km: &[f64], bending_rad: &[f64]) -> f64 {
+        /// Scale heights below the ionosphere's base: where it is sought, and where it will do.
+        const DEPTHS: [f64; 2] = [6.0, 4.5];
+        const MOST_KM: f64 = 25.0;
+        let [sought, least] =
+            DEPTHS.map(|depth| self.bending_rad(planet.ionosphere_base_km) * depth.exp());
+        let ray = bending_rad
+            .iter()
+            .position(|&own| own < sought)
+            .unwrap_or(bending_rad.len())
+            .saturating_sub(1);
+        if bending_rad[ray] < least {
+            return 0.0;
+        }
+        let falling: Vec<f64> = self.log_bending.iter().map(|own| -own).collect();
+        let usual_km = interpolate(&falling, &self.altitude_km, -bending_rad[ray].ln());
+        (altitude_km[ray] - usual_km).clamp(-MOST_KM, MOST_KM)
+    }
+}

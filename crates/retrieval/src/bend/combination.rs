@@ -1,0 +1,157 @@
+//! Combining two bands according to their noise.
+//!
+//! The difference of the bands, Δ, is the plasma. If the second band is noisy, so is
+//! Δ, and so is the neutral part X − w Δ. Two things are known that help:
+//!
+//! - Electrons in the neutral air form no thin layers. So Δ is smoothed by a filter H,
+//!   the more the noisier it is: P = H Δ.
+//! - Above the air there is no neutral part, so X / w is the plasma too. There it gives
+//!   back the detail that H took, and the share γ of the rest that its noise earns:
+//!   P = H Δ + (1 − H) X / w + γ H (X / w − Δ).
+
+use crate::noise::placed::Placed;
+use crate::pass::Pass;
+use crate::timeline::Pair;
+use occ_physics::numerics::{Spline, add_scaled, gather, median};
+
+/// H halves a wave of this length when the noise is this many electrons per m³ at each
+/// ray, as it is for Mars Express. A layer whose standard deviation is 4 km then keeps
+/// 95 % of its height. The length goes as the root of the noise, as Wiener's filter
+/// does for a signal whose curvature is white.
+const CUTOFF_KM: f64 = 10.0;
+const AT_NOISE_M3: f64 = 5e8;
+const LONGEST_CUTOFF_KM: f64 = 25.0;
+/// With less noise than this in Δ, there is nothing to gain.
+const LEAST_NOISE_M3: f64 = 1.2e8;
+/// The wavelengths at which the noise of the detail, and of the rest, is judged.
+const DETAIL_KM: f64 = 8.0;
+const BROAD_KM: f64 = 30.0;
+/// The first band takes over between these heights above the ionosphere's base.
+const TAKES_OVER_KM: [f64; 2] = [5.0, 25.0];
+
+/// The filters for the samples that have rays.
+pub struct Combination {
+    /// Those samples of the timeline, in its order.
+    pub samples: Vec<usize>,
+    smoother: Spline,
+    /// For each: H's cutoff, how far it is above the air (from 0 to 1), and γ.
+    cutoff_km: Vec<f64>,
+    above_air: Vec<f64>,
+    first_share: Vec<f64>,
+    /// The samples over which H's response dies away.
+    reach: usize,
+    plasma_weight: f64,
+}
+
+impl Combination {
+    /// `None` if the second band is good enough to be used as it is.
+    pub fn new(pass: &Pass, placed: &Placed) -> Option<Self> {
+        let (timeline, covariance, radio) = (&placed.timeline, &placed.covariance, &pass.radio);
+        let mut samples = placed.samples.clone();
+        samples.sort_unstable();
+        let speed_km_s = gather(&timeline.speed_km_s(), &samples);
+        let slowest_km_s = 0.2 * median(speed_km_s.iter().copied()) + 1e-6;
+        let speed_km_s: Vec<f64> = speed_km_s.iter().map(|own| own.max(slowest_km_s)).collect();
+
+        let (plasma, apart) = ([0.0, 1.0], [-1.0 / radio.plasma_weight(), 1.0]);
+        let noise_m3 = |(&sample, &speed): (&usize, &f64)| {
+            covariance.electrons_m3(radio, sample, DETAIL_KM, (speed, pass.planet.radius_km))
+        };
+        let noise_m3: Vec<f64> = samples.iter().zip(&speed_km_s).map(noise_m3).collect();
+        let is_in_air = |k: usize| timeline.altitude_km[samples[k]] < pass.planet.ionosphere_top_km;
+        (0..samples.len()).any(|k| is_in_air(k) && noise_m3[k] > LEAST_NOISE_M3).then_some(())?;
+
+        let cutoff =
+            |noise: &f64| (CUTOFF_KM * (noise / AT_NOISE_M3).sqrt()).min(LONGEST_CUTOFF_KM);
+        let cutoff_km: Vec<f64> = noise_m3.iter().map(cutoff).collect();
+        let share = |(&sample, speed): (&usize, &f64)| {
+            let power = |mixes| covariance.power(mixes, sample, BROAD_KM / speed);
+            (power([plasma, apart]) / power([apart, apart])).clamp(0.0, 1.0)
+        };
+        let [low_km, high_km] = TAKES_OVER_KM
+            .map(|km| km + pass.planet.ionosphere_base_km + placed.baseline.air_shift_km);
+        let above_air = |&sample: &usize| {
+            ((timeline.altitude_km[sample] - low_km) / (high_km - low_km)).clamp(0.0, 1.0)
+        };
+        let cutoff_s = |k: usize| cutoff_km[k] / speed_km_s[k];
+        let longest_s =
+            (0..samples.len()).filter(|&k| is_in_air(k)).map(cutoff_s).fold(0.0, f64::max);
+        Some(Self {
+            smoother: Spline::new(&gather(&timeline.time_s, &samples), cutoff_s),
+            reach: (3.0 * longest_s / timeline.step_s()) as usize + 4,
+            above_air: samples.iter().map(above_air).collect(),
+            first_share: samples.iter().zip(&speed_km_s).map(share).collect(),
+            plasma_weight: radio.plasma_weight(),
+            cutoff_km,
+            samples,
+        })
+    }
+
+    /// The width at half maximum of H's response to a thin layer, at the lowest ray.
+    pub fn resolution_km(&self) -> f64 {
+        0.46 * self.cutoff_km[0]
+    }
+
+    /// H. Here and below, series have a value for each of [`Self::samples`].
+    pub fn smooth(&self, series: &[f64]) -> Vec<f64> {
+        self.smoother.apply(series)
+    }
+
+    /// How much of Δ's noise from one sample to the next H passes.
+    pub fn passed(&self, k: usize) -> f64 {
+        const NEIGHBOURS_KM: f64 = 3.0;
+        1.0 / (1.0 + (self.cutoff_km[k] / NEIGHBOURS_KM).powi(4))
+    }
+
+    /// What the first band adds to the smoothed plasma. `neutral` is X / w − H Δ, in
+    /// the plasma's unit.
+    pub fn added(&self, plasma: &[f64], neutral: &[f64]) -> Vec<f64> {
+        let first: Vec<f64> =
+            plasma.iter().zip(neutral).map(|(plasma, neutral)| plasma + neutral).collect();
+        let broad = self.smooth(&first);
+        let added = |k: usize| {
+            self.above_air[k] * (first[k] - broad[k] + self.first_share[k] * (broad[k] - plasma[k]))
+        };
+        (0..plasma.len()).map(added).collect()
+    }
+
+    /// Carries weights on the combined neutral part and plasma back to X and Δ.
+    pub fn transposed(&self, neutral: &[f64], plasma: &[f64]) -> Pair {
+        let len = (neutral.len().max(plasma.len()) + self.reach).min(self.samples.len());
+        // The weights on the plasma, counting that it is taken from the neutral part.
+        let mut on_plasma = vec![0.0; len];
+        add_scaled(&mut on_plasma, 1.0, plasma);
+        add_scaled(&mut on_plasma, -self.plasma_weight, neutral);
+        let on_added: Vec<f64> =
+            on_plasma.iter().zip(&self.above_air).map(|(a, b)| a * b).collect();
+        let shared: Vec<f64> = on_added.iter().zip(&self.first_share).map(|(a, b)| a * b).collect();
+        let broad = self
+            .smooth(&on_added.iter().zip(&shared).map(|(all, own)| all - own).collect::<Vec<_>>());
+        let mut first: Vec<f64> =
+            (0..len).map(|k| (on_added[k] - broad[k]) / self.plasma_weight).collect();
+        add_scaled(&mut first, 1.0, neutral);
+        add_scaled(&mut on_plasma, -1.0, &shared);
+        Pair { first, plasma: self.smooth(&on_plasma) }
+    }
+}
+
+/// The noise of each ray's Doppler, in the order of `placed.samples`: of the neutral
+/// part or a single band, and of the plasma.
+pub fn ray_noise_hz(
+    pass: &Pass,
+    placed: &Placed,
+    combination: Option<&Combination>,
+    is_split: bool,
+) -> [Vec<f64>; 2] {
+    let mut passed = vec![f64::from(is_split); placed.timeline.len()];
+    if let Some(combination) = combination {
+        combination
+            .samples
+            .iter()
+            .enumerate()
+            .for_each(|(k, &sample)| passed[sample] = combination.passed(k));
+    }
+    let main =
+        placed.covariance.sigma_hz(|sample| [1.0, -pass.radio.plasma_weight() * passed[sample]]);
+    [main, placed.covariance.sigma_hz(|_| [0.0, 1.0])].map(|hz| gather(&hz, &placed.samples))
+}

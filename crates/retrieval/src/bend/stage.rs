@@ -1,0 +1,309 @@
+//! The steps of the stage.
+
+use super::combination::{Combination, ray_noise_hz};
+use crate::baseline::model::Doppler;
+use crate::columns::{Parts, filled, sorted_rows, spread};
+use crate::noise::model::Noise;
+use crate::noise::placed::Placed;
+use crate::outcome::{Doubt, Result, require};
+use crate::pass::Pass;
+use occ_physics::bands::{self, Method, Rays};
+use occ_physics::numerics::{gather, scatter};
+use occ_physics::rays::Path;
+
+/// A ray that turns back by more than this, beyond its noise, has met another.
+const MULTIPATH_KM: f64 = 0.05;
+
+/// The choices of [`bend`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BendSettings {
+    pub method: Method,
+    /// Use the first band alone, although there are two.
+    pub single_band: bool,
+    /// Take the plasma from the difference of the bands alone, however noisy.
+    pub plain_difference: bool,
+}
+
+impl Default for BendSettings {
+    fn default() -> Self {
+        Self { method: Method::Exact, single_band: false, plain_difference: false }
+    }
+}
+
+/// How the bending was found.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Tracing {
+    /// `None` if it is not known.
+    pub settings: Option<BendSettings>,
+    pub bands: usize,
+    /// With two bands, the altitude above which the neutral part is taken as zero.
+    pub neutral_top_km: Option<f64>,
+    /// How much more electrons weigh in the bending than on the downlink alone.
+    pub plasma_factor: Option<f64>,
+    /// How far above its impact parameter a ray senses electrons, with one band.
+    pub plasma_offset_km: f64,
+    /// Half the variance of the smoothing that was undone at the lowest ray.
+    pub sharpened_km2: f64,
+    /// The width over which one sample averages the lowest rays: the count interval's,
+    /// and the distance between the legs.
+    pub blur_km: Option<[f64; 2]>,
+    /// To this the plasma was smoothed in the neutral air, if the bands were combined.
+    pub plasma_resolution_km: Option<f64>,
+}
+
+/// Bending angles, positive towards the planet, against impact parameter.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Bending {
+    pub impact_km: Vec<f64>,
+    pub angle_rad: Parts,
+    /// The noise of each angle. It is zero where the angle is taken as zero.
+    pub sigma_rad: Parts,
+    pub tracing: Option<Tracing>,
+    pub doubts: Vec<Doubt>,
+}
+
+impl Bending {
+    /// Angles whose noise is not known.
+    pub fn new(impact_km: Vec<f64>, angle_rad: Parts) -> Self {
+        Self { impact_km, angle_rad, ..Self::default() }
+    }
+
+    pub(crate) fn lengths(&self) -> [usize; 5] {
+        let (angle, sigma) = (&self.angle_rad, &self.sigma_rad);
+        [
+            self.impact_km.len(),
+            angle.main.len(),
+            angle.plasma_len(),
+            sigma.main.len(),
+            sigma.plasma_len(),
+        ]
+    }
+}
+
+/// Finds each sample's ray, and with two bands parts its bending between air and electrons.
+///
+/// Needs the pass's paths. The noise comes from the baseline, or else from the
+/// residuals' scatter.
+///
+/// # Errors
+/// No ray enters the atmosphere, or fewer than two explain their residuals.
+pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<Bending> {
+    pass.check(&doppler.lengths())?;
+    let (planet, len) = (&pass.planet, doppler.first_hz.len());
+    let ceiling_km = doppler.baseline.as_ref().map_or(f64::INFINITY, |own| own.below_km);
+    let height = |row: usize| {
+        pass.path(row)
+            .map(|path| path.down.straight.km - planet.radius_km)
+            .filter(|&km| km <= ceiling_km)
+    };
+    let altitude_km: Vec<f64> = (0..len).map(|row| height(row).unwrap_or(f64::NAN)).collect();
+    let rows = sorted_rows(&[&altitude_km, &doppler.first_hz]);
+    require!(
+        rows.first().is_some_and(|&lowest| altitude_km[lowest] <= planet.ionosphere_top_km),
+        "this pass is no occultation: no ray with a residual comes below {} km",
+        planet.ionosphere_top_km
+    );
+    let mut doubts = Vec::new();
+    let is_too_noisy = doppler.baseline.as_ref().is_some_and(|own| own.noise.second_is_too_noisy);
+    let is_wanted = !settings.single_band && (settings.plain_difference || !is_too_noisy);
+    let second_hz =
+        doppler.usable_second(&altitude_km, planet.ionosphere_top_km).filter(|_| is_wanted);
+    if second_hz.is_none() && doppler.second_hz.is_some() && is_wanted {
+        doubts.push(Doubt::new(
+            "second_band_unused",
+            "the second band covers too little of the pass, and was not used",
+        ));
+    }
+
+    let Traced { rays, noise_hz, plasma_resolution_km } =
+        trace(pass, doppler, second_hz, &rows, settings)?;
+    if rays.rows.len() < rows.len() {
+        let skipped = rows.len() - rays.rows.len();
+        doubts.push(Doubt::new(
+            "unexplained_residual",
+            format!("no ray explains the residual of {skipped} samples, which were skipped"),
+        ));
+    }
+    let paths: Vec<Path> = rays.rows.iter().filter_map(|&row| pass.path(row)).collect();
+    let sigma = |noise_hz: &[f64], legs: f64| -> Vec<f64> {
+        rays.gain
+            .iter()
+            .zip(noise_hz)
+            .map(|(gain, hz)| (gain * pass.radio.km_s_per_hz() * hz * legs).abs())
+            .collect()
+    };
+    let mut sigma_rad = Parts {
+        main: sigma(&noise_hz[0], 1.0),
+        plasma: second_hz.map(|_| sigma(&noise_hz[1], pass.radio.link.legs())),
+    };
+    doubts.extend(multipath(pass, &rays, &paths, &sigma_rad.main));
+    let tracing = Tracing { plasma_resolution_km, ..describe(pass, &rays, &paths, settings) };
+
+    let Rays { rows, impact_km, bending_rad: mut main, plasma_rad: plasma, .. } = rays;
+    // Above the neutral air, the neutral part is only noise.
+    let top_km = tracing.neutral_top_km.map_or(f64::INFINITY, |km| planet.radius_km + km);
+    for ray in (0..rows.len()).filter(|&ray| impact_km[ray] > top_km) {
+        (main[ray], sigma_rad.main[ray]) = (0.0, 0.0);
+    }
+    let column = |values: &[f64]| spread(len, &rows, values);
+    Ok(Bending {
+        impact_km: column(&impact_km),
+        angle_rad: Parts { main, plasma }.map(column),
+        sigma_rad: sigma_rad.map(column),
+        tracing: Some(tracing),
+        doubts,
+    })
+}
+
+/// Rays, whose `rows` are the pass's, and the noise of their Doppler.
+struct Traced {
+    rays: Rays,
+    noise_hz: [Vec<f64>; 2],
+    plasma_resolution_km: Option<f64>,
+}
+
+fn trace(
+    pass: &Pass,
+    doppler: &Doppler,
+    second_hz: Option<&[f64]>,
+    rows: &[usize],
+    settings: &BendSettings,
+) -> Result<Traced> {
+    let placed = Placed::new(pass, doppler, rows, second_hz.is_some());
+    let combination = placed
+        .as_ref()
+        .filter(|_| second_hz.is_some() && !settings.plain_difference)
+        .and_then(|placed| Some((placed, Combination::new(pass, placed)?)));
+    let plasma_at = |second_hz: &[f64], rows: &[usize]| -> Vec<f64> {
+        rows.iter()
+            .map(|&row| pass.radio.plasma_hz(doppler.first_hz[row], second_hz[row]))
+            .collect()
+    };
+    let (used, mut rays) = match (&combination, second_hz) {
+        (Some((placed, combination)), Some(second_hz)) => {
+            let used = gather(&placed.timeline.rows, &combination.samples);
+            let elapsed_s = gather(&placed.timeline.elapsed_s, &combination.samples);
+            let plasma_hz =
+                filled(&elapsed_s, &plasma_at(second_hz, &used)).map(|hz| combination.smooth(&hz));
+            let mut rays = pass.rays(
+                &used,
+                &gather(&doppler.first_hz, &used),
+                plasma_hz.as_deref(),
+                settings.method,
+            )?;
+            add_first_band(&mut rays, combination, &elapsed_s, pass.radio.link.plasma_factor());
+            (used, rays)
+        }
+        _ => {
+            let plasma_hz = second_hz.map(|hz| plasma_at(hz, rows));
+            (
+                rows.to_vec(),
+                pass.rays(
+                    rows,
+                    &gather(&doppler.first_hz, rows),
+                    plasma_hz.as_deref(),
+                    settings.method,
+                )?,
+            )
+        }
+    };
+    rays.rows = gather(&used, &rays.rows);
+    let combination = combination.map(|(_, combination)| combination);
+    let noise_hz = match &placed {
+        Some(placed) => ray_noise_hz(pass, placed, combination.as_ref(), second_hz.is_some())
+            .map(|hz| gather(&spread(doppler.first_hz.len(), rows, &hz), &rays.rows)),
+        None => scatter_hz(
+            pass,
+            &gather(&doppler.first_hz, rows),
+            second_hz.map(|hz| plasma_at(hz, rows)),
+        )
+        .map(|hz| vec![hz; rays.rows.len()]),
+    };
+    Ok(Traced { rays, noise_hz, plasma_resolution_km: combination.map(|own| own.resolution_km()) })
+}
+
+/// Moves what the first band knows of the plasma from the neutral part to the plasma.
+fn add_first_band(
+    rays: &mut Rays,
+    combination: &Combination,
+    elapsed_s: &[f64],
+    plasma_factor: f64,
+) {
+    let Some(plasma) = &mut rays.plasma_rad else { return };
+    let in_time = |rad: &[f64]| {
+        filled(elapsed_s, &spread(elapsed_s.len(), &rays.rows, rad)).unwrap_or_default()
+    };
+    let neutral: Vec<f64> = rays.bending_rad.iter().map(|rad| rad / plasma_factor).collect();
+    let added = combination.added(&in_time(plasma), &in_time(&neutral));
+    for (ray, &place) in rays.rows.iter().enumerate() {
+        plasma[ray] += added[place];
+        rays.bending_rad[ray] -= plasma_factor * added[place];
+    }
+}
+
+/// The white noise of the neutral part or a single band, and of the plasma.
+fn scatter_hz(pass: &Pass, first_hz: &[f64], plasma_hz: Option<Vec<f64>>) -> [f64; 2] {
+    let known =
+        |hz: Vec<f64>| scatter(&hz.into_iter().filter(|hz| !hz.is_nan()).collect::<Vec<_>>());
+    let measured = match plasma_hz {
+        None => [scatter(first_hz), 0.0],
+        Some(plasma_hz) => {
+            let neutral = first_hz
+                .iter()
+                .zip(&plasma_hz)
+                .map(|(hz, own)| hz - pass.radio.plasma_weight() * own);
+            [known(neutral.collect()), known(plasma_hz)]
+        }
+    };
+    let floor = Noise::floor(pass.radio.link.count_s, true);
+    [0, 1].map(|part| measured[part].max(floor[part].sigma_hz))
+}
+
+fn multipath(pass: &Pass, rays: &Rays, paths: &[Path], sigma_rad: &[f64]) -> Option<Doubt> {
+    let turns_back = |&i: &usize| {
+        rays.impact_km[i - 1] - rays.impact_km[i]
+            > MULTIPATH_KM + 8.0 * sigma_rad[i] * paths[i].down.lever_km()
+    };
+    let km = rays.impact_km[(1..paths.len()).rfind(turns_back)?] - pass.planet.radius_km;
+    let message = format!(
+        "the impact parameter turns back near {km:.1} km: several rays arrived at once, or a sample is wrong"
+    );
+    Some(Doubt::new("multipath", message))
+}
+
+fn describe(pass: &Pass, rays: &Rays, paths: &[Path], settings: &BendSettings) -> Tracing {
+    let (planet, link) = (&pass.planet, pass.radio.link);
+    let (is_split, is_exact) = (rays.plasma_rad.is_some(), settings.method == Method::Exact);
+    let Path { down, up } = paths[0];
+    let count_km = (down.straight.km_s * pass.count_at(rays.rows[0])).abs();
+    let apart_km = up.map_or(0.0, |up| (up.straight.km - down.straight.km).abs());
+    // The classic method, and an uplink far below the downlink, leave some ionosphere
+    // in the neutral part. It cancels only if all of it is kept.
+    let is_leaky = !is_exact || link.plasma_factor() > 2.0;
+    let cut_km = if is_leaky {
+        planet.ionosphere_top_km + 3.0 * planet.topside_scale_km
+    } else {
+        planet.neutral_top_km
+    };
+    let in_ionosphere =
+        paths.iter().find(|path| path.down.straight.km > planet.radius_km + planet.neutral_top_km);
+    Tracing {
+        settings: Some(*settings),
+        bands: 1 + usize::from(is_split),
+        neutral_top_km: is_split.then_some(cut_km),
+        plasma_factor: Some(if is_split { 1.0 } else { link.plasma_factor() }),
+        plasma_offset_km: in_ionosphere
+            .filter(|_| is_exact && !is_split)
+            .map_or(0.0, |path| bands::plasma_offset_km(path, link)),
+        sharpened_km2: if is_exact {
+            apart_km.powi(2) / 8.0 + count_km.powi(2) / 24.0
+        } else {
+            0.0
+        },
+        blur_km: Some([count_km, apart_km]),
+        plasma_resolution_km: None,
+    }
+}

@@ -1,0 +1,164 @@
+//! The third stage: from bending angles to refractivity.
+
+use crate::bend::stage::Bending;
+use crate::columns::{Parts, check_lengths, sorted_rows, spread};
+use crate::outcome::{Doubt, Result, require};
+use crate::planet::Planet;
+use occ_physics::abel::{self, Method};
+use occ_physics::numerics::{Smoother, gaps, gather};
+
+/// The criticality past which a doubt is due, and past which rays are not trusted.
+const NEAR_CRITICAL: f64 = 0.7;
+const CRITICAL: f64 = 0.95;
+/// A narrower gap is not reported.
+const LEAST_GAP_KM: f64 = 1.0;
+
+/// The choices of [`invert`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct InvertSettings {
+    pub method: Method,
+    /// Smooth the bending to this full width at half maximum first.
+    pub resolution_km: Option<f64>,
+}
+
+impl Default for InvertSettings {
+    fn default() -> Self {
+        Self { method: Method::Abel, resolution_km: None }
+    }
+}
+
+/// A profile of refractivity, or of density, against radius.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Refraction {
+    /// Of each ray's lowest point.
+    pub radius_km: Vec<f64>,
+    /// n − 1.
+    pub refractivity: Parts,
+    /// The neutral density, which is used where no refractivity is given.
+    pub density_m3: Vec<f64>,
+    /// How it was inverted, if that is known.
+    pub settings: Option<InvertSettings>,
+    /// The altitudes of the rays on each side of each gap.
+    pub gaps_km: Vec<[f64; 2]>,
+    pub doubts: Vec<Doubt>,
+}
+
+impl Refraction {
+    pub(crate) fn lengths(&self) -> [usize; 4] {
+        [
+            self.radius_km.len(),
+            self.refractivity.main.len(),
+            self.refractivity.plasma_len(),
+            self.density_m3.len(),
+        ]
+    }
+}
+
+/// Inverts each part of the bending, under spherical symmetry.
+///
+/// Rays may be in any order. The profile ends above critical refraction.
+///
+/// # Errors
+/// Fewer than two rays, or values that cannot be impact parameters or angles.
+pub fn invert(planet: &Planet, bending: &Bending, settings: &InvertSettings) -> Result<Refraction> {
+    check_lengths(&bending.lengths())?;
+    let rows = sorted_rows(&[&bending.impact_km, &bending.angle_rad.whole()]);
+    require!(
+        rows.len() >= 2,
+        "only {} samples have both `impact_km` and `bending_rad`, and at least 2 are needed",
+        rows.len()
+    );
+    let (impact_km, angle_rad) =
+        (gather(&bending.impact_km, &rows), bending.angle_rad.map(|own| gather(own, &rows)));
+    require!(
+        impact_km[0] > 0.0,
+        "`impact_km` must be positive: it is measured from the planet's centre"
+    );
+    require!(
+        angle_rad.main.iter().all(|rad| rad.abs() < 2.0),
+        "`bending_rad` reaches 2 or more; is it in radians?"
+    );
+    let refractivity = Parts {
+        main: invert_part(&impact_km, angle_rad.main, settings)?,
+        plasma: angle_rad.plasma.map(|rad| invert_part(&impact_km, rad, settings)).transpose()?,
+    };
+    let radius_km: Vec<f64> = impact_km
+        .iter()
+        .zip(refractivity.whole())
+        .map(|(&a, own)| abel::radius_km(a, own))
+        .collect();
+
+    let (lowest, critical) = above_critical_refraction(planet, &impact_km, &radius_km);
+    let edges_km = gaps(&impact_km)
+        .into_iter()
+        .map(|low| [low, low + 1].map(|ray| radius_km[ray] - planet.radius_km));
+    let gaps_km: Vec<[f64; 2]> = edges_km.filter(|[low, high]| high - low > LEAST_GAP_KM).collect();
+    let column =
+        |values: &[f64]| spread(bending.impact_km.len(), &rows[lowest..], &values[lowest..]);
+    Ok(Refraction {
+        radius_km: column(&radius_km),
+        refractivity: refractivity.map(column),
+        density_m3: Vec::new(),
+        settings: Some(*settings),
+        doubts: critical.into_iter().chain(bridged(planet, &gaps_km)).collect(),
+        gaps_km,
+    })
+}
+
+fn invert_part(
+    impact_km: &[f64],
+    mut bending_rad: Vec<f64>,
+    settings: &InvertSettings,
+) -> Result<Vec<f64>> {
+    /// Rays above the last that is bent add nothing. These few are kept for its curvature.
+    const MARGIN: usize = 8;
+    if let Some(resolution) = settings.resolution_km {
+        bending_rad = Smoother::new(impact_km, resolution).apply(&bending_rad);
+    }
+    let bent = bending_rad.iter().rposition(|&angle| angle != 0.0).map_or(0, |last| last + MARGIN);
+    let used = if bent >= 2 * MARGIN { bent.min(impact_km.len()) } else { impact_km.len() };
+    let mut refractivity =
+        abel::refractivity(&impact_km[..used], &bending_rad[..used], settings.method)?;
+    refractivity.resize(impact_km.len(), 0.0);
+    Ok(refractivity)
+}
+
+/// The lowest ray that is above critical refraction, and a doubt if it comes close.
+fn above_critical_refraction(
+    planet: &Planet,
+    impact_km: &[f64],
+    radius_km: &[f64],
+) -> (usize, Option<Doubt>) {
+    const SPAN_KM: f64 = 0.5;
+    let (mut lowest, mut worst, mut high) = (0, 0.0, impact_km.len() - 1);
+    for low in (0..high).rev() {
+        if radius_km[high] - radius_km[low] < SPAN_KM {
+            continue;
+        }
+        let criticality =
+            abel::criticality([impact_km[low], impact_km[high]], [radius_km[low], radius_km[high]]);
+        worst = criticality.max(worst);
+        if criticality > CRITICAL {
+            lowest = high;
+            break;
+        }
+        high = low;
+    }
+    let km = radius_km[lowest] - planet.radius_km;
+    let message = format!(
+        "refraction is close to critical, and the profile stops at {km:.1} km: no ray comes back from much lower"
+    );
+    (lowest, (worst > NEAR_CRITICAL).then(|| Doubt::new("critical_refraction", message)))
+}
+
+fn bridged(planet: &Planet, gaps_km: &[[f64; 2]]) -> Option<Doubt> {
+    let inside = gaps_km.iter().filter(|[low, _]| *low < planet.ionosphere_top_km);
+    let [low, high] = inside.clone().max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
+    let message = format!(
+        "gaps in the atmosphere were bridged: {}, the widest from {low:.1} to {high:.1} km",
+        inside.count()
+    );
+    Some(Doubt::new("gap", message))
+}

@@ -1,0 +1,89 @@
+//! From a radio occultation's Doppler to a profile with error bars: one function a stage.
+//!
+//! | Stage | From | To |
+//! |---|---|---|
+//! | [`baseline()`] | Raw residuals | Corrected residuals, and their noise |
+//! | [`bend()`] | Those | Bending angles |
+//! | [`invert()`] | Those | Refractivity |
+//! | [`thermo()`] | That | Densities, pressure and temperature |
+//! | [`uncert()`] | All of those | Standard errors and covariances |
+//!
+//! The tools, the propagation of errors and the Monte Carlo all call these. Nothing here
+//! knows of JSON, files or flags.
+//!
+//! # Example
+//!
+//! A simulated ingress through air at 180 K, heard one way from a spacecraft 5,000 km
+//! behind the limb. Its residual is that of an exponential atmosphere, on a drift.
+//!
+//! ```
+//! use occ_physics::rays::{Leg, Moving, Path};
+//! use occ_physics::{LIGHT_KM_S, bands::Link, gravity::Gravity};
+//! use occ_retrieval::*;
+//!
+//! let gravity = Gravity { gm_m3_s2: 4.283e13, j2: 0.0, j2_radius_km: 3390.0, rotation_rad_s: 0.0 };
+//! let planet = Planet::new(3390.0, gravity, 1.804e-29, 7.221e-26, 180.0);
+//! let link = Link { turnaround: None, second_ratio: 3.0 / 11.0, count_s: 1.0 };
+//! let mut pass = Pass::new(planet, Radio::new(link, 8.4e9));
+//! let mut residual_hz = Vec::new();
+//! for second in 0..780 {
+//!     let (time_s, altitude_km) = (f64::from(second), 800.0 - f64::from(second));
+//!     let at_rest = |km| Moving { km, km_s: 0.0 };
+//!     let straight = Moving { km: 3390.0 + altitude_km, km_s: -1.0 };
+//!     let down = Leg::new(straight, at_rest(6000.0), at_rest(2e8)).unwrap();
+//!     let bending_rad = 2e-4 * (-altitude_km / 9.3).exp();
+//!     residual_hz.push(-down.excess_rate(bending_rad) * 8.4e9 / LIGHT_KM_S + 0.1 + 1e-4 * time_s);
+//!     pass.time_s.push(time_s);
+//!     pass.straight_altitude_km.push(altitude_km);
+//!     pass.paths.push(Some(Path { down, up: None }));
+//! }
+//!
+//! let doppler = baseline(&pass, &Doppler::new(residual_hz, None), &Default::default())?.doppler;
+//! let bending = bend(&pass, &doppler, &Default::default())?;
+//! let refraction = invert(&pass.planet, &bending, &Default::default())?;
+//! let measurement = Measurement::new(&pass, &doppler, &bending, &refraction);
+//! let profile = thermo(&measurement, &Default::default())?;
+//! let errors = uncert(&measurement, &profile, &Default::default())?;
+//!
+//! // The ray at 30 km.
+//! let (kelvin, sigma_k) = (profile.temperature_k.middle[770], errors.sigma(Quantity::Temperature)[770]);
+//! assert!((kelvin - 177.0).abs() < 3.0 && sigma_k < 3.0);
+//! # Ok::<(), RetrievalError>(())
+//! ```
+
+mod above;
+mod baseline;
+mod bend;
+mod columns;
+mod invert;
+mod measurement;
+mod noise;
+mod outcome;
+mod pass;
+mod planet;
+mod propagation;
+mod radio;
+mod thermo;
+mod timeline;
+mod uncert;
+
+pub use baseline::model::{Anchor, AnchorKind, Baseline, Doppler, Trend, Window};
+pub use baseline::polynomial::Polynomial;
+pub use baseline::stage::{BaselineSettings, Cleaned, baseline};
+pub use bend::stage::{BendSettings, Bending, Tracing, bend};
+pub use columns::Parts;
+pub use invert::{InvertSettings, Refraction, invert};
+pub use measurement::Measurement;
+pub use noise::model::{Colour, Component, Fading, Level, Line, Noise, Origin};
+pub use outcome::{Doubt, RetrievalError};
+pub use pass::Pass;
+pub use planet::Planet;
+pub use radio::Radio;
+pub use thermo::profile::{
+    Atmosphere, Belief, Cases, GravityKind, Ionosphere, Profile, ThermoSettings,
+};
+pub use thermo::stage::thermo;
+pub use uncert::result::{Errors, LAYER_KM, Matrix, Quantity, Spread, Stability};
+pub use uncert::settings::{ErrorMethod, UncertSettings};
+pub use uncert::sources::SOURCES;
+pub use uncert::stage::uncert;

@@ -1,0 +1,44 @@
+//! All that the first three stages know of a pass.
+
+use crate::baseline::model::Doppler;
+use crate::bend::stage::{Bending, Tracing};
+use crate::invert::Refraction;
+use crate::outcome::Result;
+use crate::pass::Pass;
+
+/// A refraction, and what it was made from. Whatever is not known is left at its
+/// default, and the errors then say what they could not count.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Measurement<'a> {
+    pub pass: &'a Pass,
+    pub doppler: &'a Doppler,
+    pub bending: &'a Bending,
+    pub refraction: &'a Refraction,
+}
+
+impl<'a> Measurement<'a> {
+    pub fn new(
+        pass: &'a Pass,
+        doppler: &'a Doppler,
+        bending: &'a Bending,
+        refraction: &'a Refraction,
+    ) -> Self {
+        Self { pass, doppler, bending, refraction }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.pass.check(
+            &[&self.doppler.lengths()[..], &self.bending.lengths(), &self.refraction.lengths()]
+                .concat(),
+        )
+    }
+
+    pub(crate) fn tracing(&self) -> Tracing {
+        self.bending.tracing.unwrap_or_default()
+    }
+
+    pub(crate) fn resolution_km(&self) -> Option<f64> {
+        self.refraction.settings?.resolution_km.filter(|&km| km > 0.0)
+    }
+}

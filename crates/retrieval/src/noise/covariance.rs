@@ -1,0 +1,231 @@
+//! The covariance of the noise between samples.
+//!
+//! No matrix over all samples is formed. White noise links only neighbours, and a
+//! red component's covariance with a weighted sum is a running sum in each
+//! direction, so the cost is linear.
+
+use super::model::{Colour, Noise, Origin, mixed};
+use crate::columns::value_at;
+use crate::radio::Radio;
+use crate::timeline::{Pair, Timeline};
+use occ_physics::ionosphere::density_per_refractivity;
+use occ_physics::numerics::add_scaled;
+use occ_physics::random::Random;
+use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
+
+/// A component on a timeline.
+pub struct Process {
+    pub colour: Colour,
+    /// What one unit of it adds to the first band, and to the plasma series.
+    loading: [f64; 2],
+    /// Its standard deviation at each sample.
+    size: Vec<f64>,
+    /// Its correlation from each sample to the next.
+    link: Vec<f64>,
+}
+
+impl Process {
+    /// A component of 1 Hz in counts of `count_s`.
+    pub fn unit(colour: Colour, timeline: &Timeline, count_s: f64) -> Self {
+        let size = |&own_s: &f64| match colour {
+            Colour::Phase => count_s / own_s,
+            Colour::Frequency => (count_s / own_s).sqrt(),
+            Colour::Red { .. } => 1.0,
+        };
+        Self::new(colour, timeline, timeline.count_s.iter().map(size).collect())
+    }
+
+    fn new(colour: Colour, timeline: &Timeline, size: Vec<f64>) -> Self {
+        // Most steps are equal, and need no new exponential.
+        let mut last = (f64::NAN, 0.0);
+        let link = |i: usize| {
+            let step_s = timeline.elapsed_s[i + 1] - timeline.elapsed_s[i];
+            let touching_s = (timeline.count_s[i] + timeline.count_s[i + 1]) / 2.0;
+            match colour {
+                Colour::Phase if step_s < 1.1 * touching_s => -0.5,
+                Colour::Phase | Colour::Frequency => 0.0,
+                Colour::Red { time_s } => {
+                    if last.0.is_nan() || (step_s - last.0).abs() > 1e-5 * step_s {
+                        last = (step_s, (-step_s / time_s).exp());
+                    }
+                    last.1
+                }
+            }
+        };
+        let link = (0..timeline.len().saturating_sub(1)).map(link).collect();
+        Self { colour, loading: [1.0, 0.0], size, link }
+    }
+
+    /// The variance of a weighted sum of the samples from `start` on.
+    pub fn variance(&self, start: usize, weights: &[f64]) -> f64 {
+        let (mut variance, mut earlier) = (0.0, 0.0);
+        let is_red = matches!(self.colour, Colour::Red { .. });
+        for (i, weight) in (start..).zip(weights) {
+            let own = weight * self.size[i];
+            variance += own * (own + 2.0 * earlier);
+            let carried = if is_red { earlier + own } else { own };
+            earlier = carried * self.link.get(i).unwrap_or(&0.0);
+        }
+        variance
+    }
+
+    /// Adds the covariance of each sample in `product` with a weighted sum.
+    fn add_product(&self, weights: &Pair, product: &mut Pair) {
+        let mut own = vec![0.0; product.len()];
+        add_scaled(&mut own, self.loading[0], &weights.first);
+        add_scaled(&mut own, self.loading[1], &weights.plasma);
+        own.iter_mut().zip(&self.size).for_each(|(weight, size)| *weight *= size);
+        let mut sums = own.clone();
+        let link = &self.link[..own.len().saturating_sub(1)];
+        match self.colour {
+            Colour::Frequency => {}
+            Colour::Phase => {
+                for (i, link) in link.iter().enumerate() {
+                    sums[i] += link * own[i + 1];
+                    sums[i + 1] += link * own[i];
+                }
+            }
+            Colour::Red { .. } => {
+                let (mut forward, mut backward) = (0.0, 0.0);
+                for (i, j) in (0..link.len()).zip((0..link.len()).rev()) {
+                    forward = link[i] * (forward + own[i]);
+                    sums[i + 1] += forward;
+                    backward = link[j] * (backward + own[j + 1]);
+                    sums[j] += backward;
+                }
+            }
+        }
+        sums.iter_mut().zip(&self.size).for_each(|(sum, size)| *sum *= size);
+        add_scaled(&mut product.first, self.loading[0], &sums);
+        add_scaled(&mut product.plasma, self.loading[1], &sums);
+    }
+
+    fn draw(&self, random: &mut Random) -> Vec<f64> {
+        let mut state = random.normal();
+        let next = |(i, size): (usize, &f64)| {
+            let link = i.checked_sub(1).map_or(0.0, |before| self.link[before]);
+            let fresh = random.normal();
+            size * if self.colour == Colour::Phase {
+                // The state is the phase at the end of the last count.
+                let start = if link == 0.0 { random.normal() } else { state };
+                state = fresh;
+                (fresh - start) * FRAC_1_SQRT_2
+            } else {
+                state = link * state + (1.0 - link * link).sqrt() * fresh;
+                state
+            }
+        };
+        self.size.iter().enumerate().map(next).collect()
+    }
+
+    /// The variance that white frequency noise would need at a sample, to have this
+    /// process's power at a period.
+    fn power(&self, sample: usize, count_s: f64, period_s: f64) -> f64 {
+        let cos = (TAU * count_s / period_s).min(TAU / 2.0).cos();
+        let link = self.link.get(sample).or(self.link.last()).copied().unwrap_or(0.0);
+        self.size[sample].powi(2)
+            * match self.colour {
+                Colour::Red { .. } => (1.0 - link * link) / (1.0 - 2.0 * link * cos + link * link),
+                _ => 1.0 + 2.0 * link * cos,
+            }
+    }
+}
+
+/// The whole noise on a timeline.
+pub struct Covariance {
+    brief: Vec<Process>,
+    slow: Vec<Process>,
+    count_s: Vec<f64>,
+    is_split: bool,
+}
+
+impl Covariance {
+    /// The same as [`Self::new`], with the least noise that errors count.
+    pub fn with_floor(noise: &Noise, radio: &Radio, timeline: &Timeline) -> Self {
+        let mut floored = noise.clone();
+        Noise::floor(noise.count_s, noise.has_two_bands)
+            .into_iter()
+            .for_each(|own| own.add_to(&mut floored.components));
+        Self::new(&floored, radio, timeline)
+    }
+
+    /// The noise that the residuals have.
+    pub fn new(noise: &Noise, radio: &Radio, timeline: &Timeline) -> Self {
+        let mut processes = Vec::new();
+        for component in &noise.components {
+            let loading = component.origin.loading(radio).map(|load| load * component.sigma_hz);
+            let unit = Process::unit(component.colour, timeline, noise.count_s.max(1e-6));
+            processes.push(Process { loading, ..unit });
+        }
+        for (fading, origin) in noise.fading.iter().zip([Origin::First, Origin::Second]) {
+            let Some(fading) = fading else { continue };
+            let size = timeline.rows.iter().map(|&row| value_at(&fading.sigma_hz, row).max(0.0));
+            let own = Process::new(fading.colour, timeline, size.collect());
+            processes.push(Process { loading: origin.loading(radio), ..own });
+        }
+        let (brief, slow) = processes.into_iter().partition(|own| noise.is_brief(own.colour));
+        Self { brief, slow, count_s: timeline.count_s.clone(), is_split: timeline.is_split() }
+    }
+
+    /// The covariance of each of the first `len` samples with a weighted sum: that
+    /// of the brief components, and that of all.
+    pub fn times(&self, weights: &Pair, len: usize) -> [Pair; 2] {
+        let mut brief = Pair::zeros(len, self.is_split);
+        self.brief.iter().for_each(|process| process.add_product(weights, &mut brief));
+        let mut all = brief.clone();
+        self.slow.iter().for_each(|process| process.add_product(weights, &mut all));
+        [brief, all]
+    }
+
+    /// The brief noise of a mixture of the two series, at each sample.
+    pub fn sigma_hz(&self, mix: impl Fn(usize) -> [f64; 2]) -> Vec<f64> {
+        let sigma = |sample: usize| {
+            let mix = mix(sample);
+            let variance = |own: &Process| (mixed(own.loading, mix) * own.size[sample]).powi(2);
+            self.brief.iter().map(variance).sum::<f64>().sqrt()
+        };
+        (0..self.count_s.len()).map(sigma).collect()
+    }
+
+    /// The brief noise's variance in a weighted sum of one mixture, from `start` on.
+    pub fn brief_variance(&self, mix: [f64; 2], start: usize, weights: &[f64]) -> f64 {
+        let variance =
+            |own: &Process| mixed(own.loading, mix).powi(2) * own.variance(start, weights);
+        self.brief.iter().map(variance).sum()
+    }
+
+    /// The cross power of two mixtures at a sample and a period, in Hz² s.
+    pub fn power(&self, [one, other]: [[f64; 2]; 2], sample: usize, period_s: f64) -> f64 {
+        let count_s = self.count_s[sample];
+        let power = |own: &Process| {
+            mixed(own.loading, one)
+                * mixed(own.loading, other)
+                * own.power(sample, count_s, period_s)
+        };
+        self.brief.iter().chain(&self.slow).map(power).sum::<f64>() * count_s
+    }
+
+    /// The plasma series' noise at a wavelength in height, as the electrons per m³ that it
+    /// gives each ray. `speed_km_s` is the ray's, and `radius_km` the planet's.
+    pub fn electrons_m3(
+        &self,
+        radio: &Radio,
+        sample: usize,
+        wavelength_km: f64,
+        (speed_km_s, radius_km): (f64, f64),
+    ) -> f64 {
+        let power = self.power([[0.0, 1.0]; 2], sample, wavelength_km / speed_km_s);
+        // A hertz is a bending of c / f V. The Abel weight of a ray is √(step / 2r) / π.
+        let refractivity =
+            radio.km_s_per_hz() * (power / speed_km_s / (2.0 * radius_km)).sqrt() / PI;
+        refractivity * density_per_refractivity(radio.frequency_hz)
+    }
+
+    pub fn draw(&self, random: &mut Random) -> Pair {
+        let mut noise = Pair::zeros(self.count_s.len(), self.is_split);
+        for process in self.brief.iter().chain(&self.slow) {
+            noise.add(1.0, &Pair::along(&process.draw(random), process.loading, self.is_split));
+        }
+        noise
+    }
+}

@@ -1,0 +1,287 @@
+//! Choosing the components that explain a measured spectrum.
+//!
+//! An octave's power C, with ν degrees of freedom, has the deviance
+//! ν (ln |M| + tr M⁻¹C) about the model's power M. A component adds v·g·uuᵀ to M,
+//! where v is its variance, g its colour's gain and u its loading. Components are
+//! taken in one by one, while each lowers the deviance by enough.
+//!
+//! # References
+//! Whittle's likelihood, on wavelet variances in the place of a periodogram.
+
+use super::model::{Colour, Component, Level, Noise, Origin, ROUNDING_SHARE};
+use super::spectrum::{self, Octave};
+use crate::radio::Radio;
+use crate::timeline::{Pair, Timeline};
+use nalgebra::{Matrix2, Vector2};
+use occ_physics::numerics::median;
+
+/// The fall in deviance that a component must give. By chance, one candidate gives
+/// it once in 400 passes.
+const EVIDENCE: f64 = 8.0;
+/// Red components lie this factor apart in time, which follows a power law within
+/// a tenth.
+const RED_RATIO: f64 = 5.0;
+/// The longest memory, in lengths of the pass. That component is a random walk.
+const WALK_SPANS: f64 = 4.0;
+/// Power laws f^−α that are tried as one candidate each: Kolmogorov turbulence in the
+/// solar wind, and something between flicker and a random walk.
+const POWER_LAWS: [f64; 2] = [2.0 / 3.0, 4.0 / 3.0];
+
+/// A random walk, for a pass of this length.
+pub fn walk(span_s: f64) -> Colour {
+    Colour::Red { time_s: WALK_SPANS * span_s }
+}
+
+/// The samples that hold only noise.
+pub struct Window<'a> {
+    pub timeline: &'a Timeline,
+    pub series: &'a Pair,
+    /// The most samples in a wavelet.
+    pub longest: usize,
+    /// The length of the whole pass.
+    pub span_s: f64,
+}
+
+/// The noise in a window, without lines or fading.
+pub fn fit(window: Window, radio: &Radio) -> Noise {
+    let Window { timeline, series, longest, span_s } = window;
+    let (count_s, step_s) = (median(timeline.count_s.iter().copied()), timeline.step_s());
+    let red_s = std::iter::successors(Some(2.0 * step_s), |time_s| Some(time_s * RED_RATIO));
+    let reds =
+        red_s.take_while(|&time_s| time_s < 0.6 * span_s).map(|time_s| Colour::Red { time_s });
+    let colours: Vec<Colour> = [Colour::Frequency, Colour::Phase]
+        .into_iter()
+        .chain(reds)
+        .chain([walk(span_s.max(step_s))])
+        .collect();
+    let octaves = spectrum::measure(timeline, series, &colours, (count_s, longest));
+    let mut floor = Noise::floor(count_s, timeline.is_split());
+    floor.iter_mut().for_each(|own| own.sigma_hz *= ROUNDING_SHARE);
+    let mut model = Model::new(&octaves, &colours, &floor, radio);
+    model.select();
+
+    let mut noise = Noise {
+        components: model.components(&floor),
+        count_s,
+        brief_s: 3.0 * step_s,
+        has_two_bands: timeline.is_split(),
+        ..Noise::default()
+    };
+    for series in 0..1 + usize::from(timeline.is_split()) {
+        let level = |(octave, fitted): (&Octave, &Matrix2<f64>)| Level {
+            period_s: octave.period_s,
+            measured_hz: (octave.power[(series, series)] / octave.gains[0]).sqrt(),
+            fitted_hz: (fitted[(series, series)] / octave.gains[0]).sqrt(),
+        };
+        noise.spectrum[series] = octaves.iter().zip(&model.powers(None)).map(level).collect();
+    }
+    noise
+}
+
+/// Each colour alone, and the power laws, as places in `colours` with their shares.
+///
+/// Red components whose variances go as their times to the power α − 1 sum to f^−α.
+fn mixtures(colours: &[Colour]) -> Vec<Vec<(usize, f64)>> {
+    let power_law = |alpha: f64| {
+        let share = |(index, colour): (usize, &Colour)| match colour {
+            Colour::Red { time_s } => Some((index, time_s.powf(alpha - 1.0))),
+            _ => None,
+        };
+        colours.iter().enumerate().filter_map(share).collect()
+    };
+    (0..colours.len()).map(|index| vec![(index, 1.0)]).chain(POWER_LAWS.map(power_law)).collect()
+}
+
+struct Candidate {
+    /// Its colours, each with its share of the variance.
+    colours: Vec<(Colour, f64)>,
+    origin: Origin,
+    loading: Vector2<f64>,
+    /// The gain of its colour in each octave.
+    gains: Vec<f64>,
+    variance: f64,
+}
+
+struct Model<'a> {
+    octaves: &'a [Octave],
+    floors: Vec<Matrix2<f64>>,
+    candidates: Vec<Candidate>,
+}
+
+impl<'a> Model<'a> {
+    fn new(octaves: &'a [Octave], colours: &[Colour], floor: &[Component], radio: &Radio) -> Self {
+        let is_split = floor.len() > 1;
+        let loading = |origin: Origin| {
+            let [first, plasma] = origin.loading(radio);
+            Vector2::new(first, if is_split { plasma } else { 0.0 })
+        };
+        let mut candidates = Vec::new();
+        for mixture in mixtures(colours) {
+            let origins: &[Origin] = match (colours[mixture[0].0], is_split) {
+                (Colour::Phase, false) => &[Origin::First],
+                (_, false) => &[Origin::Common],
+                (Colour::Phase, true) => &[Origin::First, Origin::Second, Origin::Common],
+                (_, true) => &[Origin::Common, Origin::Second, Origin::Downlink, Origin::Plasma],
+            };
+            let gain = |octave: &Octave| {
+                mixture.iter().map(|&(index, share)| share * octave.gains[index]).sum()
+            };
+            candidates.extend(origins.iter().map(|&origin| Candidate {
+                colours: mixture.iter().map(|&(index, share)| (colours[index], share)).collect(),
+                origin,
+                loading: loading(origin),
+                gains: octaves.iter().map(gain).collect(),
+                variance: 0.0,
+            }));
+        }
+        // With one band the second series is empty, and any power keeps M invertible.
+        let unused = Matrix2::new(0.0, 0.0, 0.0, if is_split { 0.0 } else { 1.0 });
+        let least = floor.iter().fold(unused, |sum, component| {
+            let load = loading(component.origin) * component.sigma_hz;
+            sum + load * load.transpose()
+        });
+        let floors = octaves.iter().map(|octave| least * octave.gains[0]).collect();
+        Self { octaves, floors, candidates }
+    }
+
+    /// The power in each octave, of all candidates but one.
+    fn powers(&self, without: Option<usize>) -> Vec<Matrix2<f64>> {
+        let mut powers = self.floors.clone();
+        for (index, own) in self.candidates.iter().enumerate() {
+            if own.variance > 0.0 && Some(index) != without {
+                let unit = own.loading * own.loading.transpose() * own.variance;
+                powers.iter_mut().zip(&own.gains).for_each(|(power, gain)| *power += unit * *gain);
+            }
+        }
+        powers
+    }
+
+    /// How the deviance depends on one candidate's variance, the others being fixed.
+    fn profile(&self, index: usize) -> Profile {
+        let own = &self.candidates[index];
+        let term = |((octave, others), gain): ((&Octave, Matrix2<f64>), &f64)| {
+            let whitened = others.try_inverse().unwrap_or_default() * own.loading;
+            Term {
+                freedom: octave.freedom,
+                expected: gain * own.loading.dot(&whitened),
+                seen: gain * whitened.dot(&(octave.power * whitened)),
+            }
+        };
+        Profile(
+            self.octaves.iter().zip(self.powers(Some(index))).zip(&own.gains).map(term).collect(),
+        )
+    }
+
+    fn taken(&self) -> Vec<usize> {
+        (0..self.candidates.len()).filter(|&index| self.candidates[index].variance > 0.0).collect()
+    }
+
+    /// Brings the variances that are not nil to their best values.
+    fn settle(&mut self) {
+        for _ in 0..8 {
+            for index in self.taken() {
+                self.candidates[index].variance = self.profile(index).best();
+            }
+        }
+    }
+
+    fn select(&mut self) {
+        // White noise is always there. A component that is chosen later may drive it out.
+        for origin in [Origin::Common, Origin::Second] {
+            let is_white =
+                |own: &Candidate| own.origin == origin && own.colours[0].0 == Colour::Frequency;
+            if let Some(index) = self.candidates.iter().position(is_white) {
+                self.candidates[index].variance = self.profile(index).best();
+            }
+        }
+        self.settle();
+        for _ in 0..12 {
+            let Some((index, variance)) = self.best_addition() else { break };
+            self.candidates[index].variance = variance;
+            self.settle();
+        }
+    }
+
+    /// The candidate that helps most, once the others have made room for it.
+    fn best_addition(&mut self) -> Option<(usize, f64)> {
+        let offer = |index: usize| {
+            let profile = self.profile(index);
+            let variance = profile.best();
+            (index, variance, profile.deviance(variance))
+        };
+        let unused = (0..self.candidates.len()).filter(|&i| self.candidates[i].variance == 0.0);
+        let (index, variance, change) = unused.map(offer).min_by(|a, b| a.2.total_cmp(&b.2))?;
+        if change > -EVIDENCE / 4.0 {
+            return None;
+        }
+        let (before, variances) = (self.deviance(), self.variances());
+        self.candidates[index].variance = variance;
+        self.settle();
+        let is_worth_it = self.deviance() < before - EVIDENCE;
+        let variance = self.candidates[index].variance;
+        if !is_worth_it {
+            self.candidates.iter_mut().zip(variances).for_each(|(own, old)| own.variance = old);
+        }
+        is_worth_it.then_some((index, variance))
+    }
+
+    fn variances(&self) -> Vec<f64> {
+        self.candidates.iter().map(|own| own.variance).collect()
+    }
+
+    fn deviance(&self) -> f64 {
+        let term = |(octave, power): (&Octave, Matrix2<f64>)| {
+            let misfit = (power.try_inverse().unwrap_or_default() * octave.power).trace();
+            octave.freedom * (power.determinant().ln() + misfit)
+        };
+        self.octaves.iter().zip(self.powers(None)).map(term).sum()
+    }
+
+    /// The floor, and the candidates that were taken.
+    fn components(&self, floor: &[Component]) -> Vec<Component> {
+        let mut components = floor.to_vec();
+        for own in self.taken().iter().map(|&index| &self.candidates[index]) {
+            for &(colour, share) in &own.colours {
+                let sigma_hz = (share * own.variance).sqrt();
+                Component { colour, origin: own.origin, sigma_hz }.add_to(&mut components);
+            }
+        }
+        components
+    }
+}
+
+/// One octave, seen along a candidate's loading in units of the other components.
+struct Term {
+    freedom: f64,
+    /// g uᵀM⁻¹u
+    expected: f64,
+    /// g uᵀM⁻¹CM⁻¹u
+    seen: f64,
+}
+
+struct Profile(Vec<Term>);
+
+impl Profile {
+    /// The change in deviance from a variance of nil.
+    fn deviance(&self, variance: f64) -> f64 {
+        let term = |term: &Term| {
+            let grown = 1.0 + variance * term.expected;
+            term.freedom * (grown.ln() - variance * term.seen / grown)
+        };
+        self.0.iter().map(term).sum()
+    }
+
+    /// The likeliest variance. Each octave has an estimate of its own, and Fisher's
+    /// scoring averages them with weights that depend on the last result.
+    fn best(&self) -> f64 {
+        let own = |term: &Term| (term.seen / term.expected - 1.0) / term.expected;
+        let mut variance = 0.0;
+        for _ in 0..6 {
+            let weight = |term: &Term| term.freedom / (variance + 1.0 / term.expected).powi(2);
+            let total: f64 = self.0.iter().map(weight).sum();
+            variance =
+                (self.0.iter().map(|term| weight(term) * own(term)).sum::<f64>() / total).max(0.0);
+        }
+        variance
+    }
+}

@@ -1,0 +1,9 @@
+//! The Doppler noise of a pass: what it is made of, and how it is measured.
+
+pub mod covariance;
+pub mod fading;
+pub mod fit;
+pub mod lines;
+pub mod model;
+pub mod placed;
+pub mod spectrum;

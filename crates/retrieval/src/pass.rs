@@ -1,0 +1,98 @@
+//! Where and when a pass was measured.
+
+use crate::columns::{check_lengths, value_at};
+use crate::outcome::Result;
+use crate::planet::Planet;
+use crate::radio::Radio;
+use occ_physics::bands::{self, Rays};
+use occ_physics::rays::Path;
+
+/// One ingress or egress, without its measurements.
+///
+/// Here and in every stage's result, a column has one value for each sample, in
+/// any order. It has NaN where a sample has no value, and is empty if none has.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pass {
+    pub planet: Planet,
+    pub radio: Radio,
+    /// The middle of each count, in seconds from any epoch.
+    pub time_s: Vec<f64>,
+    /// The length of each count, where it is not the link's.
+    pub count_s: Vec<f64>,
+    /// The lowest altitude of the straight downlink.
+    pub straight_altitude_km: Vec<f64>,
+    /// The legs of each sample that has a ray behind the limb.
+    pub paths: Vec<Option<Path>>,
+    /// The signal level of the first band, and of the second.
+    pub signal_db: [Vec<f64>; 2],
+    /// The latitude of each ray's lowest point.
+    pub latitude_deg: Vec<f64>,
+    /// The geopotential there, if it is known better than from the planet's gravity.
+    pub geopotential_m2_s2: Vec<f64>,
+}
+
+impl Pass {
+    /// A pass with no columns yet.
+    pub fn new(planet: Planet, radio: Radio) -> Self {
+        Self {
+            planet,
+            radio,
+            time_s: Vec::new(),
+            count_s: Vec::new(),
+            straight_altitude_km: Vec::new(),
+            paths: Vec::new(),
+            signal_db: Default::default(),
+            latitude_deg: Vec::new(),
+            geopotential_m2_s2: Vec::new(),
+        }
+    }
+
+    /// Refuses columns, its own or those of these lengths, that differ in length.
+    pub(crate) fn check(&self, others: &[usize]) -> Result<()> {
+        let [first_db, second_db] = &self.signal_db;
+        let columns = [
+            &self.time_s,
+            &self.count_s,
+            &self.straight_altitude_km,
+            first_db,
+            second_db,
+            &self.latitude_deg,
+            &self.geopotential_m2_s2,
+        ];
+        check_lengths(&[&columns.map(Vec::len)[..], &[self.paths.len()], others].concat())
+    }
+
+    pub(crate) fn path(&self, row: usize) -> Option<Path> {
+        self.paths.get(row).copied().flatten()
+    }
+
+    pub(crate) fn count_at(&self, row: usize) -> f64 {
+        let own = value_at(&self.count_s, row);
+        if own >= 0.0 { own } else { self.radio.link.count_s }
+    }
+
+    /// The rays of the samples at `rows`, which all have paths. The residuals are
+    /// those of the same samples, and the rays' `rows` are places in `rows`.
+    pub(crate) fn rays(
+        &self,
+        rows: &[usize],
+        first_hz: &[f64],
+        plasma_hz: Option<&[f64]>,
+        method: bands::Method,
+    ) -> Result<Rays> {
+        let (radio, dispersion) = (self.radio, self.radio.link.dispersion());
+        let rate = |hz: f64| hz * radio.km_s_per_hz();
+        let first: Vec<f64> = first_hz.iter().map(|&hz| rate(hz)).collect();
+        let second: Option<Vec<f64>> = plasma_hz.map(|plasma_hz| {
+            first_hz
+                .iter()
+                .zip(plasma_hz)
+                .map(|(hz, plasma)| rate(hz + dispersion * plasma))
+                .collect()
+        });
+        let paths: Vec<Path> = rows.iter().filter_map(|&row| self.path(row)).collect();
+        let count_s: Vec<f64> = rows.iter().map(|&row| self.count_at(row)).collect();
+        Ok(bands::solve_counts(&paths, &count_s, &first, second.as_deref(), radio.link, method)?)
+    }
+}

@@ -1,0 +1,88 @@
+//! What is known of a planet before the measurement.
+
+use occ_physics::gravity::Gravity;
+use occ_physics::hydrostatic::pressure_scale_height_km;
+
+/// A planet. Altitudes count from `radius_km`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Planet {
+    pub radius_km: f64,
+    pub gravity: Gravity,
+    /// Refractivity for each molecule per m³.
+    pub kappa_m3: f64,
+    pub molecule_kg: f64,
+    /// The low, middle and high temperature at the top of a profile.
+    pub top_temperatures_k: [f64; 3],
+    /// With one band, there is air below this and there are electrons above.
+    pub ionosphere_base_km: f64,
+    /// The air bends no ray above this.
+    pub neutral_top_km: f64,
+    /// Above this only the ionosphere's thin topside is left.
+    pub ionosphere_top_km: f64,
+    /// The largest scale height to expect of that topside.
+    pub topside_scale_km: f64,
+    /// The usual temperature, as pairs of a rising altitude and kelvin. Without it,
+    /// the middle top temperature holds everywhere.
+    pub climate: Vec<[f64; 2]>,
+    /// The usual pressure at the climate's first altitude.
+    pub bottom_pressure_pa: Option<f64>,
+}
+
+impl Planet {
+    /// A planet whose air has this usual temperature. Its ionosphere's heights are
+    /// multiples of the air's scale height that suit Mars; set them if they are known.
+    pub fn new(
+        radius_km: f64,
+        gravity: Gravity,
+        kappa_m3: f64,
+        molecule_kg: f64,
+        temperature_k: f64,
+    ) -> Self {
+        let surface_m_s2 = gravity.spherical().acceleration_m_s2(radius_km, 0.0);
+        let scale_km = pressure_scale_height_km(temperature_k, molecule_kg, surface_m_s2);
+        Self {
+            radius_km,
+            gravity,
+            kappa_m3,
+            molecule_kg,
+            top_temperatures_k: [0.8, 1.0, 1.2].map(|share| share * temperature_k),
+            ionosphere_base_km: 9.5 * scale_km,
+            neutral_top_km: 14.0 * scale_km,
+            ionosphere_top_km: 30.0 * scale_km,
+            topside_scale_km: 6.0 * scale_km,
+            climate: Vec::new(),
+            bottom_pressure_pa: None,
+        }
+    }
+
+    /// The usual temperature at each altitude.
+    pub(crate) fn climate_k(&self, altitude_km: &[f64]) -> Vec<f64> {
+        match self.climate[..] {
+            [] => vec![self.top_temperatures_k[1]; altitude_km.len()],
+            _ => occ_physics::climate::rounded(&self.climate, altitude_km),
+        }
+    }
+
+    /// The scale height of air at this temperature, near the surface.
+    pub(crate) fn scale_height_km(&self, temperature_k: f64) -> f64 {
+        let gravity_m_s2 = self.gravity.acceleration_m_s2(self.radius_km, 0.0);
+        pressure_scale_height_km(temperature_k, self.molecule_kg, gravity_m_s2)
+    }
+
+    /// How much the topside may bend a ray, as a part of the most that the ionosphere does.
+    ///
+    /// On Mars this is 16 % at 200 km, 3 % at 250 km and 0.6 % at 350 km, about what
+    /// MAVEN's ingress of 23 August 2016 shows.
+    pub(crate) fn topside_share(&self, altitude_km: f64) -> f64 {
+        self.topside_shapes(altitude_km).norm().min(1.0)
+    }
+
+    /// That share as three exponentials, each of which may be there or not. Their scale
+    /// heights are half, once and twice the topside's.
+    pub(crate) fn topside_shapes(&self, altitude_km: f64) -> nalgebra::Vector3<f64> {
+        let fall =
+            ((self.ionosphere_top_km - altitude_km) / self.topside_scale_km / 2.0).min(10.0).exp();
+        nalgebra::Vector3::new(0.02 * fall.powi(4), 0.02 * fall.powi(2), 0.01 * fall)
+    }
+}

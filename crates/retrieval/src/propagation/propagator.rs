@@ -1,0 +1,316 @@
+//! The linear model of one pass, from its levels back to its samples.
+
+use super::coarse;
+use super::response::{Response, Weights};
+use crate::above::Above;
+use crate::baseline::cells::Inversion;
+use crate::baseline::estimator::Estimator;
+use crate::baseline::{polynomial, process};
+use crate::bend::combination::{Combination, ray_noise_hz};
+use crate::columns::all_at;
+use crate::measurement::Measurement;
+use crate::noise::covariance::Covariance;
+use crate::noise::model::{Colour, Component, Noise, Origin};
+use crate::noise::placed::Placed;
+use crate::outcome::Result;
+use crate::timeline::{Pair, Timeline};
+use occ_physics::abel::Kernel;
+use occ_physics::numerics::add_scaled;
+use occ_physics::random::Random;
+
+/// The two series of bending.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// The neutral part, or with one band the whole.
+    Main,
+    Plasma,
+}
+
+/// The rays of one part, from the lowest up.
+struct Series {
+    kernel: Kernel,
+    sigma_rad: Vec<f64>,
+    /// The bending for a hertz of Doppler.
+    rad_per_hz: Vec<f64>,
+    gap_errors_rad: Vec<f64>,
+    coarse_errors_rad: Vec<f64>,
+    /// In the part that holds the electrons.
+    above: Option<Above>,
+}
+
+impl Series {
+    /// `None` unless every ray has its bending and noise, and some have noise.
+    fn new(measurement: &Measurement, rows: &[usize], part: Part) -> Result<Option<Self>> {
+        let (bending, tracing) = (measurement.bending, measurement.tracing());
+        let (angle, sigma) = match part {
+            Part::Main => (Some(&bending.angle_rad.main), Some(&bending.sigma_rad.main)),
+            Part::Plasma => (bending.angle_rad.plasma.as_ref(), bending.sigma_rad.plasma.as_ref()),
+        };
+        let columns = [Some(&bending.impact_km), angle, sigma].map(|column| all_at(column?, rows));
+        let [Some(mut impact_km), Some(angle_rad), Some(sigma_rad)] = columns else {
+            return Ok(None);
+        };
+        let Some(last_noisy) =
+            sigma_rad.iter().rposition(|&sigma| sigma != 0.0).filter(|_| rows.len() >= 4)
+        else {
+            return Ok(None);
+        };
+        // Noise may swap close rays, which changes no weight by much.
+        impact_km.sort_by(f64::total_cmp);
+        let holds_electrons = part == Part::Plasma || bending.angle_rad.plasma.is_none();
+        let sharpened_km2 = if part == Part::Main { tracing.sharpened_km2 } else { 0.0 };
+        let kernel =
+            Kernel::new(impact_km, last_noisy + 1, sharpened_km2, measurement.resolution_km())?;
+        let coarse =
+            |_| coarse::errors_rad(&kernel.impact_km()[..=last_noisy], &angle_rad, &sigma_rad);
+        Ok(Some(Self {
+            gap_errors_rad: kernel.gap_errors_rad(&angle_rad),
+            coarse_errors_rad: tracing.blur_km.map(coarse).unwrap_or_default(),
+            above: holds_electrons.then(|| {
+                Above::new(
+                    &measurement.pass.planet,
+                    kernel.impact_km(),
+                    &angle_rad,
+                    part == Part::Plasma,
+                )
+            }),
+            rad_per_hz: sigma_rad.clone(),
+            kernel,
+            sigma_rad,
+        }))
+    }
+
+    /// Weights on the bending, as weights on the Doppler at each ray's place.
+    fn per_hz(&self, per_rad: &[f64], places: &[usize]) -> Vec<f64> {
+        if per_rad.is_empty() {
+            return Vec::new();
+        }
+        let places = &places[..per_rad.len()];
+        let mut weights = vec![0.0; places.iter().max().map_or(0, |last| last + 1)];
+        for ((weight, gain), &place) in
+            self.kernel.before_filters(per_rad).iter().zip(&self.rad_per_hz).zip(places)
+        {
+            weights[place] = weight * gain;
+        }
+        weights
+    }
+
+    fn gap_errors<'a>(&'a self, per_rad: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        let at = |ray: usize| per_rad.get(ray).copied().unwrap_or(0.0);
+        self.kernel
+            .gaps()
+            .iter()
+            .zip(&self.gap_errors_rad)
+            .map(move |(&low, error)| error * (at(low) + at(low + 1)))
+    }
+
+    fn coarse_errors(&self, per_rad: &[f64]) -> Vec<f64> {
+        coarse::respond(per_rad, &self.coarse_errors_rad)
+    }
+}
+
+/// The linear model of the rays at some rows, which run upwards.
+pub struct Propagator {
+    main: Series,
+    plasma: Option<Series>,
+    pub timeline: Timeline,
+    covariance: Covariance,
+    estimator: Option<Estimator>,
+    combination: Option<Combination>,
+    /// Each ray's place among the combination's samples, or else on the timeline.
+    places: Vec<usize>,
+    plasma_weight: f64,
+    /// False if the noise's colour is unknown, and the rays are taken as independent.
+    pub has_noise_model: bool,
+}
+
+impl Propagator {
+    /// `None` unless the rays at `rows` all have a bending and its noise.
+    pub fn new(measurement: &Measurement, rows: &[usize]) -> Result<Option<Self>> {
+        let Some(mut main) = Series::new(measurement, rows, Part::Main)? else { return Ok(None) };
+        let (pass, mut plasma) = (measurement.pass, Series::new(measurement, rows, Part::Plasma)?);
+        let is_split = measurement.bending.angle_rad.plasma.is_some();
+        let Some(placed) = Placed::new(pass, measurement.doppler, rows, is_split)
+            .filter(|_| plasma.is_some() == is_split)
+        else {
+            return Ok(Some(Self::of_independent_rays(measurement, rows, main, plasma)));
+        };
+        let combination = measurement
+            .tracing()
+            .plasma_resolution_km
+            .and_then(|_| Combination::new(pass, &placed));
+        let noise_hz = ray_noise_hz(pass, &placed, combination.as_ref(), is_split);
+        for (series, noise_hz) in std::iter::once(&mut main).chain(&mut plasma).zip(noise_hz) {
+            series
+                .rad_per_hz
+                .iter_mut()
+                .zip(noise_hz)
+                .for_each(|(gain, hz)| *gain /= hz.max(1e-30));
+        }
+        let estimator = estimator(measurement, &placed, &main, plasma.as_ref())?;
+        let place = |sample: &usize| {
+            combination
+                .as_ref()
+                .map_or(*sample, |own| own.samples.partition_point(|other| other < sample))
+        };
+        Ok(Some(Self {
+            places: placed.samples.iter().map(place).collect(),
+            main,
+            plasma,
+            timeline: placed.timeline,
+            covariance: placed.covariance,
+            estimator,
+            combination,
+            plasma_weight: pass.radio.plasma_weight(),
+            has_noise_model: true,
+        }))
+    }
+
+    /// Each part has white noise of 1 Hz, and a hertz is one standard error of its bending.
+    fn of_independent_rays(
+        measurement: &Measurement,
+        rows: &[usize],
+        main: Series,
+        plasma: Option<Series>,
+    ) -> Self {
+        let timeline = Timeline::untimed(rows, plasma.is_some());
+        let origins =
+            [Origin::Common, Origin::Plasma].into_iter().take(1 + usize::from(plasma.is_some()));
+        let components =
+            origins.map(|origin| Component { colour: Colour::Frequency, origin, sigma_hz: 1.0 });
+        let noise = Noise { components: components.collect(), count_s: 1.0, ..Noise::default() };
+        Self {
+            main,
+            plasma,
+            covariance: Covariance::new(&noise, &measurement.pass.radio, &timeline),
+            timeline,
+            estimator: None,
+            combination: None,
+            places: (0..rows.len()).collect(),
+            plasma_weight: measurement.pass.radio.plasma_weight(),
+            has_noise_model: false,
+        }
+    }
+
+    pub fn has_baseline(&self) -> bool {
+        self.estimator.is_some()
+    }
+
+    pub fn has(&self, part: Part) -> bool {
+        part == Part::Main || self.plasma.is_some()
+    }
+
+    fn series(&self, part: Part) -> &Series {
+        self.plasma.as_ref().filter(|_| part == Part::Plasma).unwrap_or(&self.main)
+    }
+
+    pub fn impact_km(&self) -> &[f64] {
+        self.main.kernel.impact_km()
+    }
+
+    pub fn sigma_rad(&self, part: Part) -> &[f64] {
+        &self.series(part).sigma_rad
+    }
+
+    /// The lower ray of each gap.
+    pub fn gaps(&self) -> &[usize] {
+        self.series(Part::Plasma).kernel.gaps()
+    }
+
+    /// The refractivity of one part at a ray.
+    pub fn level(&self, part: Part, ray: usize) -> Weights {
+        self.weights(part, self.series(part).kernel.level(ray), self.impact_km()[ray])
+    }
+
+    /// Its mean between two impact parameters.
+    pub fn layer(&self, part: Part, [low_km, high_km]: [f64; 2]) -> Weights {
+        self.weights(
+            part,
+            self.series(part).kernel.layer([low_km, high_km]),
+            (low_km + high_km) / 2.0,
+        )
+    }
+
+    fn weights(&self, part: Part, per_rad: Vec<f64>, radius_km: f64) -> Weights {
+        let above = self.series(part).above.map_or(0.0, |above| above.refractivity(radius_km));
+        match part {
+            Part::Plasma if self.plasma.is_some() => {
+                Weights { plasma: per_rad, above, ..Weights::default() }
+            }
+            _ => Weights { main: per_rad, above, ..Weights::default() },
+        }
+    }
+
+    pub fn respond(&self, weights: &Weights) -> Response {
+        let plasma = self.series(Part::Plasma);
+        let samples = self.on_samples(
+            self.main.per_hz(&weights.main, &self.places),
+            plasma.per_hz(&weights.plasma, &self.places),
+        );
+        let [with_brief, with_all] = self.covariance.times(&samples, samples.len());
+        let gaps = self.main.gap_errors(&weights.main).chain(plasma.gap_errors(&weights.plasma));
+        Response {
+            correction: self.estimator.as_ref().map(|estimator| estimator.correction(&samples)),
+            gaps: gaps.chain([weights.above]).collect(),
+            coarse: Pair {
+                first: self.main.coarse_errors(&weights.main),
+                plasma: plasma.coarse_errors(&weights.plasma),
+            },
+            samples,
+            with_brief,
+            with_all,
+        }
+    }
+
+    /// From weights on the two parts' Doppler to weights on the measured series.
+    fn on_samples(&self, mut main: Vec<f64>, mut plasma: Vec<f64>) -> Pair {
+        if self.plasma.is_none() {
+            return Pair { first: main, plasma };
+        }
+        if let Some(combination) = &self.combination {
+            let on_timeline = |weights: &[f64]| {
+                let mut spread = vec![0.0; combination.samples[weights.len() - 1] + 1];
+                combination
+                    .samples
+                    .iter()
+                    .zip(weights)
+                    .for_each(|(&sample, &weight)| spread[sample] = weight);
+                spread
+            };
+            Pair { first: main, plasma } = combination.transposed(&main, &plasma).map(on_timeline);
+        } else {
+            plasma.resize(plasma.len().max(main.len()), 0.0);
+            add_scaled(&mut plasma, -self.plasma_weight, &main);
+        }
+        self.timeline.move_to_measured(&mut plasma);
+        Pair { first: main, plasma }
+    }
+
+    /// Fresh noise and trends, less what the baseline would take of them.
+    pub fn draw(&self, random: &mut Random) -> Option<Pair> {
+        Some(self.estimator.as_ref()?.leave(self.covariance.draw(random), &self.timeline, random))
+    }
+}
+
+/// The baseline's weights, made again from its description.
+fn estimator(
+    measurement: &Measurement,
+    placed: &Placed,
+    main: &Series,
+    plasma: Option<&Series>,
+) -> Result<Option<Estimator>> {
+    let (pass, Placed { baseline, timeline, samples, .. }) = (measurement.pass, placed);
+    let covariance = &Covariance::new(&baseline.noise, &pass.radio, timeline);
+    // The baseline may have had two bands where the bending has one.
+    let legs = if timeline.is_split() && plasma.is_none() { pass.radio.link.legs() } else { 1.0 };
+    let series = plasma.unwrap_or(main);
+    let rad_per_hz: Vec<f64> = series.rad_per_hz.iter().map(|gain| gain * legs).collect();
+    let inversion = Inversion { kernel: &series.kernel, samples, rad_per_hz: &rad_per_hz };
+    match &baseline.anchors {
+        Some(anchors) => {
+            process::estimator((anchors, &baseline.trends), pass, timeline, covariance, inversion)
+                .map(Some)
+        }
+        None => polynomial::estimator(baseline, pass, timeline, covariance, inversion),
+    }
+}

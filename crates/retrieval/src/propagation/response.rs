@@ -1,0 +1,96 @@
+//! One value's response to everything that is random in the measurement.
+
+use crate::baseline::estimator::Correction;
+use crate::timeline::Pair;
+use occ_physics::numerics::{add_scaled, dot};
+
+/// A weighted sum of refractivities, as weights on the bending of the rays.
+#[derive(Clone, Default)]
+pub struct Weights {
+    /// On the neutral part or a single band, and on the plasma, from the lowest ray up.
+    pub main: Vec<f64>,
+    pub plasma: Vec<f64>,
+    /// The sum's standard error from the electrons above the highest ray, with its sign.
+    pub above: f64,
+}
+
+impl Weights {
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        for (own, other) in [(&mut self.main, &other.main), (&mut self.plasma, &other.plasma)] {
+            own.resize(own.len().max(other.len()), 0.0);
+            add_scaled(own, factor, other);
+        }
+        self.above += factor * other.above;
+    }
+}
+
+/// A cause of error in the measured refractivity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cause {
+    /// The brief noise of the samples.
+    Noise,
+    /// Slow noise and trends, less what the baseline takes of them and of the brief
+    /// noise. It is negative where the baseline takes more than it leaves.
+    Baseline,
+    /// Bending within gaps and above the highest ray.
+    Gaps,
+    /// Rays that lie too far apart.
+    Coarse,
+}
+
+impl Cause {
+    pub const ALL: [Self; 4] = [Self::Noise, Self::Baseline, Self::Gaps, Self::Coarse];
+}
+
+/// Something for each [`Cause`].
+#[derive(Clone, Copy, Default)]
+pub struct ByCause<T>([T; 4]);
+
+impl<T> ByCause<T> {
+    pub fn from_fn(of: impl FnMut(Cause) -> T) -> Self {
+        Self(Cause::ALL.map(of))
+    }
+}
+
+impl<T> std::ops::Index<Cause> for ByCause<T> {
+    type Output = T;
+
+    fn index(&self, cause: Cause) -> &T {
+        &self.0[cause as usize]
+    }
+}
+
+impl ByCause<f64> {
+    pub fn total(&self) -> f64 {
+        self.0.iter().sum()
+    }
+}
+
+/// All that the covariances of one weighted sum need.
+pub struct Response {
+    /// Its weights on the samples, up to the highest that has one.
+    pub(super) samples: Pair,
+    /// The covariance of each of those samples with it: of the brief noise, and of all.
+    pub(super) with_brief: Pair,
+    pub(super) with_all: Pair,
+    pub(super) correction: Option<Correction>,
+    /// Its error from each gap, and from each coarse ray.
+    pub(super) gaps: Vec<f64>,
+    pub(super) coarse: Pair,
+}
+
+impl Response {
+    pub fn covariance(&self, other: &Self) -> ByCause<f64> {
+        let (long, short) =
+            if self.samples.len() >= other.samples.len() { (self, other) } else { (other, self) };
+        let brief = long.with_brief.dot(&short.samples);
+        let corrections = self.correction.as_ref().zip(other.correction.as_ref());
+        let corrected = corrections.map_or(0.0, |(own, other)| own.covariance(other));
+        ByCause::from_fn(|cause| match cause {
+            Cause::Noise => brief,
+            Cause::Baseline => long.with_all.dot(&short.samples) - brief + corrected,
+            Cause::Gaps => dot(&self.gaps, &other.gaps),
+            Cause::Coarse => self.coarse.dot(&other.coarse),
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! The measured profile, from the bottom up.
+
+use super::profile::GravityKind;
+use crate::columns::{filled, sorted_rows, values_at};
+use crate::measurement::Measurement;
+use crate::outcome::{Result, require, unsuitable};
+use crate::planet::Planet;
+use occ_physics::numerics::gather;
+
+/// Close below the top of the neutral bending, density comes out too low.
+const BELOW_CUT_KM: f64 = 10.0;
+
+pub struct Levels {
+    pub rows: Vec<usize>,
+    pub radius_km: Vec<f64>,
+    pub altitude_km: Vec<f64>,
+    /// With one band, electrons count here as negative molecules.
+    pub density_m3: Vec<f64>,
+    /// The plasma's refractivity, with two bands.
+    pub plasma: Option<Vec<f64>>,
+    pub is_from_refractivity: bool,
+    /// The altitude up to which `density_m3` is that of neutral air.
+    ceiling_km: f64,
+    /// Whether the rays end so low that they set that altitude.
+    pub is_truncated: bool,
+    pub latitude_rad: Option<Vec<f64>>,
+    pub geopotential_m2_s2: Vec<f64>,
+    /// `None` if the samples gave the geopotential.
+    pub gravity: Option<GravityKind>,
+}
+
+impl Levels {
+    pub fn new(measurement: &Measurement, gravity: GravityKind) -> Result<Self> {
+        measurement.check()?;
+        let (pass, refraction) = (measurement.pass, measurement.refraction);
+        let (planet, parts) = (&pass.planet, &refraction.refractivity);
+        let is_from_refractivity = !parts.main.is_empty();
+        require!(
+            !parts.main.iter().any(|own| own.abs() > 0.5),
+            "`refractivity` exceeds 0.5; it must be n − 1, not scaled by 1e6"
+        );
+        let of_refractivity = || parts.main.iter().map(|own| own / planet.kappa_m3).collect();
+        let density_m3 =
+            if is_from_refractivity { of_refractivity() } else { refraction.density_m3.clone() };
+        let rows = sorted_rows(&[
+            &refraction.radius_km,
+            &density_m3,
+            parts.plasma.as_ref().unwrap_or(&density_m3),
+        ]);
+        require!(
+            rows.len() >= 2,
+            "only {} samples have both a radius and a density, and at least 2 are needed",
+            rows.len()
+        );
+        let radius_km = gather(&refraction.radius_km, &rows);
+        require!(
+            (0.97..1.5).contains(&(radius_km[0] / planet.radius_km)),
+            "the lowest radius, {:.1} km, does not suit a body of radius {} km; name the right one with --body",
+            radius_km[0],
+            planet.radius_km
+        );
+        let latitude_deg = filled(&radius_km, &values_at(&pass.latitude_deg, &rows));
+        let mut levels = Self {
+            altitude_km: radius_km.iter().map(|radius| radius - planet.radius_km).collect(),
+            density_m3: gather(&density_m3, &rows),
+            plasma: parts.plasma.as_ref().map(|plasma| gather(plasma, &rows)),
+            latitude_rad: latitude_deg
+                .map(|degrees| degrees.into_iter().map(f64::to_radians).collect()),
+            ceiling_km: f64::INFINITY,
+            is_truncated: false,
+            geopotential_m2_s2: Vec::new(),
+            gravity: Some(gravity).filter(|_| pass.geopotential_m2_s2.is_empty()),
+            rows,
+            radius_km,
+            is_from_refractivity,
+        };
+        if is_from_refractivity {
+            levels.set_ceiling(measurement);
+        }
+        levels.geopotential_m2_s2 = match levels.gravity {
+            Some(GravityKind::Spherical) => levels.spherical_geopotential(planet),
+            Some(GravityKind::Oblate) => {
+                let lacking = || {
+                    unsuitable(
+                        "oblate gravity needs a latitude: give `lat_deg` on the samples or in `location`",
+                    )
+                };
+                planet.gravity.geopotential_m2_s2(
+                    &levels.radius_km,
+                    levels.latitude_rad.as_ref().ok_or_else(lacking)?,
+                )
+            }
+            None => levels
+                .given_geopotential(planet, &values_at(&pass.geopotential_m2_s2, &levels.rows))?,
+        };
+        Ok(levels)
+    }
+
+    fn set_ceiling(&mut self, measurement: &Measurement) {
+        let planet = &measurement.pass.planet;
+        let is_cut_low =
+            measurement.tracing().neutral_top_km.is_none_or(|km| km <= planet.neutral_top_km);
+        // Where the air lies low, as over the poles, so does the ionosphere.
+        let shift_km =
+            measurement.doppler.baseline.as_ref().map_or(0.0, |own| own.air_shift_km.min(0.0));
+        self.ceiling_km = match self.plasma {
+            Some(_) if is_cut_low => planet.neutral_top_km - BELOW_CUT_KM,
+            _ => planet.ionosphere_base_km + shift_km,
+        };
+        // The inversion knows of no air above its top ray, and falls short for three scale heights below it.
+        let (last, short_km) =
+            (self.rows.len() - 1, 3.0 * planet.scale_height_km(planet.top_temperatures_k[1]));
+        let sound_km =
+            self.altitude_km[last] - short_km.min((self.radius_km[last] - self.radius_km[0]) / 2.0);
+        self.is_truncated = measurement.refraction.settings.is_some()
+            && sound_km < self.ceiling_km
+            && self.density_m3[last] == 0.0;
+        if self.is_truncated {
+            self.ceiling_km = sound_km;
+        }
+    }
+
+    fn spherical_geopotential(&self, planet: &Planet) -> Vec<f64> {
+        let above_lowest =
+            |radius: &f64| planet.gravity.gm_m3_s2 / 1e3 * (1.0 / self.radius_km[0] - 1.0 / radius);
+        self.radius_km.iter().map(above_lowest).collect()
+    }
+
+    /// The samples' geopotential. Where one lacks it, GM / r² carries it on.
+    fn given_geopotential(&self, planet: &Planet, given: &[f64]) -> Result<Vec<f64>> {
+        let mut known = given.iter().filter(|own| !own.is_nan());
+        let rises = known.next().zip(known.next_back()).is_some_and(|(low, high)| high > low);
+        require!(rises, "`geopotential_m2_s2` must rise with height; correct or delete it");
+        let spherical = self.spherical_geopotential(planet);
+        let excess: Vec<f64> =
+            given.iter().zip(&spherical).map(|(given, own)| given - own).collect();
+        let excess = filled(&self.radius_km, &excess).unwrap_or_default();
+        let at = |level: usize| {
+            if given[level].is_nan() { spherical[level] + excess[level] } else { given[level] }
+        };
+        Ok((0..given.len()).map(at).collect())
+    }
+
+    /// The number of levels at or below an altitude.
+    pub fn count_below(&self, altitude_km: f64) -> usize {
+        self.altitude_km.partition_point(|&km| km <= altitude_km + 1e-6)
+    }
+
+    /// The number of levels whose density is taken for neutral air.
+    pub fn count_of_air(&self, asked_top_km: Option<f64>) -> usize {
+        self.count_below(self.ceiling_km.max(asked_top_km.unwrap_or(f64::MIN)))
+    }
+
+    pub fn gravity_m_s2(&self, planet: &Planet, level: usize) -> f64 {
+        match &self.latitude_rad {
+            Some(latitude) if self.gravity == Some(GravityKind::Oblate) => {
+                planet.gravity.acceleration_m_s2(self.radius_km[level], latitude[level])
+            }
+            _ => planet.gravity.spherical().acceleration_m_s2(self.radius_km[level], 0.0),
+        }
+    }
+}

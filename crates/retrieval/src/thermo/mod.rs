@@ -1,0 +1,8 @@
+//! The fourth stage: from refractivity to densities, pressure and temperature.
+
+pub mod electrons;
+pub mod estimate;
+pub mod levels;
+mod neutral;
+pub mod profile;
+pub mod stage;

@@ -1,0 +1,34 @@
+//! The steps of the stage.
+
+use super::levels::Levels;
+use super::profile::{Profile, ThermoSettings};
+use super::{electrons, neutral};
+use crate::measurement::Measurement;
+use crate::outcome::{Doubt, Result};
+
+/// Turns refractivity into electron and neutral density, and integrates the weight
+/// of the air for its pressure and temperature.
+///
+/// Where the noise of the bending is known, that of high levels is held back by
+/// optimal estimation. Electron density never depends on that prior.
+///
+/// # Errors
+/// Fewer than two levels, radii that do not suit the planet, or no air below a top
+/// that was asked for.
+pub fn thermo(measurement: &Measurement, settings: &ThermoSettings) -> Result<Profile> {
+    let levels = Levels::new(measurement, settings.gravity)?;
+    let mut profile = Profile { frequency_hz: settings.frequency_hz, ..Profile::default() };
+    let air = neutral::retrieve(measurement, &levels, settings, &mut profile)?;
+    if levels.is_from_refractivity {
+        electrons::retrieve(measurement, &levels, air.as_ref(), &mut profile);
+    }
+    if air.is_some() && measurement.tracing().bands == 1 {
+        let message = "one band cannot exclude electrons in the neutral air, which would look like a change in temperature";
+        profile.doubts.push(Doubt::new("single_band", message));
+    }
+    if air.is_some() && levels.is_truncated {
+        let message = "the rays end within the neutral air, so the highest densities are too low";
+        profile.doubts.push(Doubt::new("truncated_rays", message));
+    }
+    Ok(profile)
+}

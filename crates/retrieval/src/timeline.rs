@@ -1,0 +1,201 @@
+//! The samples that are used, in the order in which the noise is followed.
+
+use crate::columns::{filled, sorted_rows, value_at, values_at};
+use crate::pass::Pass;
+use occ_physics::numerics::{add_scaled, dot, gather, median};
+
+/// Two series over a [`Timeline`], or over its first samples, in hertz of the first
+/// band. They are residuals, or the weights that something gives to residuals.
+#[derive(Clone, Debug, Default)]
+pub struct Pair {
+    pub first: Vec<f64>,
+    /// The difference of the bands, scaled to the plasma on the first downlink.
+    /// It is empty with one band.
+    pub plasma: Vec<f64>,
+}
+
+impl Pair {
+    pub fn zeros(len: usize, is_split: bool) -> Self {
+        Self { first: vec![0.0; len], plasma: vec![0.0; if is_split { len } else { 0 }] }
+    }
+
+    /// One shape in both series, with a factor for each.
+    pub fn along(shape: &[f64], [first, plasma]: [f64; 2], is_split: bool) -> Self {
+        let scaled = |factor: f64| shape.iter().map(|value| value * factor).collect();
+        Self { first: scaled(first), plasma: if is_split { scaled(plasma) } else { Vec::new() } }
+    }
+
+    pub fn len(&self) -> usize {
+        self.first.len().max(self.plasma.len())
+    }
+
+    /// The scalar product, over the samples that both have.
+    pub fn dot(&self, other: &Self) -> f64 {
+        dot(&self.first, &other.first) + dot(&self.plasma, &other.plasma)
+    }
+
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        add_scaled(&mut self.first, factor, &other.first);
+        add_scaled(&mut self.plasma, factor, &other.plasma);
+    }
+
+    /// The series that are there: one or two.
+    pub fn series(&self) -> impl Iterator<Item = &Vec<f64>> {
+        [&self.first, &self.plasma].into_iter().filter(|series| !series.is_empty())
+    }
+
+    pub fn map(&self, of: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        let unless_empty = |series: &[f64]| if series.is_empty() { Vec::new() } else { of(series) };
+        Self { first: unless_empty(&self.first), plasma: unless_empty(&self.plasma) }
+    }
+}
+
+/// Samples in order of time, from the lowest ray's end of the pass.
+#[derive(Clone)]
+pub struct Timeline {
+    /// Each sample's row in the pass.
+    pub rows: Vec<usize>,
+    /// From the baseline's epoch. It falls in an ingress.
+    pub time_s: Vec<f64>,
+    /// The time from the first sample, which always rises.
+    pub elapsed_s: Vec<f64>,
+    pub altitude_km: Vec<f64>,
+    /// The time that each sample averages, which is never nil and never overlaps the next.
+    pub count_s: Vec<f64>,
+    /// Empty with one band.
+    pub has_second: Vec<bool>,
+}
+
+impl Timeline {
+    /// The samples up to `below_km` that have a time and a residual.
+    pub fn new(
+        pass: &Pass,
+        first_hz: &[f64],
+        second_hz: Option<&[f64]>,
+        (epoch_s, below_km): (f64, f64),
+    ) -> Self {
+        let altitude = &pass.straight_altitude_km;
+        let mut rows = sorted_rows(&[&pass.time_s, altitude, first_hz]);
+        rows.retain(|&row| altitude[row] <= below_km);
+        if rows
+            .first()
+            .zip(rows.last())
+            .is_some_and(|(&one, &other)| altitude[one] > altitude[other])
+        {
+            rows.reverse();
+        }
+        let time_s: Vec<f64> = rows.iter().map(|&row| pass.time_s[row] - epoch_s).collect();
+        let elapsed_s: Vec<f64> = time_s.iter().map(|time| (time - time_s[0]).abs()).collect();
+        let step_s = typical_step_s(&elapsed_s);
+        let count = |(i, &row): (usize, &usize)| {
+            let (before, after) = (i.saturating_sub(1), (i + 1).min(rows.len() - 1));
+            let room_s = (elapsed_s[after] - elapsed_s[i]).max(elapsed_s[i] - elapsed_s[before]);
+            Some(pass.count_at(row).min(room_s)).filter(|&count| count > 0.0).unwrap_or(step_s)
+        };
+        let has_second =
+            second_hz.iter().flat_map(|hz| rows.iter().map(|&row| !value_at(hz, row).is_nan()));
+        Self {
+            count_s: rows.iter().enumerate().map(count).collect(),
+            has_second: has_second.collect(),
+            altitude_km: gather(altitude, &rows),
+            rows,
+            time_s,
+            elapsed_s,
+        }
+    }
+
+    /// Samples a second apart, for rays whose times are not known.
+    pub fn untimed(rows: &[usize], is_split: bool) -> Self {
+        let time_s: Vec<f64> = (0..rows.len()).map(|i| i as f64).collect();
+        Self {
+            rows: rows.to_vec(),
+            elapsed_s: time_s.clone(),
+            time_s,
+            altitude_km: vec![f64::NAN; rows.len()],
+            count_s: vec![1.0; rows.len()],
+            has_second: vec![true; if is_split { rows.len() } else { 0 }],
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn is_split(&self) -> bool {
+        !self.has_second.is_empty()
+    }
+
+    /// Whether a sample has all the bands that are used.
+    pub fn is_whole(&self, sample: usize) -> bool {
+        self.has_second.get(sample).is_none_or(|&has| has)
+    }
+
+    pub fn step_s(&self) -> f64 {
+        typical_step_s(&self.elapsed_s)
+    }
+
+    pub fn select(&self, samples: &[usize]) -> Self {
+        Self {
+            rows: gather(&self.rows, samples),
+            time_s: gather(&self.time_s, samples),
+            elapsed_s: gather(&self.elapsed_s, samples),
+            altitude_km: gather(&self.altitude_km, samples),
+            count_s: gather(&self.count_s, samples),
+            has_second: if self.is_split() { gather(&self.has_second, samples) } else { vec![] },
+        }
+    }
+
+    /// The sample of each of `rows`, if all are here.
+    pub fn samples_of(&self, rows: &[usize]) -> Option<Vec<usize>> {
+        let mut sample_of = vec![None; self.rows.iter().max()? + 1];
+        self.rows.iter().enumerate().for_each(|(sample, &row)| sample_of[row] = Some(sample));
+        rows.iter().map(|&row| *sample_of.get(row)?).collect()
+    }
+
+    /// The residuals. Where the second band is missing, the plasma is interpolated.
+    pub fn residuals(&self, pass: &Pass, first_hz: &[f64], second_hz: Option<&[f64]>) -> Pair {
+        let first = values_at(first_hz, &self.rows);
+        let plasma = second_hz.filter(|_| self.is_split()).and_then(|second_hz| {
+            let plasma = |&row: &usize| pass.radio.plasma_hz(first_hz[row], second_hz[row]);
+            filled(&self.elapsed_s, &self.rows.iter().map(plasma).collect::<Vec<_>>())
+        });
+        Pair { first, plasma: plasma.unwrap_or_default() }
+    }
+
+    /// The transpose of that interpolation: it moves the weight of each sample that
+    /// lacks the second band to the two that stand in for it.
+    pub fn move_to_measured(&self, weights: &mut Vec<f64>) {
+        let mut start = 0;
+        for run in self.has_second.chunk_by(|a, b| a == b) {
+            let missing = start..start + run.len();
+            start = missing.end;
+            if run[0] || missing.start >= weights.len() {
+                continue;
+            }
+            let after = Some(missing.end).filter(|&after| after < self.len());
+            let Some(before) = missing.start.checked_sub(1).or(after) else { return };
+            let after = after.unwrap_or(before);
+            weights.resize(weights.len().max(after + 1).max(missing.end), 0.0);
+            let span_s = (self.elapsed_s[after] - self.elapsed_s[before]).max(1e-9);
+            for sample in missing {
+                let along =
+                    ((self.elapsed_s[sample] - self.elapsed_s[before]) / span_s).clamp(0.0, 1.0);
+                let weight = std::mem::take(&mut weights[sample]);
+                weights[before] += (1.0 - along) * weight;
+                weights[after] += along * weight;
+            }
+        }
+    }
+
+    /// How fast the straight ray rises or sinks at each sample.
+    pub fn speed_km_s(&self) -> Vec<f64> {
+        let slopes =
+            occ_physics::hydrostatic::slope_per_km(&self.elapsed_s, &self.altitude_km, 1.0);
+        slopes.into_iter().map(|slope| if slope.is_finite() { slope.abs() } else { 0.0 }).collect()
+    }
+}
+
+fn typical_step_s(elapsed_s: &[f64]) -> f64 {
+    let steps = elapsed_s.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
+    Some(median(steps)).filter(|step| !step.is_nan()).unwrap_or(1.0)
+}

@@ -1,0 +1,163 @@
+//! The errors of neutral density, pressure and temperature.
+
+use super::budget::{Budget, Variances};
+use super::context::Context;
+use super::linear::{LinearAir, Shared, Term, Value};
+use super::result::{Errors, LAYER_KM, Matrix, Quantity};
+use super::sources::SOURCES;
+use crate::columns::spread;
+use crate::outcome::Result;
+use crate::propagation::response::Weights;
+use occ_physics::errors::interpolate_adaptively;
+use occ_physics::estimation::{Dependence, Sensitivity};
+use occ_physics::numerics::interpolate;
+
+const QUANTITIES: [Quantity; 3] = [Quantity::Density, Quantity::Pressure, Quantity::Temperature];
+/// Levels closer than this share one exact calculation, and there are at most this many.
+const SEED_KM: f64 = 0.7;
+const MOST_SEEDS: f64 = 300.0;
+
+/// The variances at each level. Their covariances and resolution go into `errors`.
+pub fn variances(
+    context: &Context,
+    budget: &Budget,
+    errors: &mut Errors,
+) -> Result<Vec<Variances>> {
+    let count = context.air_levels();
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    // A level without a value gets no error, but must not spoil the others'.
+    let usable = |values: &[f64]| -> Vec<f64> {
+        values.iter().map(|&own| if own.is_nan() || own == 0.0 { 1.0 } else { own }).collect()
+    };
+    let (density_m3, pressure_pa) = (usable(&context.density_m3), usable(&context.pressure_pa));
+    let air = LinearAir::new(context, &density_m3, &pressure_pa)?;
+    let mut seeds = seeds(context.air_radius_km());
+    let closeness = (SOURCES.len(), context.settings.tolerance());
+    let levels = interpolate_adaptively(count, seeds.iter().copied(), closeness, |level| {
+        values_at(&air, level).iter().flat_map(|value| budget.variance(value)).collect()
+    });
+
+    seeds.retain(|&level| context.temperature_k[level] > 0.0);
+    errors.temperature_layers = temperature_layers(context, budget, &air, &seeds);
+    errors.resolution_km = resolution_km(context, &air, &seeds);
+    if context.settings.covariance {
+        errors.covariances.extend(level_covariances(context, budget, &air, &seeds));
+    }
+    let of = |(place, quantity): (usize, Quantity)| Variances {
+        quantity,
+        levels: levels
+            .iter()
+            .map(|all| all[place * SOURCES.len()..][..SOURCES.len()].to_vec())
+            .collect(),
+    };
+    Ok(QUANTITIES.into_iter().enumerate().map(of).collect())
+}
+
+fn seeds(radius_km: &[f64]) -> Vec<usize> {
+    let spacing = SEED_KM.max((radius_km[radius_km.len() - 1] - radius_km[0]) / MOST_SEEDS);
+    let mut seeds = vec![0];
+    for level in 1..radius_km.len() {
+        if radius_km[level] - radius_km[seeds[seeds.len() - 1]] >= spacing {
+            seeds.push(level);
+        }
+    }
+    seeds
+}
+
+/// Those of [`QUANTITIES`].
+fn dependences(air: &LinearAir, level: usize) -> [Dependence; 3] {
+    let (density, pressure) =
+        (air.sensitivity.log_density(level), air.sensitivity.log_pressure(level));
+    let temperature = Sensitivity::log_temperature(&density, &pressure);
+    [density, pressure, temperature]
+}
+
+fn values_at(air: &LinearAir, level: usize) -> Vec<Value> {
+    let direct = air.direct(&air.own_weights(level));
+    let value = |(quantity, dependence): (Quantity, Dependence)| {
+        let terms = vec![Term { quantity, level, weight: 1.0 }];
+        air.value(terms, (dependence.own, direct.clone()), air.shared(level, &dependence))
+    };
+    QUANTITIES.into_iter().zip(dependences(air, level)).map(value).collect()
+}
+
+/// The covariance of the mean temperatures of the seeds in each layer.
+fn temperature_layers(
+    context: &Context,
+    budget: &Budget,
+    air: &LinearAir,
+    seeds: &[usize],
+) -> Option<Matrix> {
+    let bottom_km =
+        |level: usize| (context.levels.altitude_km[level] / LAYER_KM).floor() * LAYER_KM;
+    let mean = |members: &[usize]| {
+        let (mut terms, mut own, mut sum) = (Vec::new(), Weights::default(), None::<Shared>);
+        for &level in members {
+            let weight = context.temperature_k[level] / members.len() as f64;
+            let [.., temperature] = dependences(air, level);
+            let shared = air.shared(level, &temperature);
+            terms.push(Term { quantity: Quantity::Temperature, level, weight });
+            own.add(weight * temperature.own, &air.own_weights(level));
+            sum.get_or_insert_with(|| Shared {
+                measured: &shared.measured * 0.0,
+                miss: &shared.miss * 0.0,
+            })
+            .add(weight, &shared);
+        }
+        Some((bottom_km(members[0]), (1.0, air.value(terms, (1.0, air.direct(&own)), sum?))))
+    };
+    let (bottoms_km, values): (Vec<f64>, Vec<_>) =
+        seeds.chunk_by(|&a, &b| bottom_km(a) == bottom_km(b)).filter_map(mean).unzip();
+    (!values.is_empty()).then(|| budget.matrix(bottoms_km, &values))
+}
+
+fn level_covariances(
+    context: &Context,
+    budget: &Budget,
+    air: &LinearAir,
+    seeds: &[usize],
+) -> Vec<(Quantity, Matrix)> {
+    let mut values = QUANTITIES.map(|_| Vec::new());
+    for &level in seeds {
+        for ((values, value), quantity) in
+            values.iter_mut().zip(values_at(air, level)).zip(QUANTITIES)
+        {
+            values.push((context.values(quantity)[level], value));
+        }
+    }
+    let altitude_km: Vec<f64> =
+        seeds.iter().map(|&level| context.levels.altitude_km[level]).collect();
+    QUANTITIES
+        .into_iter()
+        .zip(values.map(|values| budget.matrix(altitude_km.clone(), &values)))
+        .collect()
+}
+
+/// The resolution is that of the samples, or of the smoothing, where fine structure is
+/// kept, and that of the averaging kernel where it is not.
+fn resolution_km(context: &Context, air: &LinearAir, seeds: &[usize]) -> Vec<f64> {
+    if seeds.is_empty() {
+        return Vec::new();
+    }
+    let radius = &context.levels.radius_km;
+    let kernel_km = |&level: &usize| {
+        let [.., temperature] = dependences(air, level);
+        let width_km =
+            air.sensitivity.kernel_width_km(level, &air.sensitivity.miss(level, &temperature));
+        (radius[level], width_km.unwrap_or(0.0))
+    };
+    let (seed_km, width_km): (Vec<f64>, Vec<f64>) = seeds.iter().map(kernel_km).unzip();
+    let at = |level: usize| {
+        let (low, high) = (level.saturating_sub(1), (level + 1).min(radius.len() - 1));
+        let step_km = (radius[high] - radius[low]) / (high - low) as f64;
+        let finest = step_km.max(context.measurement.resolution_km().unwrap_or(0.0));
+        let fine = context.estimate.as_ref().map_or(1.0, |own| own.solution.fine_weight[level]);
+        let width = finest * fine
+            + interpolate(&seed_km, &width_km, radius[level]).max(finest) * (1.0 - fine);
+        if context.temperature_k[level] > 0.0 { (100.0 * width).ceil() / 100.0 } else { f64::NAN }
+    };
+    let widths_km: Vec<f64> = (0..context.air_levels()).map(at).collect();
+    spread(context.measurement.refraction.radius_km.len(), &context.levels.rows, &widths_km)
+}

@@ -1,0 +1,99 @@
+//! Adding up the sources.
+
+use super::context::Context;
+use super::linear::Value;
+use super::result::{Matrix, Quantity};
+use super::source::{Change, Effect};
+use super::sources::{self, SOURCES};
+use crate::propagation::response::Cause;
+
+/// A variance or covariance from each of [`SOURCES`].
+pub type BySource = Vec<f64>;
+
+/// A quantity's variance at each level. Those of the air are relative.
+pub struct Variances {
+    pub quantity: Quantity,
+    pub levels: Vec<BySource>,
+}
+
+/// The effects of all sources on one profile.
+pub struct Budget {
+    effects: Vec<Vec<Effect>>,
+    is_counted: Vec<bool>,
+}
+
+impl Budget {
+    pub fn new(context: &Context) -> Self {
+        let asked = context.settings.sources.as_ref();
+        let is_counted =
+            |name: &&str| asked.is_none_or(|asked| asked.iter().any(|own| own == name));
+        Self {
+            effects: sources::effects(context),
+            is_counted: SOURCES.iter().map(is_counted).collect(),
+        }
+    }
+
+    /// The place of the source that holds a cause.
+    pub fn place(&self, cause: Cause) -> usize {
+        let holds = |effect: &Effect| matches!(effect, Effect::Measured(own) if *own == cause);
+        self.effects.iter().position(|own| own.iter().any(holds)).expect("every cause has a source")
+    }
+
+    /// The part of a variance that comes from each source that is counted.
+    pub fn counted<'a>(&'a self, by_source: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        by_source
+            .iter()
+            .zip(&self.is_counted)
+            .map(|(&own, &is_counted)| if is_counted { own } else { 0.0 })
+    }
+
+    pub fn total(&self, by_source: &[f64]) -> f64 {
+        self.counted(by_source).sum()
+    }
+
+    pub fn covariance(&self, one: &Value, other: &Value) -> BySource {
+        let measured = one.measured_covariance(other);
+        let moved = |value: &Value, change: &Change| -> f64 {
+            value.terms.iter().map(|term| term.weight * change.at(term.quantity, term.level)).sum()
+        };
+        let is_same_level =
+            matches!((&one.terms[..], &other.terms[..]), ([a], [b]) if a.level == b.level);
+        let of = |effect: &Effect| match effect {
+            Effect::Scatter(_) if !is_same_level => 0.0,
+            Effect::Shift(change) | Effect::Scatter(change) => {
+                moved(one, change) * moved(other, change)
+            }
+            Effect::Measured(cause) => measured[*cause],
+            Effect::Departure { sigma_k } => one.departure_covariance(other, *sigma_k),
+        };
+        self.effects
+            .iter()
+            .map(|effects| effects.iter().map(of).fold(0.0, |sum, own| sum + own))
+            .collect()
+    }
+
+    /// Where the baseline removes more noise than it adds, its share is nil and the
+    /// noise's is what remains.
+    pub fn variance(&self, value: &Value) -> BySource {
+        let mut variance = self.covariance(value, value);
+        let (noise, baseline) = (self.place(Cause::Noise), self.place(Cause::Baseline));
+        variance[noise] += variance[baseline].min(0.0);
+        variance.into_iter().map(|own| own.max(0.0)).collect()
+    }
+
+    pub fn sigma(&self, value: &Value) -> f64 {
+        self.total(&self.variance(value)).sqrt()
+    }
+
+    /// The covariances of values that are each multiplied by their scale.
+    pub fn matrix(&self, altitude_km: Vec<f64>, values: &[(f64, Value)]) -> Matrix {
+        let mut rows = vec![vec![0.0; values.len()]; values.len()];
+        for (i, (scale, one)) in values.iter().enumerate() {
+            for (j, (other_scale, other)) in values[..=i].iter().enumerate() {
+                rows[i][j] = scale * other_scale * self.total(&self.covariance(one, other));
+                rows[j][i] = rows[i][j];
+            }
+        }
+        Matrix { altitude_km, rows }
+    }
+}

@@ -1,0 +1,232 @@
+//! The errors of refractivity and electron density.
+
+use super::budget::{Budget, Variances};
+use super::context::Context;
+use super::linear::{Term, Value};
+use super::result::{Errors, LAYER_KM, Matrix, Quantity};
+use super::sources::SOURCES;
+use crate::baseline::model::Anchor;
+use crate::outcome::Doubt;
+use crate::propagation::propagator::{Part, Propagator};
+use crate::propagation::response::{Cause, Weights};
+use occ_physics::errors::interpolate_adaptively;
+use occ_physics::ionosphere::{Column, Peak};
+use occ_physics::numerics::{bracket, gather, interpolate};
+
+/// The most levels in the covariance matrix of electron density.
+const MOST_LEVELS: usize = 400;
+/// A layer below the ionosphere is reported if it stands this many standard
+/// errors above zero, and above the density that the method may leak there.
+const DETECTED: f64 = 4.5;
+const LEAST_LAYER_M3: f64 = 3e8;
+
+/// The variances at each level. Those of the ionosphere's summary, and the covariances,
+/// go into `errors`.
+pub fn variances(context: &Context, budget: &Budget, errors: &mut Errors) -> Vec<Variances> {
+    let Some(propagator) =
+        context.propagator.as_ref().filter(|own| own.has(context.electron_part()))
+    else {
+        return Vec::new();
+    };
+    let known: Vec<usize> = (0..context.electrons_m3.len())
+        .filter(|&level| !context.electrons_m3[level].is_nan())
+        .collect();
+    let (altitude_km, density_m3) =
+        (gather(&context.levels.altitude_km, &known), gather(&context.electrons_m3, &known));
+    let electrons = Electrons { context, budget, propagator, known, altitude_km, density_m3 };
+    if electrons.known.len() >= 2 {
+        electrons.summarise(errors);
+        if context.levels.plasma.is_some() {
+            errors.electron_layers = electrons.low_layers(&mut errors.doubts);
+        }
+        if context.settings.covariance {
+            errors.covariances.push((Quantity::Electrons, electrons.level_covariance()));
+        }
+    }
+    electrons.at_levels()
+}
+
+struct Electrons<'a> {
+    context: &'a Context<'a>,
+    budget: &'a Budget,
+    propagator: &'a Propagator,
+    /// The levels that have an electron density, and their altitudes and densities.
+    known: Vec<usize>,
+    altitude_km: Vec<f64>,
+    density_m3: Vec<f64>,
+}
+
+impl Electrons<'_> {
+    /// What the measurement gives is costly and smooth, and is interpolated. The other
+    /// sources follow the profile, and are added at every level.
+    fn at_levels(&self) -> Vec<Variances> {
+        let (context, propagator, count) =
+            (self.context, self.propagator, self.context.levels.rows.len());
+        let (part, scale) = (context.electron_part(), context.electrons_per_refractivity());
+        let with_air = propagator
+            .sigma_rad(Part::Main)
+            .iter()
+            .rposition(|&sigma| sigma != 0.0)
+            .map_or(0, |last| last + 1);
+        let measured = |weights: &Weights| {
+            self.budget.variance(&Value::of_refractivity(
+                Vec::new(),
+                1.0,
+                propagator.respond(weights),
+            ))
+        };
+        let at_anchors = self.anchor_levels();
+        // Errors change fastest at the two ends, at the anchors, and beside gaps.
+        let seeds = |len: usize| {
+            let ends = (0..20).flat_map(move |power| [1 << power, len.saturating_sub(1 << power)]);
+            let ends = ends.chain(at_anchors.iter().copied());
+            let beside = |low: &usize| [0, 1, 2, 3, 4, 6, 10].map(|i| (low + 2).saturating_sub(i));
+            ends.chain(propagator.gaps().iter().take(50).flat_map(beside))
+        };
+        let closeness = (SOURCES.len(), context.settings.tolerance());
+        let mut of_part = interpolate_adaptively(count, seeds(count), closeness, |level| {
+            measured(&propagator.level(part, level))
+        });
+        let both = |level: usize| {
+            let mut weights = propagator.level(Part::Main, level);
+            weights.add(1.0, &propagator.level(Part::Plasma, level));
+            measured(&weights)
+        };
+        let mut whole = if part == Part::Plasma {
+            interpolate_adaptively(with_air, seeds(with_air), closeness, both)
+        } else {
+            Vec::new()
+        };
+        whole.extend_from_slice(&of_part[whole.len()..]);
+        of_part.iter_mut().flatten().for_each(|variance| *variance *= scale * scale);
+
+        let places = Cause::ALL.map(|cause| self.budget.place(cause));
+        let complete = |(quantity, measured): (Quantity, Vec<Vec<f64>>)| {
+            let level = |(level, measured): (usize, Vec<f64>)| {
+                let mut variance =
+                    self.budget.variance(&Value::unmeasured(Term { quantity, level, weight: 1.0 }));
+                places.iter().for_each(|&place| variance[place] += measured[place]);
+                variance
+            };
+            Variances { quantity, levels: measured.into_iter().enumerate().map(level).collect() }
+        };
+        [(Quantity::Refractivity, whole), (Quantity::Electrons, of_part)].map(complete).into()
+    }
+
+    /// The levels between the anchors' cells.
+    fn anchor_levels(&self) -> Vec<usize> {
+        let (levels, timeline) = (&self.context.levels, &self.propagator.timeline);
+        let baseline = self.context.measurement.doppler.baseline.iter();
+        let edges_km = |anchor: &Anchor| -> Vec<f64> {
+            let at = |knot: &f64| {
+                interpolate(
+                    &timeline.elapsed_s,
+                    &timeline.altitude_km,
+                    (knot - timeline.time_s[0]).abs(),
+                )
+            };
+            if anchor.kind.is_inverted() {
+                anchor.knots.clone()
+            } else {
+                anchor.knots.iter().map(at).collect()
+            }
+        };
+        baseline
+            .flat_map(|own| own.anchors.iter().flatten())
+            .flat_map(edges_km)
+            .map(|km| levels.count_below(km))
+            .collect()
+    }
+
+    /// A weighted sum of the mean electron densities of layers.
+    fn of_layers(&self, layers_km: &[(f64, [f64; 2])]) -> Value {
+        const POINTS: u32 = 16;
+        let (context, mut weights, mut terms) = (self.context, Weights::default(), Vec::new());
+        for &(weight, [low, high]) in layers_km {
+            let radii_km = [low, high].map(|km| km + context.planet.radius_km);
+            weights.add(weight, &self.propagator.layer(context.electron_part(), radii_km));
+            for point in 0..POINTS {
+                let (below, along) = bracket(
+                    &self.altitude_km,
+                    low + (high - low) * (f64::from(point) + 0.5) / f64::from(POINTS),
+                );
+                terms.extend([(below, 1.0 - along), (below + 1, along)].map(|(place, share)| {
+                    Term {
+                        quantity: Quantity::Electrons,
+                        level: self.known[place],
+                        weight: weight * share / f64::from(POINTS),
+                    }
+                }));
+            }
+        }
+        Value::of_refractivity(
+            terms,
+            context.electrons_per_refractivity(),
+            self.propagator.respond(&weights),
+        )
+    }
+
+    /// The errors of the content and of the peak.
+    fn summarise(&self, errors: &mut Errors) {
+        let Some(ionosphere) = self.context.profile.ionosphere else { return };
+        let [low, high] = ionosphere.tec_altitudes_km;
+        errors.tec_sigma_m2 =
+            Some(self.budget.sigma(&self.of_layers(&[(1e3 * (high - low), [low, high])])));
+        let peak = Column::new(&self.altitude_km, &self.density_m3)
+            .peak(self.context.planet.ionosphere_base_km);
+        if let Some(peak) = peak.filter(|_| ionosphere.peak_density_m3.is_some()) {
+            [errors.peak_density_sigma_m3, errors.peak_altitude_sigma_km] =
+                peak.sensitivities().map(|weights| {
+                    let layers: Vec<_> =
+                        weights.into_iter().zip(Peak::layers_km(peak.radius_km)).collect();
+                    Some(self.budget.sigma(&self.of_layers(&layers)))
+                });
+        }
+    }
+
+    /// The covariance of the layers in the neutral air, with a doubt if they hold electrons.
+    fn low_layers(&self, doubts: &mut Vec<Doubt>) -> Option<Matrix> {
+        let base_km = self.context.planet.ionosphere_base_km;
+        let covered = self.altitude_km[0]..=self.altitude_km[self.altitude_km.len() - 1] - LAYER_KM;
+        let bottoms = (0..100)
+            .map(|layer| f64::from(layer) * LAYER_KM)
+            .take_while(|&km| km < base_km + 2.0 * LAYER_KM);
+        let bottom_km: Vec<f64> =
+            bottoms.filter(|&km| km >= base_km / 4.0 && covered.contains(&km)).collect();
+        let values: Vec<_> = bottom_km
+            .iter()
+            .map(|&km| (1.0, self.of_layers(&[(1.0, [km, km + LAYER_KM])])))
+            .collect();
+        let matrix = self.budget.matrix(bottom_km, &values);
+
+        let column = Column::new(&self.altitude_km, &self.density_m3);
+        let layers = matrix.altitude_km.iter().enumerate().filter(|(_, km)| **km < base_km);
+        let found = layers
+            .map(|(layer, &km)| {
+                (km, column.mean([km, km + LAYER_KM]), matrix.rows[layer][layer].sqrt())
+            })
+            .filter(|(_, density, sigma)| *density > (DETECTED * sigma).max(LEAST_LAYER_M3));
+        if let Some((km, density, sigma)) = found.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            let message = format!(
+                "{density:.2e} ± {sigma:.1e} electrons per m³ lie at {km}-{} km; one band would read them as a change in temperature",
+                km + LAYER_KM
+            );
+            doubts.push(Doubt::new("electrons_in_neutral_region", message));
+        }
+        (!values.is_empty()).then_some(matrix)
+    }
+
+    fn level_covariance(&self) -> Matrix {
+        let (context, propagator) = (self.context, self.propagator);
+        let level = |&level: &usize| {
+            let terms = vec![Term { quantity: Quantity::Electrons, level, weight: 1.0 }];
+            let response = propagator.respond(&propagator.level(context.electron_part(), level));
+            let value =
+                Value::of_refractivity(terms, context.electrons_per_refractivity(), response);
+            (context.levels.altitude_km[level], (1.0, value))
+        };
+        let (altitude_km, values): (Vec<f64>, Vec<_>) =
+            self.known.iter().step_by(self.known.len().div_ceil(MOST_LEVELS)).map(level).unzip();
+        self.budget.matrix(altitude_km, &values)
+    }
+}

@@ -1,0 +1,14 @@
+//! The fifth stage: the errors of a profile, source by source.
+
+mod air;
+mod budget;
+mod context;
+mod electrons;
+mod linear;
+mod replay;
+pub mod result;
+pub mod settings;
+mod source;
+pub mod sources;
+pub mod stage;
+mod withers;

@@ -1,0 +1,75 @@
+//! The stage's result.
+
+use crate::outcome::Doubt;
+
+/// The thickness of the layers whose covariance is always given.
+pub const LAYER_KM: f64 = 5.0;
+
+/// Something that is retrieved at each level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    Refractivity,
+    Electrons,
+    Density,
+    Pressure,
+    Temperature,
+}
+
+/// The standard error of a quantity, as a column.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Spread {
+    pub quantity: Quantity,
+    pub sigma: Vec<f64>,
+    /// Each source's name, and its share of the variance. One with no share is left out.
+    pub shares: Vec<(&'static str, Vec<f64>)>,
+}
+
+/// A covariance matrix, and the altitude of each row: a level's, or a layer's bottom.
+#[derive(Clone, Debug, Default)]
+pub struct Matrix {
+    pub altitude_km: Vec<f64>,
+    pub rows: Vec<Vec<f64>>,
+}
+
+/// What one small change of the baseline does.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stability {
+    pub offset_hz: f64,
+    pub slope_hz_s: f64,
+    /// The mean and standard deviation of the change over all levels.
+    pub refractivity: [f64; 2],
+    pub number_density_m3: [f64; 2],
+    /// Pairs of an altitude and the change in temperature there.
+    pub temperature_k: Vec<[f64; 2]>,
+}
+
+/// The result of [`crate::uncert()`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Errors {
+    pub spreads: Vec<Spread>,
+    /// A column: the vertical resolution of the temperature.
+    pub resolution_km: Vec<f64>,
+    /// Of the mean temperatures of layers, and with two bands of their electrons.
+    pub temperature_layers: Option<Matrix>,
+    pub electron_layers: Option<Matrix>,
+    /// If asked for: of single levels.
+    pub covariances: Vec<(Quantity, Matrix)>,
+    pub stability: Vec<Stability>,
+    pub tec_sigma_m2: Option<f64>,
+    pub peak_density_sigma_m3: Option<f64>,
+    pub peak_altitude_sigma_km: Option<f64>,
+    /// What the errors leave out, for want of knowing how the profile was made.
+    pub unaccounted: Vec<String>,
+    pub doubts: Vec<Doubt>,
+}
+
+impl Errors {
+    /// The standard error of a quantity. It is empty if the profile has no such quantity.
+    pub fn sigma(&self, quantity: Quantity) -> &[f64] {
+        self.spreads.iter().find(|own| own.quantity == quantity).map_or(&[], |own| &own.sigma)
+    }
+}

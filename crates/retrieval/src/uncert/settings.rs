@@ -1,0 +1,74 @@
+//! The stage's choices.
+
+/// How the Doppler noise is carried through the stages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorMethod {
+    /// Linear propagation, with all correlations.
+    #[default]
+    Covariance,
+    /// Rerunning the stages on residuals with fresh noise.
+    MonteCarlo { draws: u32, seed: u64 },
+    /// The rule of thumb of Withers (2010), meant for a profile without a prior.
+    Withers,
+}
+
+/// The choices of [`crate::uncert()`]. Errors are standard errors.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct UncertSettings {
+    pub method: ErrorMethod,
+    /// The names of the sources to count. `None` counts all.
+    pub sources: Option<Vec<String>>,
+    /// Also give the covariance matrices of the levels.
+    pub covariance: bool,
+    /// Also find how the profile moves with the baseline's offset and slope.
+    pub stability: bool,
+    /// Compute every level's error, instead of interpolating where it is smooth.
+    pub exact: bool,
+    /// Of an imposed top temperature. By default, that of one which may lie anywhere
+    /// between the planet's low and high cases.
+    pub boundary_k: Option<f64>,
+    /// The spread of real temperatures about the prior.
+    pub variability_k: f64,
+    /// Of the altitude, from the orbit.
+    pub altitude_error_km: f64,
+    /// The rest are relative: of the ray's vertical speed, of gravity, of the refractive
+    /// volume, and of the molecular mass.
+    pub speed_error: f64,
+    pub gravity_error: f64,
+    pub kappa_error: f64,
+    pub mass_error: f64,
+}
+
+impl Default for UncertSettings {
+    fn default() -> Self {
+        Self {
+            method: ErrorMethod::default(),
+            sources: None,
+            covariance: false,
+            stability: false,
+            exact: false,
+            boundary_k: None,
+            variability_k: 15.0,
+            altitude_error_km: 0.05,
+            speed_error: 1e-4,
+            gravity_error: 5e-4,
+            kappa_error: 3e-3,
+            mass_error: 2e-3,
+        }
+    }
+}
+
+impl UncertSettings {
+    /// The error of an imposed top temperature that is used for a planet.
+    pub fn boundary_error_k(&self, planet: &crate::planet::Planet) -> f64 {
+        let [low, _, high] = planet.top_temperatures_k;
+        self.boundary_k.unwrap_or(((high - low).abs() / 12f64.sqrt()).round())
+    }
+
+    /// How far an interpolated variance may be off.
+    pub(super) fn tolerance(&self) -> f64 {
+        if self.exact { 0.0 } else { 0.008 }
+    }
+}

@@ -1,0 +1,9 @@
+//! Slow noise, trends and the anchors' signal: what the baseline leaves of them.
+
+use crate::propagation::response::Cause;
+use crate::uncert::context::Context;
+use crate::uncert::source::Effect;
+
+pub fn effects(_: &Context) -> Vec<Effect> {
+    vec![Effect::Measured(Cause::Baseline)]
+}

@@ -1,0 +1,10 @@
+//! The refractive volume of the gas.
+
+use crate::uncert::context::Context;
+use crate::uncert::source::{Change, Effect};
+
+/// It scales density and pressure alike, and so cancels from the temperature.
+pub fn effects(context: &Context) -> Vec<Effect> {
+    let error = vec![context.settings.kappa_error; context.air_levels()];
+    vec![Effect::Shift(Change { density: error.clone(), pressure: error, ..Change::default() })]
+}

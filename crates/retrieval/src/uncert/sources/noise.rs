@@ -1,0 +1,9 @@
+//! The brief Doppler noise of the samples themselves.
+
+use crate::propagation::response::Cause;
+use crate::uncert::context::Context;
+use crate::uncert::source::Effect;
+
+pub fn effects(_: &Context) -> Vec<Effect> {
+    vec![Effect::Measured(Cause::Noise)]
+}

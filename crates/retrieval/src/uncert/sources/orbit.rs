@@ -1,0 +1,31 @@
+//! The orbit, which sets the altitude and the ray's vertical speed.
+
+use crate::uncert::context::Context;
+use crate::uncert::source::{Change, Effect};
+use occ_physics::hydrostatic::{log_slope_per_km, slope_per_km};
+
+/// An error of altitude moves the whole profile, and one of speed scales the bending.
+pub fn effects(context: &Context) -> Vec<Effect> {
+    const REACH_KM: f64 = 2.0;
+    let (km, share) = (context.settings.altitude_error_km, context.settings.speed_error);
+    let times = |factor: f64, values: &[f64]| -> Vec<f64> {
+        values.iter().map(|own| factor * own).collect()
+    };
+    let moved =
+        |values: &[f64]| times(km, &slope_per_km(&context.levels.radius_km, values, REACH_KM));
+    let air_moved = |values: &[f64]| times(km, &log_slope_per_km(context.air_radius_km(), values));
+    let of_altitude = Change {
+        refractivity: moved(&context.refractivity),
+        electrons_m3: moved(&context.electrons_m3),
+        density: air_moved(&context.density_m3),
+        pressure: air_moved(&context.pressure_pa),
+    };
+    // Air and electrons both scale with the bending.
+    let of_speed = Change {
+        refractivity: times(share, &context.refractivity),
+        electrons_m3: times(share, &context.electrons_m3),
+        density: vec![share; context.air_levels()],
+        pressure: vec![share; context.air_levels()],
+    };
+    vec![Effect::Shift(of_altitude), Effect::Shift(of_speed)]
+}

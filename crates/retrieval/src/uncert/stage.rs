@@ -1,0 +1,119 @@
+//! The steps of the stage.
+
+use super::budget::{Budget, Variances};
+use super::context::Context;
+use super::result::{Errors, Spread};
+use super::settings::{ErrorMethod, UncertSettings};
+use super::sources::SOURCES;
+use super::{air, electrons, replay, withers};
+use crate::bend::stage::Bending;
+use crate::columns::{sorted_rows, spread};
+use crate::measurement::Measurement;
+use crate::outcome::Result;
+use crate::thermo::profile::Profile;
+use occ_physics::numerics::{gather, scatter};
+
+/// Finds the standard errors of a profile, their sources, and their covariances.
+///
+/// `measurement` is what [`crate::thermo()`] made the profile from. Rerunning the
+/// stages, for Monte Carlo draws or the stability, needs the pass's paths.
+///
+/// # Errors
+/// As for [`crate::thermo()`]; or a rerun is asked for without all that it needs.
+pub fn uncert(
+    measurement: &Measurement,
+    profile: &Profile,
+    settings: &UncertSettings,
+) -> Result<Errors> {
+    measurement.check()?;
+    let guessed = with_guessed_noise(measurement);
+    let measurement =
+        Measurement { bending: guessed.as_ref().unwrap_or(measurement.bending), ..*measurement };
+    let context = Context::new(measurement, profile, settings)?;
+    let budget = Budget::new(&context);
+    let mut errors =
+        Errors { unaccounted: unaccounted(&context, guessed.is_some()), ..Errors::default() };
+    let mut variances = electrons::variances(&context, &budget, &mut errors);
+    variances.extend(air::variances(&context, &budget, &mut errors)?);
+    match settings.method {
+        ErrorMethod::Covariance => {}
+        ErrorMethod::MonteCarlo { draws, seed } => {
+            replay::monte_carlo(&context, &budget, (draws, seed), &mut variances)?
+        }
+        ErrorMethod::Withers => withers::replace_noise(&context, &budget, &mut variances),
+    }
+    if settings.stability {
+        errors.stability = replay::stability(&context)?;
+    }
+    errors.spreads = variances.iter().map(|own| spread_of(&context, &budget, own)).collect();
+    Ok(errors)
+}
+
+/// If the bending has no noise, gives each ray the noise that the upper half of them shows.
+fn with_guessed_noise(measurement: &Measurement) -> Option<Bending> {
+    let bending = measurement.bending;
+    (bending.sigma_rad.main.is_empty() && !bending.angle_rad.main.is_empty()).then_some(())?;
+    let sigma_rad = bending.angle_rad.map(|angle_rad| {
+        let mut rows = sorted_rows(&[&bending.impact_km, angle_rad]);
+        rows.retain(|&row| angle_rad[row] != 0.0);
+        let sigma = scatter(&gather(angle_rad, &rows[rows.len() / 2..]));
+        angle_rad.iter().map(|&angle| if angle == 0.0 { 0.0 } else { sigma }).collect()
+    });
+    Some(Bending { sigma_rad, ..bending.clone() })
+}
+
+fn unaccounted(context: &Context, is_noise_guessed: bool) -> Vec<String> {
+    let of_noise = match &context.propagator {
+        None => Some(
+            "the measurement's noise, as the record has no noisy bending angles behind its densities",
+        ),
+        Some(_) if is_noise_guessed => Some(
+            "the baseline fit and any colour of the noise, which was judged from the scatter of the bending",
+        ),
+        Some(own) if !own.has_noise_model => Some(
+            "the baseline fit and any colour of the noise, which the record does not describe for these bands",
+        ),
+        Some(own) if !own.has_baseline() => {
+            Some("the baseline fit, whose window is not in the record")
+        }
+        Some(_) => None,
+    };
+    let of_prior = context.lost_estimate.iter().map(|cause| {
+        format!("the prior, which could not be rebuilt ({cause}); the errors are those of the plain inversion")
+    });
+    of_noise.map(str::to_owned).into_iter().chain(of_prior).collect()
+}
+
+/// The standard errors as columns, and the shares to a thousandth.
+fn spread_of(
+    context: &Context,
+    budget: &Budget,
+    Variances { quantity, levels }: &Variances,
+) -> Spread {
+    let column = |values: &[f64]| {
+        spread(context.measurement.refraction.radius_km.len(), &context.levels.rows, values)
+    };
+    let total = |(variance, value): (&Vec<f64>, &f64)| {
+        if value.is_nan() { f64::NAN } else { budget.total(variance) }
+    };
+    let totals: Vec<f64> = levels.iter().zip(context.values(*quantity)).map(total).collect();
+    let sigma: Vec<f64> = totals
+        .iter()
+        .enumerate()
+        .map(|(level, total)| total.sqrt() * context.unit(*quantity, level))
+        .collect();
+    let mut shares = vec![Vec::new(); SOURCES.len()];
+    for (variance, total) in levels.iter().zip(&totals) {
+        shares
+            .iter_mut()
+            .zip(budget.counted(variance))
+            .for_each(|(shares, own)| shares.push((1e3 * own / total).round() / 1e3));
+    }
+    let named =
+        SOURCES.iter().zip(shares).filter(|(_, shares)| shares.iter().any(|&share| share > 0.0));
+    Spread {
+        quantity: *quantity,
+        sigma: column(&sigma),
+        shares: named.map(|(&name, shares)| (name, column(&shares))).collect(),
+    }
+}

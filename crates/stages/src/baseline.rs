@@ -1,0 +1,34 @@
+//! The stage of `occ-baseline`.
+
+use crate::upgrade::upgrade;
+use crate::{edits, fields, pass};
+use anyhow::{Result, anyhow};
+use occ_record::{Catalog, header, sample, stage};
+use occ_retrieval::BaselineSettings;
+use occ_stream::Record;
+use occ_time::Clock;
+
+/// Corrects a record's residuals. A record that has been corrected starts again from its raw ones.
+pub fn baseline(record: &mut Record, catalog: &Catalog, settings: &BaselineSettings) -> Result<()> {
+    pass::require(record, &[sample::RESIDUAL_HZ])?;
+    upgrade(record, stage::BASELINE)?;
+    let mut pass = pass::read(record, catalog)?;
+    if record.get(header::OCCULTATION)? == Some(false) {
+        // A pass that never nears the planet is baseline from end to end.
+        pass.straight_altitude_km = vec![settings.below_km; record.len()];
+    } else {
+        record
+            .require(sample::STRAIGHT_ALTITUDE_KM)
+            .map_err(|error| anyhow!("{error}, and give it --kernels"))?;
+        pass.paths = pass::any_paths(record, &pass)?;
+    }
+    pass.time_s = occ_record::times(record, &Clock::default())?;
+    pass::add_signal_levels(&mut pass, record)?;
+    let raw = fields::baseline::read_raw(record, &pass.time_s)?;
+
+    let cleaned = occ_retrieval::baseline(&pass, &raw, settings)?;
+    record.rewind_to(stage::BASELINE)?;
+    fields::baseline::write(record, &pass, raw, &cleaned);
+    let main_fields = [sample::RESIDUAL_HZ, sample::RAW_RESIDUAL_HZ, sample::SECOND_RESIDUAL_HZ];
+    edits::finish(record, stage::BASELINE, cleaned.doubts, &main_fields)
+}

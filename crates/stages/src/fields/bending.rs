@@ -1,0 +1,81 @@
+//! The rays, and the header field `bending`.
+
+use crate::edits::Sum;
+use crate::pass::column;
+use crate::pass::set_column;
+use anyhow::{Result, ensure};
+use occ_physics::bands::Method;
+use occ_record::header::{self, BendMethod, Header};
+use occ_record::{fill, sample, stage};
+use occ_retrieval::{BendSettings, Bending, Parts, Planet, Tracing};
+use occ_stream::Record;
+
+pub const BENDING: Sum = Sum {
+    whole: sample::BENDING_RAD,
+    parts: [sample::BENDING_NEUTRAL_RAD, sample::BENDING_PLASMA_RAD],
+    written: sample::BENDING_WRITTEN_RAD,
+    maker: stage::BEND,
+};
+
+pub fn write(record: &mut Record, bending: &Bending) {
+    set_column(record, sample::IMPACT_KM, &bending.impact_km);
+    BENDING.write(record, &bending.angle_rad);
+    set_column(record, sample::BENDING_SIGMA_RAD, &bending.sigma_rad.main);
+    set_column(
+        record,
+        sample::BENDING_PLASMA_SIGMA_RAD,
+        bending.sigma_rad.plasma.as_deref().unwrap_or_default(),
+    );
+    let Some(tracing) = bending.tracing else { return };
+    let method = |own: BendSettings| {
+        if own.method == Method::Exact { BendMethod::Exact } else { BendMethod::Classic }
+    };
+    fill!(header::Bending {
+        bands: tracing.bands,
+        neutral_top_km: tracing.neutral_top_km,
+        plasma_factor: tracing.plasma_factor,
+        plasma_offset_km: tracing.plasma_offset_km,
+        sharpened_km2: tracing.sharpened_km2,
+        method: tracing.settings.map(method),
+        blur_km: tracing.blur_km,
+        plasma_resolution_km: tracing.plasma_resolution_km,
+    })
+    .write(record);
+}
+
+pub fn read(record: &Record, planet: &Planet) -> Result<Bending> {
+    let impact_km = column(record, sample::IMPACT_KM)?;
+    let base_km = planet.radius_km + planet.ionosphere_base_km;
+    let angle_rad =
+        BENDING.read(record, |row| impact_km.get(row).is_some_and(|&km| km < base_km))?;
+    let sigma_rad = Parts {
+        main: column(record, sample::BENDING_SIGMA_RAD)?,
+        plasma: record.numbers(sample::BENDING_PLASMA_SIGMA_RAD)?,
+    };
+    let tracing = header::Bending::read(record)?.map(tracing).transpose()?;
+    Ok(fill!(Bending { impact_km, angle_rad, sigma_rad, tracing }))
+}
+
+fn tracing(given: header::Bending) -> Result<Tracing> {
+    ensure!(
+        given.sharpened_km2 >= 0.0 && given.plasma_factor.is_none_or(|factor| factor > 0.0),
+        "the record's `bending` cannot be used: `plasma_factor` must be positive and `sharpened_km2` not negative; correct it, or run occ-bend again"
+    );
+    let settings = |method: BendMethod| {
+        fill!(BendSettings {
+            method: if method == BendMethod::Classic { Method::Classic } else { Method::Exact },
+            single_band: given.bands == 1,
+            plain_difference: given.plasma_resolution_km.is_none(),
+        })
+    };
+    Ok(fill!(Tracing {
+        settings: given.method.map(settings),
+        bands: given.bands,
+        neutral_top_km: given.neutral_top_km,
+        plasma_factor: given.plasma_factor,
+        plasma_offset_km: given.plasma_offset_km,
+        sharpened_km2: given.sharpened_km2,
+        blur_km: given.blur_km,
+        plasma_resolution_km: given.plasma_resolution_km,
+    }))
+}

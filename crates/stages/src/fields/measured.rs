@@ -1,0 +1,29 @@
+//! All that the first three stages left in a record.
+
+use super::{baseline, bending, refraction};
+use anyhow::Result;
+use occ_record::Catalog;
+use occ_retrieval::{Bending, Doppler, Measurement, Pass, Refraction};
+use occ_stream::Record;
+
+/// What the first three stages left in a record.
+pub struct Measured {
+    pub pass: Pass,
+    doppler: Doppler,
+    bending: Bending,
+    pub refraction: Refraction,
+}
+
+impl Measured {
+    pub fn read(record: &Record, catalog: &Catalog) -> Result<Self> {
+        let mut pass = crate::pass::read(record, catalog)?;
+        crate::pass::add_gravity(&mut pass, record)?;
+        let bending = bending::read(record, &pass.planet)?;
+        let doppler = baseline::read(record, &pass, bending.angle_rad.plasma.is_some())?;
+        Ok(Self { refraction: refraction::read(record, &pass.planet)?, pass, doppler, bending })
+    }
+
+    pub fn measurement(&self) -> Measurement<'_> {
+        Measurement::new(&self.pass, &self.doppler, &self.bending, &self.refraction)
+    }
+}

@@ -1,0 +1,9 @@
+//! Each stage's result as fields of a record, and back.
+
+pub mod baseline;
+pub mod bending;
+pub mod errors;
+pub mod measured;
+pub mod noise;
+pub mod profile;
+pub mod refraction;

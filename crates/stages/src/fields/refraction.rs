@@ -1,0 +1,72 @@
+//! The levels' radii and refractivity, and the header field `inversion`.
+
+use crate::edits::Sum;
+use crate::pass::column;
+use crate::pass::set_column;
+use anyhow::Result;
+use occ_physics::abel::Method;
+use occ_record::header::{Header, Inversion, InversionMethod};
+use occ_record::{fill, sample, stage};
+use occ_retrieval::{InvertSettings, Planet, Refraction};
+use occ_stream::Record;
+
+pub const REFRACTIVITY: Sum = Sum {
+    whole: sample::REFRACTIVITY,
+    parts: [sample::REFRACTIVITY_NEUTRAL, sample::REFRACTIVITY_PLASMA],
+    written: sample::REFRACTIVITY_WRITTEN,
+    maker: stage::ABEL,
+};
+
+const METHODS: [(Method, InversionMethod); 3] = [
+    (Method::Abel, InversionMethod::Abel),
+    (Method::Layers, InversionMethod::Layers),
+    (Method::Direct, InversionMethod::Direct),
+];
+
+/// Sets `altitude_km` from the radii.
+pub fn write_altitudes(record: &mut Record, planet: &Planet, radius_km: &[f64]) {
+    record.set_numbers(
+        sample::ALTITUDE_KM,
+        radius_km.iter().map(|km| km - planet.radius_km).collect(),
+    );
+}
+
+pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) {
+    set_column(record, sample::RADIUS_KM, &refraction.radius_km);
+    write_altitudes(record, planet, &refraction.radius_km);
+    REFRACTIVITY.write(record, &refraction.refractivity);
+    let name = |settings: InvertSettings| {
+        METHODS.iter().find(|(own, _)| *own == settings.method).map(|&(_, name)| name)
+    };
+    fill!(Inversion {
+        rays: refraction.radius_km.iter().filter(|km| !km.is_nan()).count(),
+        gaps_km: refraction.gaps_km.clone(),
+        method: refraction.settings.and_then(name),
+        resolution_km: refraction.settings.and_then(|own| own.resolution_km),
+    })
+    .write(record);
+}
+
+/// Radii come from `radius_km`, or without it from `altitude_km`.
+pub fn read(record: &Record, planet: &Planet) -> Result<Refraction> {
+    let radius_km = if record.has(sample::ALTITUDE_KM) && !record.has(sample::RADIUS_KM) {
+        record.require(sample::ALTITUDE_KM)?.iter().map(|km| km + planet.radius_km).collect()
+    } else {
+        record.require(sample::RADIUS_KM)?
+    };
+    let refractivity = REFRACTIVITY
+        .read(record, |row| radius_km[row] < planet.radius_km + planet.ionosphere_base_km)?;
+    let density_m3 = if refractivity.main.is_empty() {
+        column(record, sample::NUMBER_DENSITY_M3)?
+    } else {
+        Vec::new()
+    };
+    let settings = Inversion::read(record)?.map(|given| {
+        let method = METHODS
+            .iter()
+            .find(|(_, name)| Some(*name) == given.method)
+            .map_or(Method::Abel, |&(own, _)| own);
+        fill!(InvertSettings { method, resolution_km: given.resolution_km })
+    });
+    Ok(fill!(Refraction { radius_km, refractivity, density_m3, settings }))
+}

@@ -1,0 +1,53 @@
+//! The stage of `occ-thermo`.
+
+use crate::fields::{self, measured::Measured};
+use crate::upgrade::upgrade;
+use crate::{edits, pass};
+use anyhow::Result;
+use occ_record::header::{DensityOrigin, Header, Link};
+use occ_record::{Catalog, sample, stage};
+use occ_retrieval::ThermoSettings;
+use occ_stream::Record;
+
+/// Adds the densities, pressure and temperature that a record's refractivity or density gives.
+pub fn thermo(record: &mut Record, catalog: &Catalog, settings: &ThermoSettings) -> Result<()> {
+    upgrade(record, stage::THERMO)?;
+    let measured = Measured::read(record, catalog)?;
+    let is_from_density = !measured.refraction.density_m3.is_empty();
+    if !is_from_density {
+        pass::require(record, &[sample::REFRACTIVITY])?;
+    }
+    let mut profile = occ_retrieval::thermo(&measured.measurement(), settings)?;
+    if is_from_density {
+        // What an archive gave, and this stage cannot make again, is kept.
+        profile.electron_density_m3 = pass::column(record, sample::ELECTRON_DENSITY_M3)?;
+    }
+
+    record.rewind_to(stage::THERMO)?;
+    let planet = &measured.pass.planet;
+    if record.has(sample::RADIUS_KM) {
+        fields::refraction::write_altitudes(record, planet, &measured.refraction.radius_km);
+    }
+    let from =
+        if is_from_density { DensityOrigin::NumberDensityM3 } else { DensityOrigin::Refractivity };
+    fields::profile::write(record, planet, &profile, from);
+    pass::set_column(record, sample::NUMBER_DENSITY_M3, &measured.refraction.density_m3);
+    let stated_hz =
+        settings.frequency_hz.or(Link::read(record)?.and_then(|link| link.frequency_hz));
+    if !is_from_density
+        && !profile.electron_density_m3.is_empty()
+        && stated_hz.is_none()
+        && !record.has(sample::OBSERVED_HZ)
+    {
+        let message =
+            "electron density assumes 8.42 GHz; give --frequency-hz or `link.frequency_hz`";
+        record.warn(stage::THERMO.tool().unwrap_or_default(), "assumed_frequency", message);
+    }
+    let main_fields = [
+        sample::NUMBER_DENSITY_M3,
+        sample::PRESSURE_PA,
+        sample::TEMPERATURE_K,
+        sample::ELECTRON_DENSITY_M3,
+    ];
+    edits::finish(record, stage::THERMO, profile.doubts, &main_fields)
+}

@@ -1,0 +1,75 @@
+//! The stage of `occ-uncert`.
+
+use crate::fields::{self, measured::Measured};
+use crate::pass;
+use crate::upgrade::upgrade;
+use anyhow::Result;
+use occ_record::header::{Fingerprints, Header};
+use occ_record::stage::{self, Owner};
+use occ_record::{Catalog, sample};
+use occ_retrieval::{ErrorMethod, UncertSettings};
+use occ_stream::Record;
+
+/// Each stage, and a field that shows that its work was done.
+const WORK: [(Owner, &str); 4] = [
+    (stage::BASELINE, sample::RESIDUAL_HZ),
+    (stage::BEND, sample::IMPACT_KM),
+    (stage::ABEL, sample::REFRACTIVITY),
+    (stage::THERMO, sample::TEMPERATURE_K),
+];
+
+/// Adds the errors of a record's profile.
+pub fn uncert(record: &mut Record, catalog: &Catalog, settings: &UncertSettings) -> Result<()> {
+    if ![sample::NUMBER_DENSITY_M3, sample::ELECTRON_DENSITY_M3]
+        .iter()
+        .any(|field| record.has(field))
+    {
+        pass::require(record, &[sample::TEMPERATURE_K])?;
+    }
+    upgrade(record, stage::UNCERT)?;
+    record.rewind_to(stage::UNCERT)?;
+    let (mut measured, profile) =
+        (Measured::read(record, catalog)?, fields::profile::read(record)?);
+    if measured.refraction.refractivity.main.is_empty() {
+        measured.refraction.density_m3.clone_from(&profile.number_density_m3);
+    }
+    if settings.stability || matches!(settings.method, ErrorMethod::MonteCarlo { .. }) {
+        measured.pass.paths = pass::any_paths(record, &measured.pass)?;
+    }
+
+    let mut errors = occ_retrieval::uncert(&measured.measurement(), &profile, settings)?;
+    errors.unaccounted.splice(0..0, swapped_or_edited(record)?);
+    fields::errors::write(record, &errors, settings)?;
+    let tool = stage::UNCERT.tool().unwrap_or_default();
+    errors.doubts.into_iter().for_each(|doubt| record.warn(tool, doubt.code, doubt.message));
+    if !errors.unaccounted.is_empty() {
+        record.warn(
+            tool,
+            "unaccounted",
+            format!("the errors could not account for: {}", errors.unaccounted.join("; ")),
+        );
+    }
+    Ok(())
+}
+
+/// The stages that did not run, and the fields that are no longer as they left them.
+fn swapped_or_edited(record: &Record) -> Result<Vec<String>> {
+    let Fingerprints(tools) = Fingerprints::read(record)?.unwrap_or_default();
+    let note = |(stage, field): (Owner, &str)| {
+        let tool = stage.tool()?;
+        let Some(digests) = tools.get(tool) else {
+            return record
+                .has(field)
+                .then(|| format!("how `{field}` was made, as {tool} did not run"));
+        };
+        let is_edited = |(field, digest): &(&String, &String)| {
+            record.fingerprint(field).as_ref() != Some(*digest)
+        };
+        let edited: Vec<&str> =
+            digests.iter().filter(is_edited).map(|(field, _)| field.as_str()).collect();
+        (!edited.is_empty()).then(|| {
+            format!("values edited or samples dropped after {tool} ({})", edited.join(", "))
+        })
+    };
+    Ok(WORK.into_iter().filter_map(note).collect())
+}
