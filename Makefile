@@ -26,7 +26,7 @@ RUN_CASE = "$$BIN/occ-case" --tools="$$BIN" --out="$$OUT" $${DATA:+"--data=$$DAT
 demo: $(BUILD) ## Process a simulated pass, print its profile and draw it
 	@mkdir -p "$$OUT"
 	@PATH="$$BIN:$$PATH" bash -o pipefail -ec ' \
-		occ-residuals --kernels testdata/SIM-QUIET/kernels.tm testdata/SIM-QUIET | \
+		occ-residuals --shape sphere --kernels testdata/SIM-QUIET/kernels.tm testdata/SIM-QUIET | \
 			occ-baseline | occ-bend | occ-abel | occ-thermo | occ-uncert >"$$OUT/demo.ndjson"; \
 		occ-export --to table <"$$OUT/demo.ndjson"; \
 		if [ -t 1 ]; then occ-plot --figure temperature <"$$OUT/demo.ndjson"; fi; \

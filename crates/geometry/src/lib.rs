@@ -22,7 +22,7 @@ mod track;
 pub use earth::Site;
 pub use ephemeris::{EARTH, Ephemeris, Orientation, Role, SUN, State, Vector};
 pub use error::GeometryError;
-pub use location::{Location, locate, longitude_latitude_deg};
+pub use location::{Location, Sunlight, locate, longitude_latitude_deg};
 pub use sight::{Ends, Line, Sight};
 pub use spice::{Kernels, find_kernels, write_kernels};
 pub use track::{Precision, Track};

@@ -40,26 +40,62 @@ pub fn locate(
     et: f64,
     up: &Vector,
 ) -> Result<Location, GeometryError> {
-    let orbit = ephemeris.state(planet, et)? - ephemeris.state(SUN, et)?;
-    let rotation = ephemeris.rotation(planet, et)?;
-    let sun = -orbit.km.normalize();
-    let apparent = rotation * (sun + orbit.km_s / LIGHT_KM_S).normalize();
-    let (pole, normal) = (rotation.row(2).transpose(), orbit.km.cross(&orbit.km_s).normalize());
-    let equinox = pole.cross(&normal).normalize();
+    let sun = Sunlight::new(ephemeris, planet, et)?;
     let (lon_deg, lat_deg) = longitude_latitude_deg(up);
-    // The Sun crosses the sky of a planet that spins backwards from the west.
-    let turned = rotation * ephemeris.rotation(planet, et + 100.0)?.row(0).transpose();
-    let hour_angle_deg = (lon_deg - longitude_latitude_deg(&apparent).0) * turned.y.signum();
     Ok(Location {
         lon_deg,
         lat_deg,
-        local_time_h: (12.0 + hour_angle_deg / 15.0).rem_euclid(24.0),
-        ls_deg: normal
-            .cross(&equinox)
-            .dot(&sun)
-            .atan2(equinox.dot(&sun))
-            .to_degrees()
-            .rem_euclid(360.0),
-        sza_deg: up.dot(&apparent).clamp(-1.0, 1.0).acos().to_degrees(),
+        local_time_h: sun.local_time_h(et, lon_deg),
+        ls_deg: sun.ls_deg,
+        sza_deg: up.dot(&sun.direction(et)).clamp(-1.0, 1.0).acos().to_degrees(),
     })
+}
+
+/// The apparent Sun in a planet's sky, over some hours. Its declination is held steady.
+#[derive(Clone, Copy, Debug)]
+pub struct Sunlight {
+    et: f64,
+    /// Planet-fixed, at that time.
+    direction: Vector,
+    lon_deg: f64,
+    /// How fast the planet turns under the Sun; negative if it spins backwards.
+    turning_rad_s: f64,
+    ls_deg: f64,
+}
+
+impl Sunlight {
+    /// # Errors
+    /// The ephemeris lacks the planet, its orientation or the Sun.
+    pub fn new(ephemeris: &dyn Ephemeris, planet: i32, et: f64) -> Result<Self, GeometryError> {
+        const STEP_S: f64 = 100.0;
+        let orbit = ephemeris.state(planet, et)? - ephemeris.state(SUN, et)?;
+        let rotation = ephemeris.rotation(planet, et)?;
+        let sun = -orbit.km.normalize();
+        let direction = rotation * (sun + orbit.km_s / LIGHT_KM_S).normalize();
+        let (pole, momentum) = (rotation.row(2).transpose(), orbit.km.cross(&orbit.km_s));
+        let (normal, equinox) = (momentum.normalize(), pole.cross(&momentum).normalize());
+        let turned = rotation * ephemeris.rotation(planet, et + STEP_S)?.row(0).transpose();
+        let ls_rad = normal.cross(&equinox).dot(&sun).atan2(equinox.dot(&sun));
+        Ok(Self {
+            et,
+            direction,
+            lon_deg: longitude_latitude_deg(&direction).0,
+            turning_rad_s: turned.y.atan2(turned.x) / STEP_S
+                - momentum.dot(&pole) / orbit.km.norm_squared(),
+            ls_deg: ls_rad.to_degrees().rem_euclid(360.0),
+        })
+    }
+
+    /// The planet-fixed unit vector towards the Sun.
+    pub fn direction(&self, et: f64) -> Vector {
+        let ((sin, cos), sun) = ((self.turning_rad_s * (et - self.et)).sin_cos(), self.direction);
+        Vector::new(cos * sun.x + sin * sun.y, cos * sun.y - sin * sun.x, sun.z)
+    }
+
+    /// True solar time at an east longitude, in 24ths of the planet's day.
+    pub fn local_time_h(&self, et: f64, lon_deg: f64) -> f64 {
+        let east_deg = lon_deg - self.lon_deg + (self.turning_rad_s * (et - self.et)).to_degrees();
+        // The Sun crosses the sky of a planet that spins backwards from the west.
+        (12.0 + east_deg * self.turning_rad_s.signum() / 15.0).rem_euclid(24.0)
+    }
 }

@@ -60,37 +60,58 @@ pub struct Line {
     pub lowest_km: f64,
 }
 
+impl Line {
+    fn between(craft: State, far: State) -> Self {
+        let chord = far - craft;
+        let (length, length_rate) = chord.range();
+        let area = State {
+            km: craft.km.cross(&chord.km),
+            km_s: craft.km_s.cross(&chord.km) + craft.km.cross(&chord.km_s),
+        };
+        let (area, area_rate) = area.range();
+        let impact = area / length;
+        let is_behind_limb = craft.km.dot(&chord.km) < 0.0 && far.km.dot(&chord.km) > 0.0;
+        Self {
+            impact: (impact, (area_rate - impact * length_rate) / length),
+            range: far.range(),
+            is_behind_limb,
+            lowest_km: if is_behind_limb { impact } else { craft.km.norm().min(far.km.norm()) },
+        }
+    }
+}
+
 /// The number of values in a [`Sight`].
 pub(crate) const VALUES: usize = 41;
 
 impl Sight {
     pub fn downlink(&self) -> Line {
-        self.line(self.down.state)
+        Line::between(self.craft, self.down.state)
     }
 
     /// Meaningful only on a link with a transmitter.
     pub fn uplink(&self) -> Line {
-        self.line(self.up.state)
+        Line::between(self.craft, self.up.state)
     }
 
-    fn line(&self, far: State) -> Line {
-        let chord = far - self.craft;
-        let (length, length_rate) = chord.range();
-        let area = State {
-            km: self.craft.km.cross(&chord.km),
-            km_s: self.craft.km_s.cross(&chord.km) + self.craft.km.cross(&chord.km_s),
+    /// The downlink and the uplink about another centre, whose place and inertial velocity are in
+    /// the planet's own axes. Also how much nearer the receiver that puts the closest approach.
+    pub fn legs_about(&self, centre_km: &Vector, centre_km_s: &Vector) -> ([Line; 2], f64) {
+        // The spacecraft and the look are known in both frames, and give the same three axes in each.
+        let axes = |craft: &Vector, look: &Vector| {
+            let side = craft.cross(look).normalize();
+            nalgebra::Matrix3::from_columns(&[*look, side, look.cross(&side)])
         };
-        let (area, area_rate) = area.range();
-        let impact = area / length;
-        let is_behind_limb = self.craft.km.dot(&chord.km) < 0.0 && far.km.dot(&chord.km) > 0.0;
-        let lowest_km =
-            if is_behind_limb { impact } else { self.craft.km.norm().min(far.km.norm()) };
-        Line {
-            impact: (impact, (area_rate - impact * length_rate) / length),
-            range: far.range(),
-            is_behind_limb,
-            lowest_km,
-        }
+        let look = (self.down.state.km - self.craft.km).normalize();
+        let to_inertial = axes(&self.craft.km, &look)
+            * axes(&self.fixed_craft_km, &self.fixed_look.normalize()).transpose();
+        let centre = State { km: to_inertial * centre_km, km_s: to_inertial * centre_km_s };
+        let line = |far: FarEnd| Line::between(self.craft - centre, far.state - centre);
+        ([self.down, self.up].map(line), centre.km.dot(&look))
+    }
+
+    /// The planet-fixed, horizontal direction of the downlink where it is lowest, at `up`.
+    pub fn heading(&self, up: &Vector) -> Vector {
+        (self.fixed_look - up * up.dot(&self.fixed_look)).normalize()
     }
 
     /// The planet-fixed direction of the downlink's lowest point, when bending

@@ -37,6 +37,21 @@ impl Leg {
         is_sound.then_some(Self { straight, ends, reach_km })
     }
 
+    /// The same leg about another centre, which lies `nearer` to the line and `shift_km`
+    /// along it towards the far end.
+    pub fn about(&self, nearer: Moving, shift_km: f64) -> Option<Self> {
+        let Moving { km, km_s } = self.straight;
+        let straight = Moving { km: km - nearer.km, km_s: km_s - nearer.km_s };
+        let [craft, other] = [(0, shift_km), (1, -shift_km)].map(|(end, longer_km)| {
+            let (own, reach_km) = (self.ends[end], self.reach_km[end] + longer_km);
+            let reach_km_s = (own.km * own.km_s - km * km_s) / self.reach_km[end];
+            let range_km = (straight.km * straight.km + reach_km * reach_km).sqrt();
+            let rate = (straight.km * straight.km_s + reach_km * reach_km_s) / range_km;
+            Moving { km: range_km, km_s: rate }
+        });
+        Self::new(straight, craft, other)
+    }
+
     /// How far the impact parameter rises for each radian of slight bending.
     pub fn lever_km(&self) -> f64 {
         1.0 / (1.0 / self.reach_km[0] + 1.0 / self.reach_km[1])

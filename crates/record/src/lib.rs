@@ -14,12 +14,14 @@
 //! # anyhow::Ok(())
 //! ```
 
+mod areoid;
 mod bands;
 pub mod catalog;
 pub mod header;
 mod radio;
 mod readings;
 
+pub use areoid::{areoid_km, areoid_radii_km};
 pub use bands::BandFields;
 pub use catalog::{Body, Catalog};
 pub use occ_stream::fields::sample;

@@ -72,6 +72,13 @@ impl Parts {
         Self { main: of(&self.main), plasma: self.plasma.as_deref().map(of) }
     }
 
+    /// Multiplies each value of each part by its own factor.
+    pub(crate) fn scale(&mut self, factors: &[f64]) {
+        for part in std::iter::once(&mut self.main).chain(&mut self.plasma) {
+            part.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+        }
+    }
+
     pub(crate) fn plasma_len(&self) -> usize {
         self.plasma.as_ref().map_or(0, Vec::len)
     }

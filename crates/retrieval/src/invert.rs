@@ -1,8 +1,10 @@
 //! The third stage: from bending angles to refractivity.
 
 use crate::bend::stage::Bending;
-use crate::columns::{Parts, check_lengths, sorted_rows, spread};
+use crate::columns::{Parts, sorted_rows, spread};
+use crate::levelling::Levelling;
 use crate::outcome::{Doubt, Result, require};
+use crate::pass::Pass;
 use crate::planet::Planet;
 use occ_physics::abel::{self, Method};
 use occ_physics::numerics::{Smoother, gaps, gather};
@@ -62,15 +64,16 @@ impl Refraction {
 ///
 /// # Errors
 /// Fewer than two rays, or values that cannot be impact parameters or angles.
-pub fn invert(planet: &Planet, bending: &Bending, settings: &InvertSettings) -> Result<Refraction> {
-    check_lengths(&bending.lengths())?;
+pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Result<Refraction> {
+    pass.check(&bending.lengths())?;
+    let planet = &pass.planet;
     let rows = sorted_rows(&[&bending.impact_km, &bending.angle_rad.whole()]);
     require!(
         rows.len() >= 2,
         "only {} samples have both `impact_km` and `bending_rad`, and at least 2 are needed",
         rows.len()
     );
-    let (impact_km, angle_rad) =
+    let (mut impact_km, mut angle_rad) =
         (gather(&bending.impact_km, &rows), bending.angle_rad.map(|own| gather(own, &rows)));
     require!(
         impact_km[0] > 0.0,
@@ -80,15 +83,20 @@ pub fn invert(planet: &Planet, bending: &Bending, settings: &InvertSettings) -> 
         angle_rad.main.iter().all(|rad| rad.abs() < 2.0),
         "`bending_rad` reaches 2 or more; is it in radians?"
     );
+    let levelling = Levelling::new(pass, &rows, &impact_km);
+    if let Some(levelling) = &levelling {
+        levelling.level(&mut impact_km);
+        angle_rad.scale(&levelling.bending_ratios(&impact_km));
+    }
     let refractivity = Parts {
         main: invert_part(&impact_km, angle_rad.main, settings)?,
         plasma: angle_rad.plasma.map(|rad| invert_part(&impact_km, rad, settings)).transpose()?,
     };
-    let radius_km: Vec<f64> = impact_km
-        .iter()
-        .zip(refractivity.whole())
-        .map(|(&a, own)| abel::radius_km(a, own))
-        .collect();
+    let radius = |(ray, own): (usize, f64)| match &levelling {
+        Some(levelling) => levelling.radius_km(ray, impact_km[ray], own),
+        None => abel::radius_km(impact_km[ray], own),
+    };
+    let radius_km: Vec<f64> = refractivity.whole().into_iter().enumerate().map(radius).collect();
 
     let (lowest, critical) = above_critical_refraction(planet, &impact_km, &radius_km);
     let edges_km = gaps(&impact_km)

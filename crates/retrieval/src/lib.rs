@@ -40,7 +40,7 @@
 //!
 //! let doppler = baseline(&pass, &Doppler::new(residual_hz, None), &Default::default())?.doppler;
 //! let bending = bend(&pass, &doppler, &Default::default())?;
-//! let refraction = invert(&pass.planet, &bending, &Default::default())?;
+//! let refraction = invert(&pass, &bending, &Default::default())?;
 //! let measurement = Measurement::new(&pass, &doppler, &bending, &refraction);
 //! let profile = thermo(&measurement, &Default::default())?;
 //! let errors = uncert(&measurement, &profile, &Default::default())?;
@@ -56,6 +56,7 @@ mod baseline;
 mod bend;
 mod columns;
 mod invert;
+mod levelling;
 mod measurement;
 mod noise;
 mod outcome;
@@ -77,7 +78,7 @@ pub use measurement::Measurement;
 pub use noise::model::{Colour, Component, Fading, Level, Line, Noise, Origin};
 pub use outcome::{Doubt, RetrievalError};
 pub use pass::Pass;
-pub use planet::Planet;
+pub use planet::{Figure, Planet};
 pub use radio::Radio;
 pub use thermo::profile::{
     Atmosphere, Belief, Cases, GravityKind, Ionosphere, Profile, ThermoSettings,

@@ -22,12 +22,21 @@ pub struct Pass {
     pub count_s: Vec<f64>,
     /// The lowest altitude of the straight downlink.
     pub straight_altitude_km: Vec<f64>,
-    /// The legs of each sample that has a ray behind the limb.
+    /// The legs of each sample that has a ray behind the limb. On an oblate planet they are
+    /// counted from the level surfaces, as those lie at the lowest ray.
     pub paths: Vec<Option<Path>>,
     /// The signal level of the first band, and of the second.
     pub signal_db: [Vec<f64>; 2],
-    /// The latitude of each ray's lowest point.
+    /// The place of each ray's lowest point.
     pub latitude_deg: Vec<f64>,
+    pub longitude_deg: Vec<f64>,
+    /// The Sun's zenith angle there, and its bearing from the ray.
+    pub zenith_deg: Vec<f64>,
+    pub sun_bearing_deg: Vec<f64>,
+    /// On an oblate planet: how much higher the level surface lies there than at the lowest
+    /// ray, and its radius of curvature along the ray.
+    pub rise_km: Vec<f64>,
+    pub curvature_km: Vec<f64>,
     /// The geopotential there, if it is known better than from the planet's gravity.
     pub geopotential_m2_s2: Vec<f64>,
 }
@@ -44,6 +53,11 @@ impl Pass {
             paths: Vec::new(),
             signal_db: Default::default(),
             latitude_deg: Vec::new(),
+            longitude_deg: Vec::new(),
+            zenith_deg: Vec::new(),
+            sun_bearing_deg: Vec::new(),
+            rise_km: Vec::new(),
+            curvature_km: Vec::new(),
             geopotential_m2_s2: Vec::new(),
         }
     }
@@ -58,6 +72,11 @@ impl Pass {
             first_db,
             second_db,
             &self.latitude_deg,
+            &self.longitude_deg,
+            &self.zenith_deg,
+            &self.sun_bearing_deg,
+            &self.rise_km,
+            &self.curvature_km,
             &self.geopotential_m2_s2,
         ];
         check_lengths(&[&columns.map(Vec::len)[..], &[self.paths.len()], others].concat())

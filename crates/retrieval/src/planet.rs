@@ -27,6 +27,30 @@ pub struct Planet {
     pub climate: Vec<[f64; 2]>,
     /// The usual pressure at the climate's first altitude.
     pub bottom_pressure_pa: Option<f64>,
+    /// The altitude of the areoid at the pass. [`Self::on_areoid`] sets it.
+    pub areoid_km: f64,
+    /// `None` for a sphere.
+    pub figure: Option<Figure>,
+}
+
+/// What is known of an oblate planet, besides the columns of its [`Pass`](crate::Pass).
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Figure {
+    /// The latitude from which the level surfaces' rise is counted.
+    pub latitude_deg: Option<f64>,
+    /// Where radii count from a centre of curvature: by how much they exceed those from the
+    /// centre of mass.
+    pub off_centre_km: Option<f64>,
+    /// The part by which gravity exceeds that of J2 and rotation.
+    pub gravity_excess: f64,
+    /// The rms zonal wind.
+    pub wind_m_s: Option<f64>,
+    /// If the ionosphere follows the Sun: the electrons per m³, the height above the areoid and
+    /// the scale height of its usual main layer under an overhead Sun.
+    pub sunlit_layer: Option<[f64; 3]>,
+    /// Count what the Sun does as an error, and do not correct for it.
+    pub no_sun: bool,
 }
 
 impl Planet {
@@ -53,7 +77,25 @@ impl Planet {
             topside_scale_km: 6.0 * scale_km,
             climate: Vec::new(),
             bottom_pressure_pa: None,
+            areoid_km: 0.0,
+            figure: None,
         }
+    }
+
+    /// The planet where its areoid lies at this altitude. The usual air and ionosphere
+    /// move with it, while altitudes still count from the mean radius.
+    pub fn on_areoid(mut self, areoid_km: f64) -> Self {
+        let rise_km = areoid_km - std::mem::replace(&mut self.areoid_km, areoid_km);
+        let heights =
+            [&mut self.ionosphere_base_km, &mut self.neutral_top_km, &mut self.ionosphere_top_km];
+        let of_climate = self.climate.iter_mut().map(|[km, _]| km);
+        heights.into_iter().chain(of_climate).for_each(|km| *km += rise_km);
+        self
+    }
+
+    /// The altitude that is this part of the way from the areoid to the ionosphere's base.
+    pub(crate) fn towards_ionosphere_km(&self, share: f64) -> f64 {
+        self.areoid_km + share * (self.ionosphere_base_km - self.areoid_km)
     }
 
     /// The usual temperature at each altitude.

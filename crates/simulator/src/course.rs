@@ -11,6 +11,7 @@ use occ_record::header::{Direction, Header, Link};
 use occ_record::{BandFields, sample};
 use occ_stream::Record;
 use occ_time::Clock;
+use occ_tracking::internal::Globe;
 use occ_tracking::internal::{LinkGeometry, Signal, uplink};
 
 /// A ray's speed that misses the wish by more than this share is worth a warning.
@@ -22,6 +23,7 @@ pub struct Plan<'a> {
     pub air: &'a Air<'a>,
     pub ephemeris: &'a dyn Ephemeris,
     pub ends: Ends,
+    pub globe: Globe<'a>,
     pub clock: &'a Clock,
     /// A record with no samples, whose fields the pass takes over.
     pub header: &'a Record,
@@ -76,7 +78,7 @@ impl Plan<'_> {
         // The place of a ray's lowest point depends on its bending, and so on the residual.
         record.set_numbers(sample::RESIDUAL_HZ, traced.first_hz().to_vec());
         let mut record = record.select(&rows);
-        scene.write(&mut record, &rows, self.clock)?;
+        scene.write(&mut record, &rows, &self.globe, self.clock)?;
         let (_, rising_km_s) = scene.height(rows[0]);
         let direction = if rising_km_s < 0.0 { Direction::Ingress } else { Direction::Egress };
         direction.write(&mut record);

@@ -11,10 +11,12 @@ use crate::{link, profile};
 use anyhow::{Context, Result};
 use occ_physics::numerics::add_scaled;
 use occ_record::catalog::body_name;
+use occ_record::header::Shape;
 use occ_record::header::{self, Header, Link, Truth};
 use occ_record::{BandFields, Catalog, fill, sample};
 use occ_stream::{Record, Step};
 use occ_time::Clock;
+use occ_tracking::internal::Globe;
 use std::borrow::Cow;
 
 /// Everything about a pass that its draws share.
@@ -47,6 +49,7 @@ impl<'a> Template<'a> {
             air: &air,
             ephemeris: sky.ephemeris(),
             ends: occ_tracking::internal::ends(&header, &link, catalog)?,
+            globe: Globe { shape: Shape::Sphere, no_sun: false, file: None, catalog },
             clock: &clock,
             header: &header,
         };

@@ -10,13 +10,13 @@ use occ_stream::Record;
 
 /// Adds the refractivity that a record's bending angles give.
 pub fn invert(record: &mut Record, catalog: &Catalog, settings: &InvertSettings) -> Result<()> {
-    let planet = pass::planet(&catalog.body_of(record)?);
+    let pass = pass::read(record, catalog)?;
     pass::require(record, &[sample::IMPACT_KM, sample::BENDING_RAD])?;
     upgrade(record, stage::ABEL)?;
     let refraction =
-        occ_retrieval::invert(&planet, &fields::bending::read(record, &planet)?, settings)?;
+        occ_retrieval::invert(&pass, &fields::bending::read(record, &pass.planet)?, settings)?;
     record.rewind_to(stage::ABEL)?;
-    fields::refraction::write(record, &planet, &refraction);
+    fields::refraction::write(record, &pass.planet, &refraction)?;
     let main_fields =
         [sample::RADIUS_KM, REFRACTIVITY.whole, REFRACTIVITY.parts[0], REFRACTIVITY.parts[1]];
     edits::finish(record, stage::ABEL, refraction.doubts, &main_fields)

@@ -1,13 +1,16 @@
 //! Reading where and when a pass was measured.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use occ_physics::bands;
 use occ_physics::rays::Path;
-use occ_record::header::{Baseline, Header, Location};
-use occ_record::{BandFields, Body, Catalog, sample};
-use occ_retrieval::{Pass, Planet, Radio};
+use occ_record::header::{self, Baseline, Header, Location, Shape};
+use occ_record::{BandFields, Body, Catalog, fill, sample};
+use occ_retrieval::{Figure, Pass, Planet, Radio};
 use occ_stream::{Record, StreamError};
 use occ_time::Clock;
+
+/// Its NAIF code.
+const EARTH: i32 = 399;
 
 /// A body of the catalogue, as the retrieval takes it.
 pub fn planet(body: &Body) -> Planet {
@@ -24,6 +27,35 @@ pub fn planet(body: &Body) -> Planet {
     planet
 }
 
+/// The record's planet, with its shape and the height of its areoid.
+fn planet_of(record: &Record, body: &Body) -> Result<Planet> {
+    let (mut planet, shape) = (planet(body), Shape::read(record)?);
+    let given = header::Figure::read(record)?.unwrap_or_default();
+    ensure!(
+        given.sunlit_layer.iter().flatten().all(|&own| own > 0.0)
+            && given.gravity_excess.is_none_or(|own| own.abs() < 0.1),
+        "the record's `figure` cannot be used: `sunlit_layer` must be positive and `gravity_excess` under 0.1; correct it, or run occ-residuals again"
+    );
+    // Earth's processors count radii from a centre of curvature, with sea level as their reference.
+    let lat_deg = Location::read(record)?.and_then(|location| location.lat_deg);
+    let is_local = record.keys().any(|key| key == header::REFERENCE_RADIUS_KM)
+        && !record.has(sample::LEVEL_RISE_KM);
+    let off_centre_km = lat_deg
+        .filter(|_| is_local && body.naif_id == EARTH && shape != Some(Shape::Sphere))
+        .map(|lat_deg| body.radius_km - body.areoid_radius_km(lat_deg));
+    planet.figure =
+        (shape == Some(Shape::Oblate) || off_centre_km.is_some()).then_some(fill!(Figure {
+            latitude_deg: given.lat_deg.or(lat_deg),
+            off_centre_km,
+            gravity_excess: given.gravity_excess.unwrap_or(0.0),
+            wind_m_s: given.wind_m_s,
+            sunlit_layer: given.sunlit_layer,
+            no_sun: given.no_sun,
+        }));
+    let areoid_km = occ_record::areoid_km(record, body)?;
+    Ok(planet.on_areoid(areoid_km))
+}
+
 /// A sample field as the retrieval takes it: empty if no sample has it.
 pub fn column(record: &Record, field: &str) -> Result<Vec<f64>> {
     Ok(record.numbers(field)?.unwrap_or_default())
@@ -34,7 +66,7 @@ pub fn read(record: &Record, catalog: &Catalog) -> Result<Pass> {
     let occ_record::Radio { frequency_hz, turnaround, second_ratio, count_s, .. } =
         occ_record::Radio::of(record)?;
     let radio = Radio::new(bands::Link { turnaround, second_ratio, count_s }, frequency_hz);
-    let mut pass = Pass::new(planet(&catalog.body_of(record)?), radio);
+    let mut pass = Pass::new(planet_of(record, &catalog.body_of(record)?)?, radio);
     if record.keys().any(|key| key == Baseline::NAME)
         && (record.has(sample::ET_S) || record.has(sample::UTC))
     {
@@ -42,12 +74,23 @@ pub fn read(record: &Record, catalog: &Catalog) -> Result<Pass> {
     }
     pass.count_s = column(record, sample::COUNT_S)?;
     pass.straight_altitude_km = column(record, sample::STRAIGHT_ALTITUDE_KM)?;
+    if pass.planet.figure.is_some() {
+        pass.rise_km = column(record, sample::LEVEL_RISE_KM)?;
+        pass.curvature_km = column(record, sample::CURVATURE_KM)?;
+        pass.zenith_deg = column(record, sample::SZA_DEG)?;
+        pass.sun_bearing_deg = column(record, sample::SUN_BEARING_DEG)?;
+        ensure!(
+            !pass.curvature_km.iter().any(|&km| km <= 0.0),
+            "`curvature_km` must be positive; correct it, or run occ-residuals again"
+        );
+    }
     Ok(pass)
 }
 
 /// Adds what the weight of the air needs.
 pub fn add_gravity(pass: &mut Pass, record: &Record) -> Result<()> {
     pass.geopotential_m2_s2 = column(record, sample::GEOPOTENTIAL_M2_S2)?;
+    pass.longitude_deg = column(record, sample::LON_DEG)?;
     let of_pass = Location::read(record)?.and_then(|location| location.lat_deg);
     pass.latitude_deg = record
         .numbers(sample::LAT_DEG)?

@@ -26,7 +26,7 @@ pub fn thermo(record: &mut Record, catalog: &Catalog, settings: &ThermoSettings)
     record.rewind_to(stage::THERMO)?;
     let planet = &measured.pass.planet;
     if record.has(sample::RADIUS_KM) {
-        fields::refraction::write_altitudes(record, planet, &measured.refraction.radius_km);
+        fields::refraction::write_altitudes(record, planet, &measured.refraction.radius_km)?;
     }
     let from =
         if is_from_density { DensityOrigin::NumberDensityM3 } else { DensityOrigin::Refractivity };

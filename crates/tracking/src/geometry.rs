@@ -1,9 +1,10 @@
 //! Writing a pass's geometry and location into its record.
 
+use crate::globe::{Globe, Tangent};
 use crate::legs::{self, CRAFT, DOWN, LegFields, UP};
 use anyhow::Result;
 use occ_geometry::{
-    Ends, Ephemeris, GeometryError, Line, Precision, Sight, Track, Vector, locate,
+    Ends, Ephemeris, GeometryError, Line, Precision, Sight, Sunlight, Track, Vector, locate,
     longitude_latitude_deg,
 };
 use occ_physics::LIGHT_KM_S;
@@ -76,7 +77,13 @@ impl<'a> LinkGeometry<'a> {
     }
 
     /// Writes the geometry of `rows` into a record that has only those samples, with their residuals.
-    pub fn write(&self, record: &mut Record, rows: &[usize], clock: &Clock) -> Result<()> {
+    pub fn write(
+        &self,
+        record: &mut Record,
+        rows: &[usize],
+        globe: &Globe,
+        clock: &Clock,
+    ) -> Result<()> {
         let sights: Vec<&Sight> = rows.iter().map(|&row| &self.sights[row]).collect();
         let down: Vec<Line> = sights.iter().map(|sight| sight.downlink()).collect();
         let altitudes = down.iter().map(|line| line.lowest_km - self.radius_km);
@@ -88,18 +95,16 @@ impl<'a> LinkGeometry<'a> {
         }
 
         let tangents = tangents(record, &sights, &down)?;
+        let planet_et = |index: usize| self.times[rows[index]] - sights[index].down_light_s;
+        let placed = (0..rows.len()).filter_map(|index| Some((index, tangents[index].as_ref()?)));
+        let lowest = placed.min_by(|a, b| down[a.0].lowest_km.total_cmp(&down[b.0].lowest_km));
         write_places(record, &tangents);
-        let placed = tangents
-            .iter()
-            .enumerate()
-            .filter_map(|(index, tangent)| Some((index, tangent.as_ref()?)));
-        if let Some((lowest, tangent)) =
-            placed.min_by(|a, b| down[a.0].lowest_km.total_cmp(&down[b.0].lowest_km))
-        {
-            let et = self.times[rows[lowest]] - sights[lowest].down_light_s;
-            self.location(et, tangent, clock)?.amend(record);
+        if let Some((index, tangent)) = lowest {
+            self.location(planet_et(index), &tangent.up, clock)?.amend(record);
+            let sun = Sunlight::new(self.ephemeris, self.ends.planet, planet_et(index))?;
+            write_sunlight(record, &tangents, &sun, planet_et);
         }
-        Ok(())
+        globe.write(record, &tangents, lowest.map(|(_, tangent)| tangent))
     }
 
     fn location(&self, et: f64, tangent: &Vector, clock: &Clock) -> Result<Location> {
@@ -121,33 +126,71 @@ fn write_leg(record: &mut Record, fields: LegFields, lines: &[Line]) {
     fields.range.write(record, lines.iter().map(|line| line.range));
 }
 
-/// The planet-fixed direction of each ray's lowest point, if it passes behind the
-/// limb. Bending moves that point along the ray: by degrees, at Venus.
-fn tangents(record: &Record, sights: &[&Sight], down: &[Line]) -> Result<Vec<Option<Vector>>> {
+/// Each ray's lowest point, if it passes behind the limb. Bending moves that point along
+/// the ray: by degrees, at Venus.
+fn tangents<'a>(
+    record: &Record,
+    sights: &[&'a Sight],
+    down: &[Line],
+) -> Result<Vec<Option<Tangent<'a>>>> {
     let (radio, residual_hz) = (Radio::of(record)?, record.require(sample::RESIDUAL_HZ)?);
     let has_uplink = radio.turnaround.is_some();
     let has_rays = record.has(DOWN.impact.km) && (!has_uplink || record.has(UP.impact.km));
-    let paths = if has_rays { legs::paths(record, has_uplink)? } else { vec![None; record.len()] };
+    let paths =
+        if has_rays { legs::plain_paths(record, has_uplink)? } else { vec![None; record.len()] };
     let km_s_per_hz = -LIGHT_KM_S / radio.frequency_hz;
-    let shift_rad = |index: usize| {
+    let bent = |index: usize| {
         let path = paths[index].filter(|_| residual_hz[index].abs() > UNBENT_HZ)?;
         let bending_rad = path.bending_rad(residual_hz[index] * km_s_per_hz)?;
-        let [_, at_far_end] = path.down.deflections_rad(path.down.impact_km(bending_rad));
-        Some(bending_rad / 2.0 - at_far_end)
+        let impact_km = path.down.impact_km(bending_rad);
+        let [_, at_far_end] = path.down.deflections_rad(impact_km);
+        Some((bending_rad / 2.0 - at_far_end, impact_km))
     };
     let tangent = |index: usize| {
-        down[index].is_behind_limb.then(|| sights[index].tangent(shift_rad(index).unwrap_or(0.0)))
+        let (sight, line) = (sights[index], down[index]);
+        let (shift_rad, radius_km) = bent(index).unwrap_or((0.0, line.impact.0));
+        line.is_behind_limb.then(|| Tangent {
+            sight,
+            up: sight.tangent(shift_rad),
+            radius_km,
+            has_uplink,
+        })
     };
     Ok((0..sights.len()).map(tangent).collect())
 }
 
-fn write_places(record: &mut Record, tangents: &[Option<Vector>]) {
-    // A millionth of a degree is 6 cm on Mars.
-    let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
-    let places = tangents
-        .iter()
-        .map(|tangent| tangent.as_ref().map_or((f64::NAN, f64::NAN), longitude_latitude_deg));
+/// A millionth of a degree is 6 cm on Mars.
+fn rounded(degrees: f64) -> f64 {
+    (degrees * 1e6).round() / 1e6
+}
+
+fn write_places(record: &mut Record, tangents: &[Option<Tangent>]) {
+    let place = |tangent: &Tangent| longitude_latitude_deg(&tangent.up);
+    let places = tangents.iter().map(|own| own.as_ref().map_or((f64::NAN, f64::NAN), place));
     let (longitudes, latitudes) = places.map(|(lon, lat)| (rounded(lon), rounded(lat))).unzip();
     record.set_numbers(sample::LON_DEG, longitudes);
     record.set_numbers(sample::LAT_DEG, latitudes);
+}
+
+fn write_sunlight(
+    record: &mut Record,
+    tangents: &[Option<Tangent>],
+    sun: &Sunlight,
+    planet_et: impl Fn(usize) -> f64,
+) {
+    let seen = |(index, tangent): (usize, &Option<Tangent>)| {
+        let Some(Tangent { sight, up, .. }) = tangent else { return [f64::NAN; 3] };
+        let (et, heading) = (planet_et(index), sight.heading(up));
+        let towards = sun.direction(et);
+        [
+            up.dot(&towards).clamp(-1.0, 1.0).acos().to_degrees(),
+            heading.cross(up).dot(&towards).atan2(heading.dot(&towards)).to_degrees(),
+            sun.local_time_h(et, longitude_latitude_deg(up).0),
+        ]
+    };
+    let seen: Vec<[f64; 3]> = tangents.iter().enumerate().map(seen).collect();
+    let fields = [sample::SZA_DEG, sample::SUN_BEARING_DEG, sample::LOCAL_TIME_H];
+    for (place, field) in fields.into_iter().enumerate() {
+        record.set_numbers(field, seen.iter().map(|own| rounded(own[place])).collect());
+    }
 }

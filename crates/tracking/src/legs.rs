@@ -1,6 +1,7 @@
 //! The legs of a link as a record holds them, and as the physics takes them.
 
 use occ_physics::rays::{Leg, Moving, Path};
+use occ_record::header::{self, Shape};
 use occ_record::sample;
 use occ_stream::{Record, StreamError};
 
@@ -26,6 +27,8 @@ pub struct LegFields {
 
 pub const CRAFT: MovingFields =
     MovingFields { km: sample::CRAFT_RADIUS_KM, km_s: sample::CRAFT_RADIUS_KM_S };
+const FLATTENING: MovingFields =
+    MovingFields { km: sample::FLATTENING_KM, km_s: sample::FLATTENING_KM_S };
 pub const DOWN: LegFields = LegFields {
     impact: MovingFields { km: sample::DOWN_IMPACT_KM, km_s: sample::DOWN_IMPACT_KM_S },
     range: MovingFields { km: sample::DOWN_RANGE_KM, km_s: sample::DOWN_RANGE_KM_S },
@@ -59,7 +62,25 @@ impl LegFields {
 
 /// Each sample's legs. A sample has none if the limb is not between the ends,
 /// or if the ray sinks so slowly that its Doppler says little about bending.
+///
+/// On an oblate planet they are counted from the level surfaces, and not from the centre.
 pub fn paths(record: &Record, has_uplink: bool) -> Result<Vec<Option<Path>>, StreamError> {
+    let plain = plain_paths(record, has_uplink)?;
+    if record.get(header::SHAPE)? != Some(Shape::Oblate) || !record.has(FLATTENING.km) {
+        return Ok(plain);
+    }
+    let (lower, shift_km) =
+        (FLATTENING.read(record)?, record.require(sample::FLATTENING_SHIFT_KM)?);
+    let levelled = |(row, path): (usize, Option<Path>)| {
+        let (path, moved) = (path?, |leg: Leg| leg.about(lower[row], shift_km[row]));
+        let up = if let Some(up) = path.up { Some(moved(up)?) } else { None };
+        Some(Path { down: moved(path.down)?, up })
+    };
+    Ok(plain.into_iter().enumerate().map(levelled).collect())
+}
+
+/// The legs about the centre of mass.
+pub fn plain_paths(record: &Record, has_uplink: bool) -> Result<Vec<Option<Path>>, StreamError> {
     let (down, up) = (DOWN.read(record)?, has_uplink.then(|| UP.read(record)).transpose()?);
     let lowest = down.iter().flatten().min_by(|a, b| a.straight.km.total_cmp(&b.straight.km));
     let least_speed = lowest.map_or(0.0, |leg| SLOWEST * leg.straight.km_s.abs());

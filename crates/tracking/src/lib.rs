@@ -7,6 +7,7 @@ mod coverage;
 mod cuts;
 mod found;
 mod geometry;
+mod globe;
 mod jobs;
 mod kernels;
 mod legs;
@@ -36,6 +37,7 @@ pub use settings::Settings;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::geometry::LinkGeometry;
+    pub use crate::globe::Globe;
     pub use crate::kernels::Loaded;
     pub use crate::link::ends;
     pub use crate::prediction::Signal;

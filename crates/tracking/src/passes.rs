@@ -3,6 +3,7 @@
 use crate::arcs::{self, Arc};
 use crate::cuts::{self, Extent};
 use crate::geometry::{Level, LinkGeometry};
+use crate::globe::Globe;
 use crate::recording::Recording;
 use crate::{counts, residuals};
 use anyhow::{Result, ensure};
@@ -20,6 +21,7 @@ const ATMOSPHERE_HZ: f64 = 0.5;
 pub struct Cutter<'a> {
     recording: Recording,
     geometry: Option<&'a LinkGeometry<'a>>,
+    globe: Globe<'a>,
     clock: &'a Clock,
     levels: Option<Vec<Level>>,
     /// The rows that have a signal, and their times.
@@ -31,6 +33,7 @@ impl<'a> Cutter<'a> {
     pub fn new(
         mut recording: Recording,
         geometry: Option<&'a LinkGeometry<'a>>,
+        globe: Globe<'a>,
         clock: &'a Clock,
     ) -> Result<Self> {
         let levels = levels(&recording, geometry);
@@ -54,7 +57,7 @@ impl<'a> Cutter<'a> {
             |row| second[row].filter(|_| first[row].is_none()),
             altitude_km,
         ));
-        Ok(Self { tracked: gather(times, &rows), recording, geometry, clock, levels, rows })
+        Ok(Self { tracked: gather(times, &rows), recording, geometry, globe, clock, levels, rows })
     }
 
     pub fn arcs(&self) -> Vec<Arc> {
@@ -88,7 +91,9 @@ impl<'a> Cutter<'a> {
         let mut link = link.clone();
         counts::settle(&mut pass, &mut link, *has_own_counts)?;
         link.amend(&mut pass);
-        self.geometry.map(|geometry| geometry.write(&mut pass, rows, self.clock)).transpose()?;
+        self.geometry
+            .map(|geometry| geometry.write(&mut pass, rows, &self.globe, self.clock))
+            .transpose()?;
         let extent = Extent {
             times: &gather(times, rows),
             tracked: &self.tracked,

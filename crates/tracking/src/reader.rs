@@ -1,6 +1,7 @@
 //! From paths, requests and records to passes, with their kernels and history.
 
 use crate::found::{self, Found};
+use crate::globe::{FieldFile, Globe};
 use crate::jobs::{self, Job};
 use crate::kernels::{self, Loaded};
 use crate::names::TOOL;
@@ -27,6 +28,7 @@ pub struct Reader<'a> {
     step: Step,
     ramp_files: Vec<RampFile>,
     card_files: Vec<CardFile>,
+    field_file: Option<FieldFile>,
     note: &'a (dyn Fn(&str) + Sync),
 }
 
@@ -54,7 +56,7 @@ impl<'a> Reader<'a> {
     /// `note` is told of routine tracking that was left out, which is no error.
     ///
     /// # Errors
-    /// A file of ramps or of media cards cannot be read.
+    /// A file of ramps, of media cards or of gravity cannot be read.
     pub fn new(
         settings: &'a Settings,
         catalog: &'a Catalog,
@@ -63,7 +65,8 @@ impl<'a> Reader<'a> {
     ) -> Result<Self> {
         let (ramp_files, card_files) =
             (RampFile::load(&settings.ramps)?, CardFile::load(&settings.media)?);
-        Ok(Self { settings, catalog, step, ramp_files, card_files, note })
+        let field_file = settings.gravity_field.as_deref().map(FieldFile::load).transpose()?;
+        Ok(Self { settings, catalog, step, ramp_files, card_files, field_file, note })
     }
 
     /// The passes of one of the jobs that [`plan`](crate::plan) gives.
@@ -121,6 +124,7 @@ impl<'a> Reader<'a> {
         let work = Work {
             settings: self.settings,
             catalog: self.catalog,
+            globe: Globe::new(self.settings, self.field_file.as_ref(), self.catalog),
             ramp_files: &self.ramp_files,
             card_files: &self.card_files,
             ephemeris: kit.loaded.as_ref().map(|loaded| &loaded.kernels as &dyn Ephemeris),
@@ -175,7 +179,8 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         let mut step = Step { inputs: own.to_vec(), ..self.step.clone() };
-        for input in used {
+        for input in used.into_iter().chain(self.field_file.as_ref().map(|file| file.input.clone()))
+        {
             if !step.inputs.contains(&input) {
                 step.inputs.push(input);
             }

@@ -3,6 +3,7 @@
 use crate::link::LinkSettings;
 use crate::prediction::PredictionSettings;
 use occ_formats::dsn::{cards, ramp_table};
+use occ_record::header::Shape;
 use occ_time::Utc;
 use std::path::PathBuf;
 
@@ -24,6 +25,12 @@ pub struct Settings {
     pub until: Option<Utc>,
     /// Of an ODF, also the stretches that hold no usable occultation.
     pub keep_all: bool,
+    /// The planet's shape; oblate unless it is given.
+    pub shape: Option<Shape>,
+    /// A SHADR table, in the place of J2.
+    pub gravity_field: Option<PathBuf>,
+    /// Have later stages take the ionosphere as spherical, on an oblate planet too.
+    pub no_sun: bool,
     /// In an ODF, the stations and the kind of link choose, and do not overrule.
     pub link: LinkSettings,
     pub prediction: PredictionSettings,

@@ -5,6 +5,7 @@ use crate::arcs::{self, Arc};
 use crate::coverage::{STRIDE_S, Span, Survey};
 use crate::found::{Found, Omission, Stretch};
 use crate::geometry::LinkGeometry;
+use crate::globe::Globe;
 use crate::passes::{self, Cutter};
 use crate::prediction::{CardFile, Predictor};
 use crate::ramps::RampFile;
@@ -24,6 +25,7 @@ use std::ops::Range;
 pub struct Work<'a> {
     pub settings: &'a Settings,
     pub catalog: &'a Catalog,
+    pub globe: Globe<'a>,
     pub ramp_files: &'a [RampFile],
     pub card_files: &'a [CardFile],
     pub ephemeris: Option<&'a dyn Ephemeris>,
@@ -163,7 +165,7 @@ impl Work<'_> {
         }
         let inputs = self.predict(&mut recording, geometry)?;
         residuals::write(&mut recording.record, &recording.link)?;
-        let cutter = Cutter::new(recording, geometry, self.clock)?;
+        let cutter = Cutter::new(recording, geometry, self.globe, self.clock)?;
         let (usable, others): (Vec<Arc>, Vec<Arc>) = cutter.arcs().into_iter().partition(is_usable);
         let mut found = Vec::new();
         for arc in &usable {

@@ -5,6 +5,7 @@ pub use occ_tracking::TOOL;
 use crate::filter::Shared;
 use crate::flags::{LinkArgs, PredictionArgs};
 use occ_record::fill;
+use occ_record::header::Shape;
 use occ_stream::Step;
 use occ_time::Utc;
 use occ_tracking::{Reader, Settings};
@@ -42,6 +43,9 @@ pub struct Args {
     media: Vec<PathBuf>,
     #[command(flatten)]
     #[serde(flatten)]
+    planet: PlanetArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
     odf: OdfArgs,
     #[command(flatten)]
     #[serde(flatten)]
@@ -52,6 +56,21 @@ pub struct Args {
     #[command(flatten, next_help_heading = "Options")]
     #[serde(skip)]
     shared: Shared,
+}
+
+#[derive(clap::Args, Clone, Serialize)]
+#[command(about = None, long_about = None, next_help_heading = "The planet")]
+struct PlanetArgs {
+    /// The planet's shape, which later stages follow
+    #[arg(long, value_enum, default_value = "oblate", ignore_case = true)]
+    shape: Shape,
+    /// A gravity field as a PDS SHADR table, such as GMM-3, in the place of J2
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    gravity_field: Option<PathBuf>,
+    /// Do not correct for the ionosphere's dependence on the Sun; the errors then count all of it
+    #[arg(long)]
+    no_sun: bool,
 }
 
 /// In an ODF, --station, --uplink-station and --link choose too.
@@ -89,9 +108,18 @@ pub fn main() -> std::process::ExitCode {
         from: args.odf.from,
         until: args.odf.until,
         keep_all: args.odf.keep_all,
+        shape: Some(args.planet.shape),
+        gravity_field: args.planet.gravity_field.clone(),
+        no_sun: args.planet.no_sun,
         link: args.link.settings(),
         prediction: args.prediction.settings(),
     });
+    if args.planet.shape == Shape::Sphere && args.planet.gravity_field.is_some() {
+        occ_stream::usage_error(
+            TOOL,
+            "a sphere has no gravity field; drop --shape sphere or --gravity-field",
+        );
+    }
     let mut paths = args.paths.clone();
     settings.adopt(&mut paths);
     if paths.is_empty() && !args.paths.is_empty() {

@@ -33,8 +33,11 @@ pub struct Args {
     /// The planet [default: the record's, or else mars]
     #[arg(long, value_name = "NAME")]
     pub body: Option<String>,
-    /// Gravity, where the samples have no geopotential_m2_s2
-    #[arg(long, value_enum, default_value = "spherical")]
+    #[command(flatten)]
+    #[serde(skip)]
+    is_gravity_given: GravityGiven,
+    /// Gravity, where the samples have no geopotential_m2_s2 [default: as the record's shape asks]
+    #[arg(long, value_enum, default_value = "spherical", hide_default_value = true)]
     pub gravity: Gravity,
     /// What holds back the noise of high levels
     #[arg(long, value_enum, default_value = "climate")]
@@ -58,7 +61,7 @@ pub struct Args {
 pub enum Gravity {
     /// GM / r²
     Spherical,
-    /// With J2 and rotation, at each sample's own latitude
+    /// With J2 and rotation
     Oblate,
 }
 
@@ -69,6 +72,31 @@ pub enum Prior {
     Climate,
     /// Nothing: the plain inversion
     None,
+}
+
+/// Whether `--gravity` was on the command line, which its public field cannot say.
+#[derive(Clone, Copy, Default)]
+struct GravityGiven(bool);
+
+impl clap::FromArgMatches for GravityGiven {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(matches.value_source("gravity") == Some(clap::parser::ValueSource::CommandLine)))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
+        self.0 |= Self::from_arg_matches(matches)?.0;
+        Ok(())
+    }
+}
+
+impl clap::Args for GravityGiven {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        command
+    }
 }
 
 pub fn main() -> std::process::ExitCode {
@@ -92,10 +120,9 @@ impl Filter for Args {
         let settings = fill!(ThermoSettings {
             top_km: self.top_km,
             top_temperature_k: self.top_temperature,
-            gravity: if self.gravity == Gravity::Oblate {
-                GravityKind::Oblate
-            } else {
-                GravityKind::Spherical
+            gravity: match self.gravity {
+                Gravity::Oblate => Some(GravityKind::Oblate),
+                Gravity::Spherical => self.is_gravity_given.0.then_some(GravityKind::Spherical),
             },
             prior: (self.prior == Prior::Climate).then_some(belief),
             frequency_hz: self.frequency_hz,
@@ -103,9 +130,12 @@ impl Filter for Args {
         occ_stages::thermo(record, catalog, &settings)?;
 
         let mut step = Step::new(Self::TOOL, self);
-        if let Some(Atmosphere { top_km, top_temperatures_k: [_, middle_k, _], .. }) =
+        if let Some(Atmosphere { top_km, top_temperatures_k: [_, middle_k, _], gravity, .. }) =
             Atmosphere::read(record)?
         {
+            if gravity == header::Gravity::Oblate {
+                step.settings["gravity"] = serde_json::json!(gravity);
+            }
             step.settings["chosen"] =
                 serde_json::json!({ "top_km": top_km, "top_temperature": middle_k });
         }

@@ -47,6 +47,9 @@ pub struct Args {
     /// Spread of real temperatures about the prior
     #[arg(long, value_name = "K", default_value = "15", value_parser = flags::not_negative, help_heading = "Standard errors")]
     pub variability_k: f64,
+    /// The rms zonal wind, on an oblate planet [default: 50 on Mars]
+    #[arg(long, value_name = "M/S", value_parser = flags::not_negative, help_heading = "Standard errors")]
+    pub wind_m_s: Option<f64>,
     /// Error of the altitude, from the orbit
     #[arg(long, value_name = "KM", default_value = "0.05", value_parser = flags::not_negative, help_heading = "Standard errors")]
     pub altitude_error_km: f64,
@@ -103,6 +106,7 @@ impl Filter for Args {
             exact: self.exact,
             boundary_k: self.boundary_k,
             variability_k: self.variability_k,
+            wind_m_s: self.wind_m_s,
             altitude_error_km: self.altitude_error_km,
             speed_error: self.speed_error,
             gravity_error: self.gravity_error,

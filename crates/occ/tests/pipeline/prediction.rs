@@ -101,7 +101,7 @@ fn a_csv_of_sky_frequencies_is_enough() {
         let passes = records(&format!(
             "occ-simulate {link} --station 32 --bands 1 {drift} {NO_NOISE} --volume v
              (echo utc,observed_hz; awk '{{ print $2 \",\" $9 }}' v/DATA/*/*/*.TAB) > sky.csv
-             occ-residuals -k v/kernels.tm {link} --station 32 {uplink} sky.csv | {REST}
+             occ-residuals --shape sphere -k v/kernels.tm {link} --station 32 {uplink} sky.csv | {REST}
              occ-import v/truth_profile.csv"
         ));
         let error = Check::against(&passes[0], &passes[1]).temperature_k(30.0);

@@ -81,7 +81,7 @@ fn a_polynomial_that_fits_mro_badly_has_errors_to_match() {
 #[test]
 fn mavens_electrons_are_the_archives() {
     let Some(_) = shared() else { return };
-    let pass = one(&format!("{MAVEN} | {REST}"));
+    let pass = one(&format!("{MAVEN} --shape sphere | {REST}"));
     let table = text("tail -n +2 $R/maven/*2357.excerpt.csv | cut -d, -f2,3");
     let miss = |line: &str| {
         let (radius, m3) = line.split_once(',').unwrap();

@@ -7,7 +7,7 @@ use serde_json::Value;
 pub const NOISY: [&str; 6] = ["QUIET", "IONISED", "HEATED", "EGRESS", "ROUGH", "FINE"];
 
 pub fn residuals(name: &str) -> String {
-    format!("occ-residuals -k $S/SIM-{name}/kernels.tm $S/SIM-{name}")
+    format!("occ-residuals --shape sphere -k $S/SIM-{name}/kernels.tm $S/SIM-{name}")
 }
 
 /// The pipe's end, with the true temperature at 80 km.

@@ -12,8 +12,8 @@ pub const REST: &str = "occ-baseline | occ-bend | occ-abel | occ-thermo | occ-un
 /// The same for many passes.
 pub const QUICK_REST: &str = "occ-baseline -q --binary | occ-bend -q --binary | occ-abel -q --binary | occ-thermo -q --binary | occ-uncert -q --binary";
 /// Starts a pipe with the noisy or the noise-free simulated pass of `testdata`.
-pub const QUIET: &str = "occ-residuals -k $T/SIM-QUIET/kernels.tm $T/SIM-QUIET";
-pub const CLEAN: &str = "occ-residuals -k $T/SIM-CLEAN/kernels.tm $T/SIM-CLEAN";
+pub const QUIET: &str = "occ-residuals --shape sphere -k $T/SIM-QUIET/kernels.tm $T/SIM-QUIET";
+pub const CLEAN: &str = "occ-residuals --shape sphere -k $T/SIM-CLEAN/kernels.tm $T/SIM-CLEAN";
 pub const NO_NOISE: &str = "--noise-hz 0 --thermal-hz 0";
 
 pub fn repository() -> PathBuf {

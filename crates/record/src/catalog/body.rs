@@ -2,6 +2,7 @@
 
 use anyhow::{Result, ensure};
 use occ_physics::gravity::Gravity;
+use occ_physics::level::Field;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -12,6 +13,7 @@ pub struct Body {
     pub gm_m3_s2: f64,
     #[serde(default)]
     pub j2: f64,
+    /// The radius to which `j2` refers, which is also the areoid's at the equator.
     pub j2_radius_km: Option<f64>,
     #[serde(default)]
     pub rotation_rad_s: f64,
@@ -84,6 +86,12 @@ impl Body {
             j2_radius_km,
             rotation_rad_s: self.rotation_rad_s,
         }
+    }
+
+    /// The radius of the areoid of J2 and rotation, at a planetocentric latitude.
+    pub fn areoid_radius_km(&self, lat_deg: f64) -> f64 {
+        let (sin, cos) = lat_deg.to_radians().sin_cos();
+        Field::new(self.gravity(), None).areoid_km(&[cos, 0.0, sin].into())
     }
 
     /// The usual temperature at each radius, with the table's corners rounded

@@ -4,7 +4,7 @@ mod body;
 
 pub use body::{Body, BodyOrbit};
 
-use crate::header::{self, LinkKind};
+use crate::header::{self, Figure, Header, LinkKind};
 use anyhow::{Context, Result, anyhow};
 use occ_stream::Record;
 use serde::Deserialize;
@@ -49,10 +49,20 @@ pub struct Station {
     pub site: Option<[f64; 3]>,
 }
 
+/// How a body's air and ionosphere depart from its level surfaces.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Asymmetry {
+    wind_m_s: Option<f64>,
+    sunlit_layer: Option<[f64; 3]>,
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Catalog {
     body: BTreeMap<String, Body>,
+    #[serde(default)]
+    asymmetry: BTreeMap<String, Asymmetry>,
     mission: BTreeMap<String, Mission>,
     station: BTreeMap<String, Station>,
     /// The bodies that the user's file has a word about.
@@ -181,6 +191,15 @@ impl Catalog {
             header::BODY_FACTS,
             &self.own_bodies.iter().any(|own| own == name).then_some(body),
         );
+        Ok(())
+    }
+
+    /// Adds the winds and the sunlit layer of the record's body to its `figure`.
+    pub fn assign_asymmetry(&self, record: &mut Record) -> Result<()> {
+        let own = look_up(&self.asymmetry, &body_name(record)?, |_| &[]);
+        let Asymmetry { wind_m_s, sunlit_layer } = own.map(|(_, own)| *own).unwrap_or_default();
+        Figure { wind_m_s, sunlit_layer, ..Figure::read(record)?.unwrap_or_default() }
+            .write(record);
         Ok(())
     }
 

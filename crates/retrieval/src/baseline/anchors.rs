@@ -112,7 +112,8 @@ fn of_doppler(
 
 fn dense_air(survey: &Survey, rays: &RoughRays) -> Option<Anchor> {
     let bottom_km = rays.altitude_km(survey.pass)[0];
-    let [usual_km, highest_km] = DENSE_AIR_KM.map(|km| km + survey.shift_km);
+    let [usual_km, highest_km] =
+        DENSE_AIR_KM.map(|km| km + survey.pass.planet.areoid_km + survey.shift_km);
     let top_km = usual_km.max(bottom_km + LAYER_KM).min(highest_km);
     let range_km = [bottom_km.max(top_km - 4.0 * LAYER_KM), top_km];
     of_profile(survey, rays, AnchorKind::DenseAir, range_km, |_| DENSE_AIR_M3)

@@ -3,6 +3,7 @@
 use super::combination::{Combination, ray_noise_hz};
 use crate::baseline::model::Doppler;
 use crate::columns::{Parts, filled, sorted_rows, spread};
+use crate::levelling::Levelling;
 use crate::noise::model::Noise;
 use crate::noise::placed::Placed;
 use crate::outcome::{Doubt, Result, require};
@@ -135,27 +136,43 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
             .map(|(gain, hz)| (gain * pass.radio.km_s_per_hz() * hz * legs).abs())
             .collect()
     };
-    let mut sigma_rad = Parts {
+    let sigma_rad = Parts {
         main: sigma(&noise_hz[0], 1.0),
         plasma: second_hz.map(|_| sigma(&noise_hz[1], pass.radio.link.legs())),
     };
     doubts.extend(multipath(pass, &rays, &paths, &sigma_rad.main));
     let tracing = Tracing { plasma_resolution_km, ..describe(pass, &rays, &paths, settings) };
 
-    let Rays { rows, impact_km, bending_rad: mut main, plasma_rad: plasma, .. } = rays;
-    // Above the neutral air, the neutral part is only noise.
-    let top_km = tracing.neutral_top_km.map_or(f64::INFINITY, |km| planet.radius_km + km);
-    for ray in (0..rows.len()).filter(|&ray| impact_km[ray] > top_km) {
-        (main[ray], sigma_rad.main[ray]) = (0.0, 0.0);
-    }
-    let column = |values: &[f64]| spread(len, &rows, values);
     Ok(Bending {
-        impact_km: column(&impact_km),
-        angle_rad: Parts { main, plasma }.map(column),
-        sigma_rad: sigma_rad.map(column),
         tracing: Some(tracing),
         doubts,
+        ..as_columns(pass, len, rays, sigma_rad, &tracing)
     })
+}
+
+/// The rays on their samples, with impact parameters from the centre of mass.
+fn as_columns(
+    pass: &Pass,
+    len: usize,
+    rays: Rays,
+    mut sigma_rad: Parts,
+    tracing: &Tracing,
+) -> Bending {
+    let Rays { rows, mut impact_km, bending_rad: main, plasma_rad: plasma, .. } = rays;
+    let mut angle_rad = Parts { main, plasma };
+    // Above the neutral air, the neutral part is only noise.
+    let top_km = tracing.neutral_top_km.map_or(f64::INFINITY, |km| pass.planet.radius_km + km);
+    for ray in (0..rows.len()).filter(|&ray| impact_km[ray] > top_km) {
+        (angle_rad.main[ray], sigma_rad.main[ray]) = (0.0, 0.0);
+    }
+    if let Some(levelling) = Levelling::new(pass, &rows, &impact_km) {
+        levelling.unlevel(&mut impact_km);
+    }
+    let column = |values: &[f64]| spread(len, &rows, values);
+    Bending {
+        sigma_rad: sigma_rad.map(column),
+        ..Bending::new(column(&impact_km), angle_rad.map(column))
+    }
 }
 
 /// Rays, whose `rows` are the pass's, and the noise of their Doppler.

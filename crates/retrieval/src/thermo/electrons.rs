@@ -75,7 +75,7 @@ fn summarise(planet: &Planet, altitude_km: &[f64], density_m3: &[f64]) -> Option
     let [lowest, .., highest] = altitude_km[..] else { return None };
     let column = Column::new(altitude_km, density_m3);
     let range = [
-        lowest.max(planet.ionosphere_base_km / 2.0),
+        lowest.max(planet.towards_ionosphere_km(0.5)),
         highest.min(planet.ionosphere_top_km + 3.0 * planet.topside_scale_km),
     ];
     let peak = column.peak(planet.ionosphere_base_km).filter(|peak| peak.radius_km < range[1]);

@@ -2,8 +2,10 @@
 
 use super::profile::GravityKind;
 use crate::columns::{filled, sorted_rows, values_at};
+use crate::invert::Refraction;
 use crate::measurement::Measurement;
 use crate::outcome::{Result, require, unsuitable};
+use crate::pass::Pass;
 use crate::planet::Planet;
 use occ_physics::numerics::gather;
 
@@ -30,18 +32,12 @@ pub struct Levels {
 }
 
 impl Levels {
-    pub fn new(measurement: &Measurement, gravity: GravityKind) -> Result<Self> {
+    pub fn new(measurement: &Measurement, gravity: Option<GravityKind>) -> Result<Self> {
         measurement.check()?;
         let (pass, refraction) = (measurement.pass, measurement.refraction);
         let (planet, parts) = (&pass.planet, &refraction.refractivity);
         let is_from_refractivity = !parts.main.is_empty();
-        require!(
-            !parts.main.iter().any(|own| own.abs() > 0.5),
-            "`refractivity` exceeds 0.5; it must be n − 1, not scaled by 1e6"
-        );
-        let of_refractivity = || parts.main.iter().map(|own| own / planet.kappa_m3).collect();
-        let density_m3 =
-            if is_from_refractivity { of_refractivity() } else { refraction.density_m3.clone() };
+        let density_m3 = density_m3(planet, refraction)?;
         let rows = sorted_rows(&[
             &refraction.radius_km,
             &density_m3,
@@ -60,6 +56,9 @@ impl Levels {
             planet.radius_km
         );
         let latitude_deg = filled(&radius_km, &values_at(&pass.latitude_deg, &rows));
+        let is_placed = latitude_deg.is_some() && planet.figure.is_some();
+        let gravity =
+            gravity.unwrap_or(if is_placed { GravityKind::Oblate } else { GravityKind::Spherical });
         let mut levels = Self {
             altitude_km: radius_km.iter().map(|radius| radius - planet.radius_km).collect(),
             density_m3: gather(&density_m3, &rows),
@@ -79,21 +78,34 @@ impl Levels {
         }
         levels.geopotential_m2_s2 = match levels.gravity {
             Some(GravityKind::Spherical) => levels.spherical_geopotential(planet),
-            Some(GravityKind::Oblate) => {
-                let lacking = || {
-                    unsuitable(
-                        "oblate gravity needs a latitude: give `lat_deg` on the samples or in `location`",
-                    )
-                };
-                planet.gravity.geopotential_m2_s2(
-                    &levels.radius_km,
-                    levels.latitude_rad.as_ref().ok_or_else(lacking)?,
-                )
-            }
+            Some(GravityKind::Oblate) => levels.oblate_geopotential(pass)?,
             None => levels
                 .given_geopotential(planet, &values_at(&pass.geopotential_m2_s2, &levels.rows))?,
         };
         Ok(levels)
+    }
+
+    fn oblate_geopotential(&self, pass: &Pass) -> Result<Vec<f64>> {
+        let gravity = pass.planet.gravity;
+        let lacking =
+            "oblate gravity needs a latitude: give `lat_deg` on the samples or in `location`";
+        let latitude_rad = self.latitude_rad.as_ref().ok_or_else(|| unsuitable(lacking))?;
+        let Some(figure) = pass.planet.figure else {
+            return Ok(gravity.geopotential_m2_s2(&self.radius_km, latitude_rad));
+        };
+        // Less its rise, each level is the place above the lowest ray that has its potential.
+        let rise_km = figure.off_centre_km.map(|km| vec![km; self.rows.len()]);
+        let rise_km =
+            rise_km.or_else(|| filled(&self.radius_km, &values_at(&pass.rise_km, &self.rows)));
+        let at = |level: usize| match rise_km.as_ref().zip(figure.latitude_deg) {
+            Some((rise_km, lat_deg)) => gravity
+                .potential_m2_s2(self.radius_km[level] - rise_km[level], lat_deg.to_radians()),
+            None => gravity.potential_m2_s2(self.radius_km[level], latitude_rad[level]),
+        };
+        let lowest = at(0);
+        Ok((0..self.rows.len())
+            .map(|level| (at(level) - lowest) * (1.0 + figure.gravity_excess))
+            .collect())
     }
 
     fn set_ceiling(&mut self, measurement: &Measurement) {
@@ -154,9 +166,23 @@ impl Levels {
     pub fn gravity_m_s2(&self, planet: &Planet, level: usize) -> f64 {
         match &self.latitude_rad {
             Some(latitude) if self.gravity == Some(GravityKind::Oblate) => {
-                planet.gravity.acceleration_m_s2(self.radius_km[level], latitude[level])
+                let off_km = planet.figure.and_then(|own| own.off_centre_km).unwrap_or(0.0);
+                planet.gravity.acceleration_m_s2(self.radius_km[level] - off_km, latitude[level])
             }
             _ => planet.gravity.spherical().acceleration_m_s2(self.radius_km[level], 0.0),
         }
     }
+}
+
+/// The column of densities: from the refractivity, if there is one.
+fn density_m3(planet: &Planet, refraction: &Refraction) -> Result<Vec<f64>> {
+    let refractivity = &refraction.refractivity.main;
+    require!(
+        !refractivity.iter().any(|own| own.abs() > 0.5),
+        "`refractivity` exceeds 0.5; it must be n − 1, not scaled by 1e6"
+    );
+    if refractivity.is_empty() {
+        return Ok(refraction.density_m3.clone());
+    }
+    Ok(refractivity.iter().map(|own| own / planet.kappa_m3).collect())
 }

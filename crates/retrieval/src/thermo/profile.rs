@@ -9,7 +9,8 @@ pub enum GravityKind {
     /// GM / r²
     #[default]
     Spherical,
-    /// With J2 and rotation, at each sample's own latitude.
+    /// With J2 and rotation. On an oblate planet it is the true potential along the track, and
+    /// on a sphere each step is taken straight up at its own latitude.
     Oblate,
 }
 
@@ -37,7 +38,8 @@ pub struct ThermoSettings {
     /// The temperature there. By default it is estimated, or with a given top or no
     /// prior, the planet's.
     pub top_temperature_k: Option<f64>,
-    pub gravity: GravityKind,
+    /// By default, as the planet's shape asks.
+    pub gravity: Option<GravityKind>,
     /// `None` for the plain inversion.
     pub prior: Option<Belief>,
     /// That of the refractivity, if it is not the link's.
@@ -51,7 +53,7 @@ impl Default for ThermoSettings {
         Self {
             top_km: None,
             top_temperature_k: None,
-            gravity: GravityKind::default(),
+            gravity: None,
             prior: Some(Belief::default()),
             frequency_hz: None,
             chosen_top_km: None,

@@ -90,8 +90,9 @@ fn temperature_layers(
     air: &LinearAir,
     seeds: &[usize],
 ) -> Option<Matrix> {
+    let (areoid_km, altitude_km) = (context.planet.areoid_km, &context.levels.altitude_km);
     let bottom_km =
-        |level: usize| (context.levels.altitude_km[level] / LAYER_KM).floor() * LAYER_KM;
+        |level: usize| areoid_km + ((altitude_km[level] - areoid_km) / LAYER_KM).floor() * LAYER_KM;
     let mean = |members: &[usize]| {
         let (mut terms, mut own, mut sum) = (Vec::new(), Weights::default(), None::<Shared>);
         for &level in members {

@@ -40,7 +40,7 @@ impl<'a> Context<'a> {
         settings: &'a UncertSettings,
     ) -> Result<Self> {
         let atmosphere = profile.atmosphere.unwrap_or_default();
-        let levels = Levels::new(&measurement, atmosphere.gravity.unwrap_or_default())?;
+        let levels = Levels::new(&measurement, atmosphere.gravity)?;
         let at_levels = |column: &[f64]| values_at(column, &levels.rows);
         let [mut density_m3, mut pressure_pa, mut temperature_k] = [
             &profile.number_density_m3,

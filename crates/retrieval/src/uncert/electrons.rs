@@ -186,13 +186,14 @@ impl Electrons<'_> {
 
     /// The covariance of the layers in the neutral air, with a doubt if they hold electrons.
     fn low_layers(&self, doubts: &mut Vec<Doubt>) -> Option<Matrix> {
-        let base_km = self.context.planet.ionosphere_base_km;
+        let (planet, base_km) = (self.context.planet, self.context.planet.ionosphere_base_km);
         let covered = self.altitude_km[0]..=self.altitude_km[self.altitude_km.len() - 1] - LAYER_KM;
         let bottoms = (0..100)
-            .map(|layer| f64::from(layer) * LAYER_KM)
+            .map(|layer| planet.areoid_km + f64::from(layer) * LAYER_KM)
             .take_while(|&km| km < base_km + 2.0 * LAYER_KM);
-        let bottom_km: Vec<f64> =
-            bottoms.filter(|&km| km >= base_km / 4.0 && covered.contains(&km)).collect();
+        let bottom_km: Vec<f64> = bottoms
+            .filter(|&km| km >= planet.towards_ionosphere_km(0.25) && covered.contains(&km))
+            .collect();
         let values: Vec<_> = bottom_km
             .iter()
             .map(|&km| (1.0, self.of_layers(&[(1.0, [km, km + LAYER_KM])])))
@@ -208,7 +209,7 @@ impl Electrons<'_> {
             .filter(|(_, density, sigma)| *density > (DETECTED * sigma).max(LEAST_LAYER_M3));
         if let Some((km, density, sigma)) = found.max_by(|a, b| a.1.total_cmp(&b.1)) {
             let message = format!(
-                "{density:.2e} ± {sigma:.1e} electrons per m³ lie at {km}-{} km; one band would read them as a change in temperature",
+                "{density:.2e} ± {sigma:.1e} electrons per m³ lie at {km:.0}-{:.0} km; one band would read them as a change in temperature",
                 km + LAYER_KM
             );
             doubts.push(Doubt::new("electrons_in_neutral_region", message));

@@ -50,7 +50,7 @@ impl<'a> Replay<'a> {
             top_temperature_k: atmosphere
                 .top_is_imposed
                 .then_some(atmosphere.top_temperatures_k.middle),
-            gravity: atmosphere.gravity.unwrap_or_default(),
+            gravity: atmosphere.gravity,
             prior: atmosphere.prior,
             frequency_hz: context.profile.frequency_hz,
         };
@@ -70,7 +70,7 @@ impl<'a> Replay<'a> {
             }
         }
         let bending = bend(pass, &doppler, &self.settings.0)?;
-        let refraction = invert(&pass.planet, &bending, &self.settings.1)?;
+        let refraction = invert(pass, &bending, &self.settings.1)?;
         let profile =
             thermo(&Measurement::new(pass, &doppler, &bending, &refraction), &self.settings.2)?;
         Ok(Run {

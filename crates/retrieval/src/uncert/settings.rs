@@ -31,6 +31,8 @@ pub struct UncertSettings {
     pub boundary_k: Option<f64>,
     /// The spread of real temperatures about the prior.
     pub variability_k: f64,
+    /// The rms zonal wind on an oblate planet, if it is not the planet's usual one.
+    pub wind_m_s: Option<f64>,
     /// Of the altitude, from the orbit.
     pub altitude_error_km: f64,
     /// The rest are relative: of the ray's vertical speed, of gravity, of the refractive
@@ -51,6 +53,7 @@ impl Default for UncertSettings {
             exact: false,
             boundary_k: None,
             variability_k: 15.0,
+            wind_m_s: None,
             altitude_error_km: 0.05,
             speed_error: 1e-4,
             gravity_error: 5e-4,

@@ -23,17 +23,27 @@ const METHODS: [(Method, InversionMethod); 3] = [
     (Method::Direct, InversionMethod::Direct),
 ];
 
-/// Sets `altitude_km` from the radii.
-pub fn write_altitudes(record: &mut Record, planet: &Planet, radius_km: &[f64]) {
+/// Sets the heights above the mean radius and above the areoid.
+pub fn write_altitudes(record: &mut Record, planet: &Planet, radius_km: &[f64]) -> Result<()> {
+    let areoid_km = occ_record::areoid_radii_km(record)?.unwrap_or_default();
+    let usual_km = planet.radius_km + planet.areoid_km;
+    let above_areoid = |(row, km): (usize, &f64)| {
+        km - areoid_km.get(row).filter(|own| !own.is_nan()).unwrap_or(&usual_km)
+    };
+    record.set_numbers(
+        sample::AREOID_ALTITUDE_KM,
+        radius_km.iter().enumerate().map(above_areoid).collect(),
+    );
     record.set_numbers(
         sample::ALTITUDE_KM,
         radius_km.iter().map(|km| km - planet.radius_km).collect(),
     );
+    Ok(())
 }
 
-pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) {
+pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) -> Result<()> {
     set_column(record, sample::RADIUS_KM, &refraction.radius_km);
-    write_altitudes(record, planet, &refraction.radius_km);
+    write_altitudes(record, planet, &refraction.radius_km)?;
     REFRACTIVITY.write(record, &refraction.refractivity);
     let name = |settings: InvertSettings| {
         METHODS.iter().find(|(own, _)| *own == settings.method).map(|&(_, name)| name)
@@ -45,6 +55,7 @@ pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) {
         resolution_km: refraction.settings.and_then(|own| own.resolution_km),
     })
     .write(record);
+    Ok(())
 }
 
 /// Radii come from `radius_km`, or without it from `altitude_km`.

@@ -24,7 +24,9 @@ pub fn effects(context: &Context) -> Vec<Effect> {
 /// holds the flattening, the rotation, and the points' drift in latitude.
 fn of_flattening(context: &Context) -> Option<Vec<f64>> {
     let (levels, planet) = (&context.levels, context.planet);
-    let latitude_rad = levels.latitude_rad.as_ref().filter(|_| levels.gravity.is_some())?;
+    let is_true =
+        levels.gravity.is_none_or(|own| own == GravityKind::Oblate && planet.figure.is_some());
+    let latitude_rad = levels.latitude_rad.as_ref().filter(|_| !is_true)?;
     let potential =
         |(&radius_km, &latitude): (&f64, &f64)| planet.gravity.potential_m2_s2(radius_km, latitude);
     let along_track: Vec<f64> =

@@ -31,4 +31,5 @@ sources! {
     kappa,
     mass,
     smoothing,
+    winds,
 }

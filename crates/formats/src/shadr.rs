@@ -1,0 +1,136 @@
+//! Gravity fields as the PDS keeps them: SHADR tables.
+//!
+//! The first row holds the reference radius, GM, its error, the degree, the order and
+//! whether the coefficients are normalised. Each later row holds a degree, an order,
+//! C, S and their errors.
+
+use crate::{FormatError, number, pds, text};
+use std::path::Path;
+
+/// Higher degrees are far finer than the stretch of air that a ray feels, and are not kept.
+pub const HIGHEST_DEGREE: usize = 120;
+
+/// A field whose coefficients are normalised to 4π.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GravityField {
+    pub radius_km: f64,
+    pub gm_m3_s2: f64,
+    /// The degree, order, C and S of each.
+    pub terms: Vec<(usize, usize, f64, f64)>,
+}
+
+/// Reads a table, or the one that a label describes.
+pub fn read(path: &Path) -> Result<GravityField, FormatError> {
+    let text = text::read(path)?;
+    if !pds::is_label(&text) {
+        return parse(&text);
+    }
+    let label = pds::Label::parse(&text, path)?;
+    let file = label.tables.first().ok_or(FormatError::Empty)?.path()?;
+    text::read(file).and_then(|text| parse(&text)).map_err(|error| error.within(file, path))
+}
+
+/// The numbers of a row, or `None` if it holds anything else.
+fn numbers(line: &str) -> Option<Vec<f64>> {
+    let has_decimal_commas = line.contains([';', '\t']) && !line.contains('.');
+    let line = if has_decimal_commas { line.replace(',', ".") } else { line.to_owned() };
+    let cells = line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c));
+    let value =
+        |cell| number::parse(cell, number::Decimal::Point).filter(|value| value.is_finite());
+    cells.filter(|cell| !cell.is_empty()).map(value).collect()
+}
+
+pub fn parse(text: &str) -> Result<GravityField, FormatError> {
+    let rows = text::lines(text).map(|(line, row)| (line, numbers(row)));
+    // Titles may stand above the table.
+    let mut rows = rows
+        .filter(|(_, row)| row.as_ref().is_none_or(|row| !row.is_empty()))
+        .skip_while(|(_, row)| row.is_none());
+    let (line, head) = rows.next().ok_or(FormatError::Empty)?;
+    let mut field =
+        header(&head.unwrap_or_default()).map_err(|cause| FormatError::line(line, cause))?;
+    for (line, row) in rows {
+        let is_index = |value: f64| value >= 0.0 && value.fract() == 0.0;
+        let cause = "a row needs a degree, an order that is no larger, and C and S; correct it, or fetch the file again";
+        match row.as_deref() {
+            Some(&[degree, order, c, s, ..])
+                if is_index(degree) && is_index(order) && order <= degree =>
+            {
+                field.terms.push((degree as usize, order as usize, c, s));
+            }
+            _ => return Err(FormatError::line(line, cause)),
+        }
+    }
+    field.terms.retain(|term| (2..=HIGHEST_DEGREE).contains(&term.0));
+    field.terms.sort_by_key(|term| (term.0, term.1));
+    check_whole(&field.terms)?;
+    Ok(field)
+}
+
+fn header(row: &[f64]) -> Result<GravityField, &'static str> {
+    let &[radius, gm, _, _, _, normalisation, ..] = row else {
+        return Err(
+            "this is no SHADR table, whose first row holds the radius, GM, its error, the degree, the order and the normalisation; give the PDS's `_sha.tab` file",
+        );
+    };
+    if normalisation != 1.0 {
+        return Err("the coefficients are not normalised; give a field whose sixth value is 1");
+    }
+    // The standard asks for kilometres, but some fields are in metres.
+    let (radius_km, gm_m3_s2) = if radius > 1e5 { (radius / 1e3, gm) } else { (radius, gm * 1e9) };
+    Ok(GravityField { radius_km, gm_m3_s2, terms: Vec::new() })
+}
+
+/// Refuses a table that lacks or repeats a term, unless it holds only zonal ones.
+fn check_whole(terms: &[(usize, usize, f64, f64)]) -> Result<(), FormatError> {
+    let top = terms.last().ok_or(FormatError::Empty)?.0;
+    let is_zonal = terms.iter().all(|term| term.1 == 0);
+    let orders =
+        |degree: usize| (0..=if is_zonal { 0 } else { degree }).map(move |order| (degree, order));
+    let mut given = terms.iter().map(|term| (term.0, term.1));
+    let wrong = (2..=top).flat_map(orders).find(|&wanted| given.next() != Some(wanted));
+    match wrong.or_else(|| given.next()) {
+        Some((degree, order)) => Err(FormatError::Truncated(format!(
+            "a term is missing or repeated at degree {degree}, order {order}"
+        ))),
+        None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CLEAN: &str = " 3.396E+03, 4.28E+04, 0.1, 2, 2, 1, 0.0, 0.0\n 2, 0,-8.75E-04, 0.0, 0.0, 0.0\n 2, 1, 1.0E-10, 2.0E-10, 0.0, 0.0\n 2, 2,-8.4E-05, 4.9E-05, 0.0, 0.0\n";
+
+    #[test]
+    fn a_table_may_be_saved_in_many_ways() {
+        let clean = parse(CLEAN).unwrap();
+        assert_eq!(
+            (clean.radius_km, clean.gm_m3_s2, clean.terms[2]),
+            (3396.0, 4.28e13, (2, 2, -8.4e-5, 4.9e-5))
+        );
+        for saved in [
+            CLEAN.replace('\n', "\r\n,,,\r\n"),
+            CLEAN.replace(',', ";").replace('.', ","),
+            CLEAN.replace(',', "\t").replace('E', "D"),
+            format!("A field of Mars\n\n{CLEAN}"),
+            CLEAN.replace("3.396E+03, 4.28E+04", "3.396E+06, 4.28E+13"),
+        ] {
+            assert_eq!(parse(&saved).unwrap(), clean, "{saved}");
+        }
+    }
+
+    #[test]
+    fn a_faulty_table_is_refused() {
+        for (saved, cause) in [
+            (CLEAN.replace(" 2, 1, 1.0E-10", " 2, 2, 1.0E-10"), "degree 2, order 1"),
+            (CLEAN.replace("2, 2, 1,", "2, 2, 0,"), "not normalised"),
+            (CLEAN.replace("-8.4E-05", "x"), "line 4"),
+            ("1,2\n".to_owned(), "no SHADR table"),
+        ] {
+            assert!(parse(&saved).unwrap_err().to_string().contains(cause), "{cause}");
+        }
+    }
+}
