@@ -1,6 +1,7 @@
 //! A pass before any noise: its samples, their geometry and predictions, and the nominal rays.
 
 use crate::air::Air;
+use crate::fault;
 use crate::rays::{self, Interval, Traced};
 use crate::schedule::Schedule;
 use crate::settings::Settings;
@@ -55,17 +56,15 @@ impl Plan<'_> {
         let (times, step_s) = schedule.times(planet_et)?;
         let count_s = *link.count_s.get_or_insert(step_s);
         let margin_s = self.settings.prediction.model(&link).margin_s().max(count_s / 2.0);
-        let scene = LinkGeometry::new(
-            self.ephemeris,
-            self.ends,
-            body,
-            &times,
-            (margin_s, Precision::Frequency),
-        )?;
+        let scene_at = |times: &[f64]| {
+            let needs = (margin_s, Precision::Frequency);
+            LinkGeometry::new(self.ephemeris, self.ends, body, times, needs)
+        };
+        let scene = scene_at(&times)?;
 
         let mut record = self.predicted(&scene, &link)?;
         link.frequency_hz = Some(record.require(sample::PREDICTED_HZ)?[times.len() / 2]);
-        link.write(&mut record);
+        fault::stated_link(&self.settings.faults, &link).write(&mut record);
         let interval = |&et: &f64| Interval::new(|et| scene.track.at(et), &link, et);
         let intervals: Vec<Interval> = times.iter().map(interval).collect();
         let traced = Traced::new(atmosphere, body.kappa_m3, &link, &intervals)?;
@@ -77,8 +76,13 @@ impl Plan<'_> {
 
         // The place of a ray's lowest point depends on its bending, and so on the residual.
         record.set_numbers(sample::RESIDUAL_HZ, traced.first_hz().to_vec());
+        // Wrong time tags bring the geometry of those times with them, as in occ-residuals.
+        let late_s = fault::late_s(&self.settings.faults);
+        let tags: Vec<f64> = times.iter().map(|et| et + late_s).collect();
+        let tagged = (late_s != 0.0).then(|| scene_at(&tags)).transpose()?;
+        self.write_times(&mut record, &tags);
         let mut record = record.select(&rows);
-        scene.write(&mut record, &rows, &self.globe, self.clock)?;
+        tagged.as_ref().unwrap_or(&scene).write(&mut record, &rows, &self.globe, self.clock)?;
         let (_, rising_km_s) = scene.height(rows[0]);
         let direction = if rising_km_s < 0.0 { Direction::Ingress } else { Direction::Egress };
         direction.write(&mut record);
@@ -106,12 +110,16 @@ impl Plan<'_> {
         }
     }
 
+    fn write_times(&self, record: &mut Record, times: &[f64]) {
+        record.set_values(sample::UTC, times.iter().map(|&et| self.clock.format(et)));
+        record.set_numbers(sample::ET_S, times.to_vec());
+    }
+
     /// A record of the times, and the frequencies expected without an atmosphere.
     fn predicted(&self, scene: &LinkGeometry, link: &Link) -> Result<Record> {
         let mut record = Record::new(&self.settings.id, scene.times.len());
         self.header.keys().for_each(|key| record.copy_from(self.header, key));
-        record.set_values(sample::UTC, scene.times.iter().map(|&et| self.clock.format(et)));
-        record.set_numbers(sample::ET_S, scene.times.clone());
+        self.write_times(&mut record, &scene.times);
         let signal = Signal::new(scene, link, self.settings.prediction.model(link));
         let sent_hz = signal.sent_hz(&uplink(link, self.clock)?.context("no uplink")?);
         let bands = if link.second_ratio.is_some() { 2 } else { 1 };

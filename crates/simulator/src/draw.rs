@@ -19,6 +19,7 @@ pub enum Purpose {
     Window = 6,
     Atmosphere = 7,
     GravityWaves = 8,
+    Faults = 9,
 }
 
 #[derive(Clone, Copy)]

@@ -19,6 +19,7 @@
 mod air;
 mod course;
 mod draw;
+mod fault;
 mod link;
 mod noise;
 mod orbit;
@@ -30,6 +31,7 @@ mod soundings;
 mod template;
 mod volume;
 
+pub use fault::parse_fault;
 pub use noise::Preset;
 pub use settings::{AirSettings, Band, GeometrySettings, RecordedSettings, Settings, TOOL};
 pub use template::Template;

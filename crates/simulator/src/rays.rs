@@ -93,6 +93,8 @@ pub struct Downlink {
 pub struct Traced {
     pub atmosphere: Atmosphere,
     pub downlinks: Vec<Downlink>,
+    /// The part of the first band's residual that the uplink gives.
+    pub uplink_hz: Vec<f64>,
     /// The first downlink's.
     rays: Vec<Option<Ray>>,
 }
@@ -113,13 +115,13 @@ impl Traced {
             _ => 0.0,
         };
         let up_km: Vec<f64> = intervals.iter().map(up_gain_km).collect();
+        let hz_per_km = |hz: f64| -hz / (LIGHT_KM_S * count_s(link));
         let downlink = |down: &Medium, hz: f64| {
-            let hz_per_km = -hz / (LIGHT_KM_S * count_s(link));
             let sample = |(interval, up_km): (&Interval, &f64)| {
                 let change = interval.down.change(down);
                 let gain_km = up_km + change.gain_km;
                 // The product would be written as −0.
-                (if gain_km == 0.0 { 0.0 } else { hz_per_km * gain_km }, change.intensity)
+                (if gain_km == 0.0 { 0.0 } else { hz_per_km(hz) * gain_km }, change.intensity)
             };
             let (residual_hz, intensity) = intervals.iter().zip(&up_km).map(sample).unzip();
             Downlink { residual_hz, intensity }
@@ -131,6 +133,7 @@ impl Traced {
         }
         Ok(Self {
             downlinks,
+            uplink_hz: up_km.iter().map(|km| hz_per_km(frequency_hz) * km).collect(),
             rays: intervals.iter().map(|interval| down.trace(&interval.down.middle?)).collect(),
             atmosphere,
         })
@@ -162,6 +165,7 @@ impl Traced {
         };
         Self {
             downlinks: self.downlinks.iter().map(select).collect(),
+            uplink_hz: gather(&self.uplink_hz, rows),
             rays: gather(&self.rays, rows),
             atmosphere: self.atmosphere,
         }

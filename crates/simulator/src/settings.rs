@@ -1,7 +1,7 @@
 //! What is simulated.
 
 use crate::noise::Preset;
-use occ_record::header::{Direction, SimulatedNoise};
+use occ_record::header::{Direction, Fault, SimulatedNoise};
 use occ_tracking::{LinkSettings, PredictionSettings};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -33,6 +33,8 @@ pub struct Settings {
     pub noise: SimulatedNoise,
     /// Real noise, which is added to `noise`.
     pub recorded: RecordedSettings,
+    /// Faults of tracking, as [`parse_fault`](crate::parse_fault) gives them.
+    pub faults: Vec<Fault>,
     pub prediction: PredictionSettings,
 }
 
@@ -51,6 +53,7 @@ impl Default for Settings {
             ramp_hz_s: 0.0,
             noise: Preset::Plain.sizes(),
             recorded: RecordedSettings::default(),
+            faults: Vec::new(),
             prediction: PredictionSettings::default(),
         }
     }

@@ -3,6 +3,7 @@
 use crate::air::Air;
 use crate::course::{Course, Plan};
 use crate::draw::{Draw, Purpose};
+use crate::fault::Target;
 use crate::noise::{self, Generator, Recorded, Sampling, Signal};
 use crate::orbit::{Origin, Sky};
 use crate::rays::{Downlink, Traced};
@@ -10,6 +11,7 @@ use crate::settings::Settings;
 use crate::{link, profile};
 use anyhow::{Context, Result};
 use occ_physics::numerics::add_scaled;
+use occ_physics::random::Random;
 use occ_record::catalog::body_name;
 use occ_record::header::Shape;
 use occ_record::header::{self, Header, Link, Truth};
@@ -91,15 +93,7 @@ impl<'a> Template<'a> {
             }
             None => Cow::Borrowed(nominal),
         };
-        let mut bands = self.signals(&traced);
-        self.noise.add_to(&mut bands, draw, main);
-        if let Some(recorded) = &self.recorded {
-            let (noise_hz, origin) = recorded.window(&self.noise.sampling, draw);
-            for (band, noise_hz) in bands.iter_mut().zip(noise_hz) {
-                add_scaled(&mut band.residual_hz, 1.0, &noise_hz);
-            }
-            truth.recorded_noise = Some(origin);
-        }
+        let bands = self.received(&traced, draw, main, &mut truth)?;
 
         let mut record = record.clone();
         if self.settings.count > 1 {
@@ -115,12 +109,38 @@ impl<'a> Template<'a> {
         Ok((record, traced))
     }
 
+    /// Each band with its noise and faults, which are noted in `truth`.
+    fn received(
+        &self,
+        traced: &Traced,
+        draw: Draw,
+        main: &mut Random,
+        truth: &mut Truth,
+    ) -> Result<Vec<Signal>> {
+        let (link, times) = (&self.course.link, &self.noise.sampling.times);
+        let altitude_km = &traced.of_rays(|ray| ray.radius_km - self.air.body.radius_km);
+        let target = Target { link, times, altitude_km, uplink_hz: &traced.uplink_hz };
+        let faults = target.place(&self.settings.faults, draw)?;
+        let mut bands = self.signals(traced, altitude_km);
+        faults.iter().for_each(|fault| fault.weaken(&mut bands));
+        self.noise.add_to(&mut bands, draw, main);
+        if let Some(recorded) = &self.recorded {
+            let (noise_hz, origin) = recorded.window(&self.noise.sampling, draw);
+            for (band, noise_hz) in bands.iter_mut().zip(noise_hz) {
+                add_scaled(&mut band.residual_hz, 1.0, &noise_hz);
+            }
+            truth.recorded_noise = Some(origin);
+        }
+        faults.iter().for_each(|fault| fault.corrupt(&mut bands));
+        truth.faults = faults.iter().map(|fault| fault.truth(times)).collect();
+        Ok(bands)
+    }
+
     /// Each band before any noise.
-    fn signals(&self, traced: &Traced) -> Vec<Signal> {
-        let altitude_km = traced.of_rays(|ray| ray.radius_km - self.air.body.radius_km);
+    fn signals(&self, traced: &Traced, altitude_km: &[f64]) -> Vec<Signal> {
         let signal = |downlink: &Downlink| Signal {
             residual_hz: downlink.residual_hz.clone(),
-            level_db: noise::level_db(&self.settings.noise, &downlink.intensity, &altitude_km),
+            level_db: noise::level_db(&self.settings.noise, &downlink.intensity, altitude_km),
         };
         traced.downlinks.iter().map(signal).collect()
     }

@@ -53,7 +53,7 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
     };
     let mission = record.get::<String>(header::MISSION)?.unwrap_or_default().to_uppercase();
     let target = body_name(record)?.to_uppercase();
-    let ramp = link.ramps.iter().flatten().next().context("no uplink")?;
+    let ramp = link.ramps.iter().flatten().next();
     let (distance, differential) =
         (record.require(sample::DOWN_IMPACT_KM)?, differential_hz(record, &link)?);
     let stamp = stamp(clock.utc(times[0]));
@@ -66,9 +66,9 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
             utc: clock.utc(times[i]),
             et_s: times[i],
             distance_km: distance[i],
-            ramp_et_s: ramp.start_et_s.unwrap_or(f64::NAN),
-            uplink_hz: ramp.frequency_hz,
-            uplink_hz_s: ramp.rate_hz_s,
+            ramp_et_s: ramp.and_then(|ramp| ramp.start_et_s).unwrap_or(f64::NAN),
+            uplink_hz: ramp.map_or(f64::NAN, |ramp| ramp.frequency_hz),
+            uplink_hz_s: ramp.map_or(f64::NAN, |ramp| ramp.rate_hz_s),
             observed_hz: observed[i],
             predicted_hz: predicted[i],
             earth_atmosphere_hz: f64::NAN,

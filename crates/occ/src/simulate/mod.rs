@@ -8,7 +8,7 @@ mod recorded;
 use crate::filter::Shared;
 use crate::flags::{self, LinkArgs, PredictionArgs};
 use anyhow::Result;
-use occ_record::header::SimulatedNoise;
+use occ_record::header::{Fault, SimulatedNoise};
 use occ_record::{Catalog, fill};
 use occ_simulator::{Band, Preset, Settings, TOOL, Template};
 use occ_stream::Step;
@@ -69,6 +69,12 @@ pub struct Args {
     #[command(flatten)]
     #[serde(flatten)]
     recorded: recorded::RecordedArgs,
+    /// Inject a fault of tracking, such as step:hz=-0.01,km=100. Repeat it for several. The kinds are
+    /// step, offset, slew, band-lost, one-way, ringing, uplink, uplink-fill, late, flip, junk, spike
+    /// and spikes; docs/simulation.md has their keys
+    #[arg(long, value_name = "KIND:KEY=VALUE,..", value_parser = occ_simulator::parse_fault, help_heading = "Faults")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    fault: Vec<Fault>,
     #[command(flatten)]
     #[serde(flatten)]
     prediction: PredictionArgs,
@@ -106,6 +112,7 @@ impl Args {
             uplink_band: self.uplink_band,
             ramp_hz_s: self.ramp_hz_s,
             noise: Preset::None.sizes(),
+            faults: self.fault.clone(),
             prediction: self.prediction.settings(),
         });
         if !self.noise_free {

@@ -17,6 +17,7 @@ mod real_doppler;
 mod reference;
 mod round_trips;
 mod simulated_air;
+mod simulated_faults;
 mod simulated_noise;
 mod stream_rules;
 mod support;

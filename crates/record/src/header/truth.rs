@@ -1,6 +1,7 @@
 //! The header field `truth`: which simulated pass this is, and what was put into it.
 
 use super::access::Header;
+use super::fault::InjectedFault;
 use occ_stream::fields::header;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,8 @@ pub struct Truth {
     /// Records of release 0.1 do not have it.
     pub noise: Option<SimulatedNoise>,
     pub recorded_noise: Option<RecordedNoise>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub faults: Vec<InjectedFault>,
 }
 
 impl Header for Truth {
