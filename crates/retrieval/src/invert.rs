@@ -6,8 +6,10 @@ use crate::levelling::Levelling;
 use crate::outcome::{Doubt, Result, require};
 use crate::pass::Pass;
 use crate::planet::Planet;
+use crate::sun::{self, Sun};
 use occ_physics::abel::{self, Method};
-use occ_physics::numerics::{Smoother, gaps, gather};
+use occ_physics::numerics::{Smoother, add_scaled, gaps, gather};
+use occ_physics::sunlit::Fit;
 
 /// The criticality past which a doubt is due, and past which rays are not trusted.
 const NEAR_CRITICAL: f64 = 0.7;
@@ -38,6 +40,10 @@ pub struct Refraction {
     pub radius_km: Vec<f64>,
     /// n − 1.
     pub refractivity: Parts,
+    /// The layers that follow the Sun, and the false refractivity that they gave. That has been
+    /// taken from the plasma's, or from a single band's.
+    pub sunlit: Option<Fit>,
+    pub sun_refractivity: Vec<f64>,
     /// The neutral density, which is used where no refractivity is given.
     pub density_m3: Vec<f64>,
     /// How it was inverted, if that is known.
@@ -58,7 +64,8 @@ impl Refraction {
     }
 }
 
-/// Inverts each part of the bending, under spherical symmetry.
+/// Inverts each part of the bending. On an oblate planet it does so along the level surfaces,
+/// and takes out what an ionosphere that follows the Sun adds.
 ///
 /// Rays may be in any order. The profile ends above critical refraction.
 ///
@@ -67,31 +74,33 @@ impl Refraction {
 pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Result<Refraction> {
     pass.check(&bending.lengths())?;
     let planet = &pass.planet;
-    let rows = sorted_rows(&[&bending.impact_km, &bending.angle_rad.whole()]);
-    require!(
-        rows.len() >= 2,
-        "only {} samples have both `impact_km` and `bending_rad`, and at least 2 are needed",
-        rows.len()
-    );
-    let (mut impact_km, mut angle_rad) =
-        (gather(&bending.impact_km, &rows), bending.angle_rad.map(|own| gather(own, &rows)));
-    require!(
-        impact_km[0] > 0.0,
-        "`impact_km` must be positive: it is measured from the planet's centre"
-    );
-    require!(
-        angle_rad.main.iter().all(|rad| rad.abs() < 2.0),
-        "`bending_rad` reaches 2 or more; is it in radians?"
-    );
+    let (rows, mut impact_km, mut angle_rad) = rising_rays(bending)?;
     let levelling = Levelling::new(pass, &rows, &impact_km);
     if let Some(levelling) = &levelling {
         levelling.level(&mut impact_km);
         angle_rad.scale(&levelling.bending_ratios(&impact_km));
     }
-    let refractivity = Parts {
+    let plasma_factor = angle_rad
+        .plasma
+        .is_none()
+        .then(|| bending.tracing.and_then(|own| own.plasma_factor).unwrap_or(1.0));
+    let bending_rad = angle_rad.plasma.as_ref().unwrap_or(&angle_rad.main);
+    let sun = Sun::fit(
+        pass,
+        &sun::Rays { rows: &rows, impact_km: &impact_km, bending_rad, plasma_factor },
+        true,
+    )?;
+    let of_sun = sun
+        .as_ref()
+        .map(|sun| sun.false_refractivity(&impact_km, settings.resolution_km))
+        .transpose()?;
+    let mut refractivity = Parts {
         main: invert_part(&impact_km, angle_rad.main, settings)?,
         plasma: angle_rad.plasma.map(|rad| invert_part(&impact_km, rad, settings)).transpose()?,
     };
+    if let Some(of_sun) = &of_sun {
+        add_scaled(refractivity.plasma.as_mut().unwrap_or(&mut refractivity.main), -1.0, of_sun);
+    }
     let radius = |(ray, own): (usize, f64)| match &levelling {
         Some(levelling) => levelling.radius_km(ray, impact_km[ray], own),
         None => abel::radius_km(impact_km[ray], own),
@@ -108,11 +117,34 @@ pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Resu
     Ok(Refraction {
         radius_km: column(&radius_km),
         refractivity: refractivity.map(column),
+        sunlit: sun.map(|sun| sun.fit),
+        sun_refractivity: of_sun.as_deref().map(column).unwrap_or_default(),
         density_m3: Vec::new(),
         settings: Some(*settings),
         doubts: critical.into_iter().chain(bridged(planet, &gaps_km)).collect(),
         gaps_km,
     })
+}
+
+/// The rows that have rays, from the lowest up, with their impact parameters and bending.
+fn rising_rays(bending: &Bending) -> Result<(Vec<usize>, Vec<f64>, Parts)> {
+    let rows = sorted_rows(&[&bending.impact_km, &bending.angle_rad.whole()]);
+    require!(
+        rows.len() >= 2,
+        "only {} samples have both `impact_km` and `bending_rad`, and at least 2 are needed",
+        rows.len()
+    );
+    let (impact_km, angle_rad) =
+        (gather(&bending.impact_km, &rows), bending.angle_rad.map(|own| gather(own, &rows)));
+    require!(
+        impact_km[0] > 0.0,
+        "`impact_km` must be positive: it is measured from the planet's centre"
+    );
+    require!(
+        angle_rad.main.iter().all(|rad| rad.abs() < 2.0),
+        "`bending_rad` reaches 2 or more; is it in radians?"
+    );
+    Ok((rows, impact_km, angle_rad))
 }
 
 fn invert_part(

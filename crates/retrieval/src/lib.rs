@@ -64,9 +64,11 @@ mod pass;
 mod planet;
 mod propagation;
 mod radio;
+mod sun;
 mod thermo;
 mod timeline;
 mod uncert;
+mod usual_air;
 
 pub use baseline::model::{Anchor, AnchorKind, Baseline, Doppler, Trend, Window};
 pub use baseline::polynomial::Polynomial;

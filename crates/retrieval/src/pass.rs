@@ -34,9 +34,10 @@ pub struct Pass {
     pub zenith_deg: Vec<f64>,
     pub sun_bearing_deg: Vec<f64>,
     /// On an oblate planet: how much higher the level surface lies there than at the lowest
-    /// ray, and its radius of curvature along the ray.
+    /// ray, its radius of curvature along the ray, and how far towards the receiver it is touched.
     pub rise_km: Vec<f64>,
     pub curvature_km: Vec<f64>,
+    pub shift_km: Vec<f64>,
     /// The geopotential there, if it is known better than from the planet's gravity.
     pub geopotential_m2_s2: Vec<f64>,
 }
@@ -58,6 +59,7 @@ impl Pass {
             sun_bearing_deg: Vec::new(),
             rise_km: Vec::new(),
             curvature_km: Vec::new(),
+            shift_km: Vec::new(),
             geopotential_m2_s2: Vec::new(),
         }
     }
@@ -77,6 +79,7 @@ impl Pass {
             &self.sun_bearing_deg,
             &self.rise_km,
             &self.curvature_km,
+            &self.shift_km,
             &self.geopotential_m2_s2,
         ];
         check_lengths(&[&columns.map(Vec::len)[..], &[self.paths.len()], others].concat())

@@ -77,6 +77,7 @@ pub fn read(record: &Record, catalog: &Catalog) -> Result<Pass> {
     if pass.planet.figure.is_some() {
         pass.rise_km = column(record, sample::LEVEL_RISE_KM)?;
         pass.curvature_km = column(record, sample::CURVATURE_KM)?;
+        pass.shift_km = column(record, sample::FLATTENING_SHIFT_KM)?;
         pass.zenith_deg = column(record, sample::SZA_DEG)?;
         pass.sun_bearing_deg = column(record, sample::SUN_BEARING_DEG)?;
         ensure!(

@@ -66,6 +66,8 @@ pub struct Anchor {
     pub edges_km: Option<Vec<f64>>,
     pub sigma_m3: Option<Vec<f64>>,
     pub shared_sigma_m3: Option<f64>,
+    /// The error that the Sun's correction may leave there.
+    pub sun_sigma_m3: Option<f64>,
 }
 
 /// A power of the time from the epoch, whose coefficient is random.

@@ -14,6 +14,19 @@ pub struct Inversion {
     pub method: Option<InversionMethod>,
     /// The full width at half maximum to which the bending was smoothed.
     pub resolution_km: Option<f64>,
+    pub sun: Option<SunlitLayers>,
+}
+
+/// The Chapman layers that were fitted for the Sun's correction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SunlitLayers {
+    /// Under an overhead Sun: each one's electrons per m³, altitude and scale height.
+    pub layers: [[f64; 3]; 3],
+    /// Their peaks go as the Sun's height to this power.
+    pub power: f64,
+    /// The relative error of their size, where the Sun has set.
+    pub size_error: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

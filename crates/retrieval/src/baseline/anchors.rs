@@ -8,6 +8,7 @@ use crate::outcome::Result;
 use nalgebra::DVector;
 use occ_physics::abel;
 use occ_physics::ionosphere::Column;
+use occ_physics::numerics::add_scaled;
 
 /// Cells widen upwards by this factor, as far samples say only what is slow.
 const GROWTH: f64 = 1.3;
@@ -31,7 +32,7 @@ const AROUND_BASE_KM: [f64; 2] = [-8.0, 8.0];
 const LAYER_KM: f64 = 6.0;
 
 /// The anchors of these kinds that the pass has.
-pub fn choose(survey: &Survey, kinds: &[AnchorKind]) -> Vec<Anchor> {
+pub fn choose(survey: &Survey, kinds: &[AnchorKind]) -> Result<Vec<Anchor>> {
     let is_split = survey.timeline.is_split();
     let anchor = |&kind: &AnchorKind| match kind {
         AnchorKind::Topside => topside(survey),
@@ -40,7 +41,15 @@ pub fn choose(survey: &Survey, kinds: &[AnchorKind]) -> Vec<Anchor> {
         AnchorKind::BelowIonosphere if !is_split => below_ionosphere(survey, survey.rays.as_ref()?),
         _ => None,
     };
-    kinds.iter().filter_map(anchor).collect()
+    let mut anchors: Vec<Anchor> = kinds.iter().filter_map(anchor).collect();
+    for anchor in anchors.iter_mut().filter(|own| own.kind.is_inverted()) {
+        let Some(sun) = &survey.sun else { break };
+        let [low_km, high_km] = anchor.altitudes_km;
+        anchor.sun_sigma = sun
+            .refractivity_error(survey.pass.planet.radius_km + (low_km + high_km) / 2.0)?
+            * electrons_per_refractivity(survey.pass, survey.timeline).abs();
+    }
+    Ok(anchors)
 }
 
 fn topside(survey: &Survey) -> Option<Anchor> {
@@ -172,19 +181,22 @@ pub fn expected_topside(survey: &Survey, anchors: &[Anchor], cells: &[Cell]) -> 
     DVector::from_iterator(cells.len(), cells.iter().map(expected))
 }
 
-/// What each cell shows beyond the air that is expected in it.
+/// What each cell shows beyond the air and the Sun's false electrons that are expected in it.
 pub fn values(survey: &Survey, anchors: &[Anchor], cells: &[Cell]) -> Result<DVector<f64>> {
     let mut neutral = survey.without_leak();
     if let Some(air_hz) = air_hz(survey) {
-        occ_physics::numerics::add_scaled(&mut neutral.first, -1.0, &air_hz);
+        add_scaled(&mut neutral.first, -1.0, &air_hz);
     }
     let (mut altitude_km, mut electrons_m3) = (Vec::new(), Vec::new());
     if let Some(rays) =
         survey.rays.as_ref().filter(|_| anchors.iter().any(|own| own.kind.is_inverted()))
     {
         let scale = electrons_per_refractivity(survey.pass, survey.timeline);
-        let refractivity =
-            abel::refractivity(rays.kernel.impact_km(), &rays.plasma_rad, abel::Method::Abel)?;
+        let impact_km = rays.kernel.impact_km();
+        let mut refractivity = abel::refractivity(impact_km, &rays.plasma_rad, abel::Method::Abel)?;
+        if let Some(sun) = &survey.sun {
+            add_scaled(&mut refractivity, -1.0, &sun.false_refractivity(impact_km, None)?);
+        }
         altitude_km = rays.altitude_km(survey.pass);
         electrons_m3 = refractivity
             .iter()

@@ -173,6 +173,7 @@ pub fn signal_covariances(anchors: &[Anchor], cells: &[Cell], pass: &Pass) -> [D
             let quiet = anchor.sigma[one.index] * anchor.sigma[other.index];
             let event = |m3: f64| if is_weighed { m3 * m3 } else { 0.0 };
             anchor.shared_sigma.powi(2)
+                + event(anchor.sun_sigma)
                 + match anchor.kind {
                     AnchorKind::Topside => {
                         let roughness = TOPSIDE_ROUGHNESS[usize::from(!is_weighed)];

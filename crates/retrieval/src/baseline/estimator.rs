@@ -162,6 +162,13 @@ impl Estimator {
         }
     }
 
+    /// What the baseline would leave of a disturbance.
+    pub fn left_of(&self, mut disturbance: Pair, timeline: &Timeline) -> Pair {
+        let taken = self.coefficients(&self.sums.of(&disturbance));
+        disturbance.add(-1.0, &self.combine(taken.as_slice(), timeline));
+        disturbance
+    }
+
     /// Adds random trends to drawn noise, and returns what the baseline would leave of both.
     pub fn leave(&self, mut noise: Pair, timeline: &Timeline, random: &mut Random) -> Pair {
         let count = self.signal.nrows();

@@ -10,5 +10,4 @@ pub mod process;
 pub mod stage;
 mod survey;
 mod trends;
-mod usual_air;
 mod walk;

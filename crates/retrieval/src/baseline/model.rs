@@ -50,6 +50,8 @@ pub struct Anchor {
     pub sigma: Vec<f64>,
     /// A further error in the same unit, which all cells share.
     pub shared_sigma: f64,
+    /// One more, from the Sun's correction. It loosens the anchor, but is counted with the Sun.
+    pub sun_sigma: f64,
     /// Of the topside: how much of the usual its two slower exponentials have.
     pub upper_share: f64,
     /// How many standard errors it lies from what the other anchors say.
@@ -64,6 +66,7 @@ impl Anchor {
             knots,
             sigma,
             shared_sigma: 0.0,
+            sun_sigma: 0.0,
             upper_share: 1.0,
             departure: 0.0,
         }

@@ -132,7 +132,7 @@ impl System {
 pub fn fit(survey: &Survey, noise: &mut Noise, kinds: &[AnchorKind]) -> Result<Fitted> {
     let (pass, timeline) = (survey.pass, survey.timeline);
     let (mut anchors, mut trends) =
-        (anchors::choose(survey, kinds), trends::usual(timeline.is_split()));
+        (anchors::choose(survey, kinds)?, trends::usual(timeline.is_split()));
     let inversion = survey.rays.as_ref().map(RoughRays::inversion);
     let cells = cells::cells(&anchors, pass, timeline, inversion);
     let shown = anchors::values(survey, &anchors, &cells)?;

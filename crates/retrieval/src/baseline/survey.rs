@@ -1,10 +1,11 @@
 //! A first, rough look at a pass, which says where its signal is and how large.
 
 use super::cells::Inversion;
-use super::usual_air::UsualAir;
 use crate::outcome::Result;
 use crate::pass::Pass;
+use crate::sun::{self, Sun};
 use crate::timeline::{Pair, Timeline};
+use crate::usual_air::UsualAir;
 use occ_physics::abel::Kernel;
 use occ_physics::bands::Method;
 use occ_physics::doppler::baseline::{FEWEST_SAMPLES, without_outliers};
@@ -162,6 +163,17 @@ impl RoughRays {
         Inversion { kernel: &self.kernel, samples: &self.samples, rad_per_hz: &self.plasma_per_hz }
     }
 
+    /// What the Sun does to these rays.
+    pub fn sun(&self, pass: &Pass, timeline: &Timeline) -> Result<Option<Sun>> {
+        let rays = sun::Rays {
+            rows: &gather(&timeline.rows, &self.samples),
+            impact_km: self.kernel.impact_km(),
+            bending_rad: &self.plasma_rad,
+            plasma_factor: (!timeline.is_split()).then(|| pass.radio.link.plasma_factor()),
+        };
+        Sun::fit(pass, &rays, false)
+    }
+
     pub fn altitude_km(&self, pass: &Pass) -> Vec<f64> {
         self.kernel.impact_km().iter().map(|km| km - pass.planet.radius_km).collect()
     }
@@ -175,6 +187,7 @@ pub struct Survey<'a> {
     pub sketch: Sketch,
     pub rays: Option<RoughRays>,
     pub air: Option<UsualAir>,
+    pub sun: Option<Sun>,
     /// How much higher than usual the air lies.
     pub shift_km: f64,
 }
@@ -187,7 +200,8 @@ impl<'a> Survey<'a> {
         let shift_km = rays.as_ref().zip(air.as_ref()).map_or(0.0, |(rays, air)| {
             air.shift_km(&pass.planet, &rays.altitude_km(pass), &rays.main_rad)
         });
-        Ok(Self { pass, timeline, series, sketch, rays, air, shift_km })
+        let sun = rays.as_ref().map(|rays| rays.sun(pass, timeline)).transpose()?.flatten();
+        Ok(Self { pass, timeline, series, sketch, rays, air, sun, shift_km })
     }
 
     /// With two bands: the residuals, less the ionosphere that the simple combination

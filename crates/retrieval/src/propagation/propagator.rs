@@ -13,6 +13,7 @@ use crate::noise::covariance::Covariance;
 use crate::noise::model::{Colour, Component, Noise, Origin};
 use crate::noise::placed::Placed;
 use crate::outcome::Result;
+use crate::sun::{self, Sun};
 use crate::timeline::{Pair, Timeline};
 use occ_physics::abel::Kernel;
 use occ_physics::numerics::add_scaled;
@@ -120,6 +121,8 @@ pub struct Propagator {
     /// Each ray's place among the combination's samples, or else on the timeline.
     places: Vec<usize>,
     plasma_weight: f64,
+    /// Each error of the Sun's correction, as residuals that the baseline has been taken from.
+    sun_errors: Vec<Pair>,
     /// False if the noise's colour is unknown, and the rays are taken as independent.
     pub has_noise_model: bool,
 }
@@ -133,7 +136,9 @@ impl Propagator {
         let Some(placed) = Placed::new(pass, measurement.doppler, rows, is_split)
             .filter(|_| plasma.is_some() == is_split)
         else {
-            return Ok(Some(Self::of_independent_rays(measurement, rows, main, plasma)));
+            let own = Self::of_independent_rays(measurement, rows, main, plasma);
+            let samples = own.places.clone();
+            return Ok(Some(own.with_sun(measurement, rows, &samples)));
         };
         let combination = measurement
             .tracing()
@@ -153,7 +158,8 @@ impl Propagator {
                 .as_ref()
                 .map_or(*sample, |own| own.samples.partition_point(|other| other < sample))
         };
-        Ok(Some(Self {
+        let propagator = Self {
+            sun_errors: Vec::new(),
             places: placed.samples.iter().map(place).collect(),
             main,
             plasma,
@@ -163,7 +169,34 @@ impl Propagator {
             combination,
             plasma_weight: pass.radio.plasma_weight(),
             has_noise_model: true,
-        }))
+        };
+        Ok(Some(propagator.with_sun(measurement, rows, &placed.samples)))
+    }
+
+    /// `samples` has each ray's place on the timeline.
+    fn with_sun(mut self, measurement: &Measurement, rows: &[usize], samples: &[usize]) -> Self {
+        let (series, is_split) = (self.series(Part::Plasma), self.plasma.is_some());
+        let plasma_factor = (!is_split).then(|| measurement.tracing().plasma_factor.unwrap_or(1.0));
+        let rays = sun::Rays { rows, impact_km: self.impact_km(), bending_rad: &[], plasma_factor };
+        let fit = measurement.refraction.sunlit;
+        let Some(sun) = fit.and_then(|fit| Sun::again(measurement.pass, &rays, fit)) else {
+            return self;
+        };
+        let loads =
+            if is_split { [self.plasma_weight, 1.0] } else { [1.0, self.plasma_weight.recip()] };
+        let as_residuals = |error_rad: Vec<f64>| {
+            let mut hz = vec![0.0; self.timeline.len()];
+            for ((rad, gain), &sample) in error_rad.iter().zip(&series.rad_per_hz).zip(samples) {
+                hz[sample] = if *gain > 0.0 { rad / gain } else { 0.0 };
+            }
+            let pair = Pair::along(&hz, loads, self.timeline.is_split());
+            match &self.estimator {
+                Some(estimator) => estimator.left_of(pair, &self.timeline),
+                None => pair,
+            }
+        };
+        self.sun_errors = sun.errors_rad(rays.impact_km).into_iter().map(as_residuals).collect();
+        self
     }
 
     /// Each part has white noise of 1 Hz, and a hertz is one standard error of its bending.
@@ -188,6 +221,7 @@ impl Propagator {
             combination: None,
             places: (0..rows.len()).collect(),
             plasma_weight: measurement.pass.radio.plasma_weight(),
+            sun_errors: Vec::new(),
             has_noise_model: false,
         }
     }
@@ -256,6 +290,7 @@ impl Propagator {
                 first: self.main.coarse_errors(&weights.main),
                 plasma: plasma.coarse_errors(&weights.plasma),
             },
+            sun: self.sun_errors.iter().map(|error| error.dot(&samples)).collect(),
             samples,
             with_brief,
             with_all,

@@ -36,15 +36,17 @@ pub enum Cause {
     Gaps,
     /// Rays that lie too far apart.
     Coarse,
+    /// What the correction for the Sun may miss, less what the baseline takes of it.
+    Sun,
 }
 
 impl Cause {
-    pub const ALL: [Self; 4] = [Self::Noise, Self::Baseline, Self::Gaps, Self::Coarse];
+    pub const ALL: [Self; 5] = [Self::Noise, Self::Baseline, Self::Gaps, Self::Coarse, Self::Sun];
 }
 
 /// Something for each [`Cause`].
 #[derive(Clone, Copy, Default)]
-pub struct ByCause<T>([T; 4]);
+pub struct ByCause<T>([T; 5]);
 
 impl<T> ByCause<T> {
     pub fn from_fn(of: impl FnMut(Cause) -> T) -> Self {
@@ -77,6 +79,8 @@ pub struct Response {
     /// Its error from each gap, and from each coarse ray.
     pub(super) gaps: Vec<f64>,
     pub(super) coarse: Pair,
+    /// And from each error of the Sun's correction.
+    pub(super) sun: Vec<f64>,
 }
 
 impl Response {
@@ -90,6 +94,7 @@ impl Response {
             Cause::Noise => brief,
             Cause::Baseline => long.with_all.dot(&short.samples) - brief + corrected,
             Cause::Gaps => dot(&self.gaps, &other.gaps),
+            Cause::Sun => dot(&self.sun, &other.sun),
             Cause::Coarse => self.coarse.dot(&other.coarse),
         })
     }

@@ -120,6 +120,7 @@ fn anchor_field(anchor: &Anchor) -> header::Anchor {
         (field.edges_km, field.sigma_m3) = (knots, sigma);
         (field.departure, field.shared_sigma_m3) =
             (Some(anchor.departure), Some(anchor.shared_sigma));
+        field.sun_sigma_m3 = Some(anchor.sun_sigma).filter(|&m3| m3 > 0.0);
     } else {
         (field.knots_s, field.sigma_hz) = (knots, sigma);
         field.upper_share = (anchor.kind == AnchorKind::Topside).then_some(anchor.upper_share);
@@ -142,6 +143,7 @@ fn anchor(field: header::Anchor) -> Result<Anchor> {
     let mut anchor = Anchor::new(kind, field.altitudes_km, knots, sigma);
     (anchor.departure, anchor.shared_sigma) =
         (field.departure.unwrap_or(0.0), field.shared_sigma_m3.unwrap_or(0.0));
+    anchor.sun_sigma = field.sun_sigma_m3.unwrap_or(0.0);
     anchor.upper_share = field.upper_share.unwrap_or(1.0);
     Ok(anchor)
 }

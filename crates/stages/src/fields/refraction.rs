@@ -3,9 +3,10 @@
 use crate::edits::Sum;
 use crate::pass::column;
 use crate::pass::set_column;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use occ_physics::abel::Method;
-use occ_record::header::{Header, Inversion, InversionMethod};
+use occ_physics::sunlit::{Fit, Layer, Layers};
+use occ_record::header::{Header, Inversion, InversionMethod, SunlitLayers};
 use occ_record::{fill, sample, stage};
 use occ_retrieval::{InvertSettings, Planet, Refraction};
 use occ_stream::Record;
@@ -45,11 +46,18 @@ pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) -> R
     set_column(record, sample::RADIUS_KM, &refraction.radius_km);
     write_altitudes(record, planet, &refraction.radius_km)?;
     REFRACTIVITY.write(record, &refraction.refractivity);
+    set_column(record, sample::REFRACTIVITY_SUN, &refraction.sun_refractivity);
+    let sun = |Fit { layers, size_error }: Fit| {
+        let each =
+            layers.each.map(|own| [own.peak_m3, own.radius_km - planet.radius_km, own.scale_km]);
+        fill!(SunlitLayers { layers: each, power: layers.power, size_error })
+    };
     let name = |settings: InvertSettings| {
         METHODS.iter().find(|(own, _)| *own == settings.method).map(|&(_, name)| name)
     };
     fill!(Inversion {
         rays: refraction.radius_km.iter().filter(|km| !km.is_nan()).count(),
+        sun: refraction.sunlit.map(sun),
         gaps_km: refraction.gaps_km.clone(),
         method: refraction.settings.and_then(name),
         resolution_km: refraction.settings.and_then(|own| own.resolution_km),
@@ -72,12 +80,32 @@ pub fn read(record: &Record, planet: &Planet) -> Result<Refraction> {
     } else {
         Vec::new()
     };
-    let settings = Inversion::read(record)?.map(|given| {
+    let inversion = Inversion::read(record)?;
+    let sunlit = inversion
+        .as_ref()
+        .and_then(|given| given.sun)
+        .map(|given| sunlit(&given, planet))
+        .transpose()?;
+    let settings = inversion.map(|given| {
         let method = METHODS
             .iter()
             .find(|(_, name)| Some(*name) == given.method)
             .map_or(Method::Abel, |&(own, _)| own);
         fill!(InvertSettings { method, resolution_km: given.resolution_km })
     });
-    Ok(fill!(Refraction { radius_km, refractivity, density_m3, settings }))
+    Ok(fill!(Refraction { radius_km, refractivity, density_m3, settings, sunlit }))
+}
+
+fn sunlit(given: &SunlitLayers, planet: &Planet) -> Result<Fit> {
+    ensure!(
+        given.layers.iter().all(|[m3, _, scale_km]| (1.0..1e15).contains(m3) && *scale_km > 0.1)
+            && (0.0..1.0).contains(&given.power),
+        "the record's `inversion.sun` cannot be used: its layers need a positive size and scale height, and a power under 1; run occ-abel again"
+    );
+    let each = given.layers.map(|[peak_m3, km, scale_km]| Layer {
+        peak_m3,
+        radius_km: planet.radius_km + km,
+        scale_km,
+    });
+    Ok(Fit { layers: Layers { each, power: given.power }, size_error: given.size_error })
 }

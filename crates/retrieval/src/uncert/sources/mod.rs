@@ -31,5 +31,6 @@ sources! {
     kappa,
     mass,
     smoothing,
+    sun,
     winds,
 }

@@ -1,0 +1,164 @@
+//! The electrons along a few straight rays that stand in for a pass.
+
+use super::layers::{Electrons, Layer, Layers};
+use crate::numerics::{Curve, interpolate};
+
+/// The points on each half of a ray.
+const POINTS: usize = 28;
+/// The errors of the model, as standard deviations. They are our assumptions: of the power of
+/// the Sun's height, of each layer's part, and of the heights, in the main scale height.
+const POWER_ERROR: f64 = 0.035;
+const LAYER_ERRORS: [f64; 3] = [0.08, 0.25, 0.5];
+const HEIGHT_ERROR: f64 = 0.15;
+
+/// Two places on a ray, one to each side of its lowest point.
+struct Point {
+    radius_km: f64,
+    length_km: f64,
+    cos_zenith: [f64; 2],
+    /// The same where the track of the lowest points has this radius.
+    on_track: f64,
+}
+
+/// The lowest points of a pass's rays, from the bottom up.
+#[derive(Clone, Copy)]
+pub struct Track<'a> {
+    pub impact_km: &'a [f64],
+    /// The Sun's zenith angle, and its bearing from the ray.
+    pub zenith_rad: &'a [f64],
+    pub bearing_rad: &'a [f64],
+    /// How far ahead of that point the ray touches a level surface.
+    pub shift_km: &'a [f64],
+}
+
+/// Rays through an ionosphere, closest in its layers.
+pub struct Fan {
+    pub(super) impact_km: Vec<f64>,
+    /// The cosine of the zenith angle where the track crosses the main layer.
+    pub(super) cos_zenith: f64,
+    points: Vec<Point>,
+}
+
+/// The bending that is not that of the profile along the track.
+#[derive(Clone, Debug)]
+pub struct FalseBending {
+    pub impact_km: Vec<f64>,
+    pub bending_m3: Vec<f64>,
+    /// Independent ways in which that may be wrong, each by one standard deviation.
+    pub errors_m3: Vec<Vec<f64>>,
+}
+
+impl Fan {
+    /// `usual` is the planet's main layer.
+    pub fn new(track: Track, usual: &Layer) -> Self {
+        let Track { impact_km: rays_km, zenith_rad, bearing_rad, shift_km } = track;
+        let scales = |count: f64| usual.radius_km + count * usual.scale_km;
+        let impact_km = nodes_km([rays_km[0], rays_km[rays_km.len() - 1].min(scales(32.0))], usual);
+        let cos_bearing: Vec<f64> = bearing_rad.iter().map(|rad| rad.cos()).collect();
+        let cos_zenith: Vec<f64> =
+            impact_km.iter().map(|&km| interpolate(rays_km, zenith_rad, km).cos()).collect();
+        let mut points = Vec::with_capacity(POINTS * impact_km.len());
+        for (&a, &cos) in impact_km.iter().zip(&cos_zenith) {
+            let ahead = (1.0 - cos * cos).sqrt() * interpolate(rays_km, &cos_bearing, a);
+            let turn_rad = interpolate(rays_km, shift_km, a) / a;
+            let (cos, ahead) = (cos + ahead * turn_rad, ahead - cos * turn_rad);
+            let along = |radius: f64| (radius * radius - a * a).max(0.0).sqrt();
+            let (start, end) =
+                (along(scales(-4.5)), along(scales(19.0).max(a + 11.0 * usual.scale_km)));
+            points.extend((0..POINTS).map(|point| {
+                // The points crowd towards the layers' sharp undersides.
+                let u = (point as f64 + 0.5) / POINTS as f64;
+                let s = start + (end - start) * (u + u.powi(3) / 2.0) / 1.5;
+                let radius_km = (a * a + s * s).sqrt();
+                Point {
+                    radius_km,
+                    length_km: (end - start) * (1.0 / 1.5 + u * u) / POINTS as f64,
+                    cos_zenith: [s, -s].map(|s| (cos * a + ahead * s) / radius_km),
+                    on_track: interpolate(&impact_km, &cos_zenith, radius_km),
+                }
+            }));
+        }
+        Self { cos_zenith: interpolate(&impact_km, &cos_zenith, scales(1.0)), impact_km, points }
+    }
+
+    /// A layer's content along one ray, and its derivatives with the layer's radius, the
+    /// logarithm of its scale height, and the power.
+    pub(super) fn content(&self, ray: usize, layer: &Layer, power: f64) -> [f64; 4] {
+        self.sum(ray, |point| point.cos_zenith.map(|cos| layer.at(power, point.radius_km, cos)))
+    }
+
+    fn sum(&self, ray: usize, at: impl Fn(&Point) -> [Electrons; 2]) -> [f64; 4] {
+        let mut sums = [0.0; 4];
+        for point in &self.points[ray * POINTS..][..POINTS] {
+            for own in at(point) {
+                let factors = [1.0, own.per_radius_km, own.per_log_scale, own.per_power];
+                sums.iter_mut()
+                    .zip(factors)
+                    .for_each(|(sum, factor)| *sum += own.m3 * point.length_km * factor);
+            }
+        }
+        sums
+    }
+
+    /// `size_error` is the relative error with which the layers' size is known.
+    pub fn false_bending(&self, layers: &Layers, size_error: f64) -> FalseBending {
+        let bins = self.impact_km.len() - 1;
+        let (mut bending_m3, mut of_power, mut of_height) =
+            (vec![0.0; bins], vec![0.0; bins], vec![0.0; bins]);
+        let mut errors_m3 = Vec::new();
+        for (layer, error) in layers.each.iter().zip(LAYER_ERRORS) {
+            let excess = |ray: usize| {
+                let real = self.content(ray, layer, layers.power);
+                let seen = self
+                    .sum(ray, |point| [layer.at(layers.power, point.radius_km, point.on_track); 2]);
+                std::array::from_fn(|part| real[part] - seen[part])
+            };
+            let excess: Vec<[f64; 4]> = (0..=bins).map(excess).collect();
+            let slope = |bin: usize, part: usize| {
+                (excess[bin][part] - excess[bin + 1][part])
+                    / (self.impact_km[bin + 1] - self.impact_km[bin])
+            };
+            // Another power would be fitted with another size, which keeps the peak that is seen.
+            let kept = 2.0 * (layer.peak_m3 / layer.peak_at(self.cos_zenith.max(0.0)).1).ln();
+            for bin in 0..bins {
+                bending_m3[bin] += slope(bin, 0);
+                of_height[bin] += HEIGHT_ERROR * layers.each[0].scale_km * slope(bin, 1);
+                of_power[bin] += POWER_ERROR * (slope(bin, 3) + kept * slope(bin, 0));
+            }
+            errors_m3.push((0..bins).map(|bin| error.hypot(size_error) * slope(bin, 0)).collect());
+        }
+        errors_m3.extend([of_power, of_height]);
+        let impact_km = self.impact_km.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
+        FalseBending { impact_km, bending_m3, errors_m3 }
+    }
+}
+
+impl FalseBending {
+    /// A series on its own rays, at others. It is nil far above them.
+    pub fn at(&self, values: &[f64], impact_km: &[f64]) -> Vec<f64> {
+        let (mut curve, last) = (Curve::new(&self.impact_km, values), values.len() - 1);
+        let (top_km, step_km) =
+            (self.impact_km[last], self.impact_km[last] - self.impact_km[last - 1]);
+        let at = |&km: &f64| match (km - top_km) / step_km {
+            above if above > 0.0 => values[last] * (1.0 - 2.0 * above).max(0.0),
+            _ => curve.at(km.max(self.impact_km[0])),
+        };
+        impact_km.iter().map(at).collect()
+    }
+}
+
+/// Impact parameters from one end to the other, a third of a scale height apart in the layers.
+fn nodes_km([low_km, high_km]: [f64; 2], usual: &Layer) -> Vec<f64> {
+    let mut nodes_km = vec![low_km];
+    loop {
+        let last_km = nodes_km[nodes_km.len() - 1];
+        let z = (last_km - usual.radius_km) / usual.scale_km;
+        let step_km =
+            usual.scale_km * (0.36 + 0.12 * (-3.5 - z).max(0.0) + 0.2 * (z - 6.0).max(0.0));
+        if last_km + 1.5 * step_km > high_km {
+            nodes_km.push(high_km);
+            return nodes_km;
+        }
+        nodes_km.push(last_km + step_km);
+    }
+}
