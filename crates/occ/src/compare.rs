@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long = "use", value_enum, value_name = "WHICH", default_value_t = Settings::default().choice)]
     #[serde(rename = "use")]
     choice: Choice,
-    /// Compare at equal height, or at equal pressure
+    /// What is equal where the pass and the reference are compared
     #[arg(long, value_enum, default_value_t = Settings::default().on)]
     on: Vertical,
     /// The natural variation of quiet temperatures that is allowed for, until enough controls

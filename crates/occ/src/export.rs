@@ -1,10 +1,12 @@
 //! `occ-export`.
 
+use crate::flags;
 use anyhow::{Context, Result};
 use clap::Parser;
 use occ_exchange::export::{Exporter, Format, Settings, TOOL};
 use occ_formats::files::has_ending;
 use occ_record::fill;
+use occ_record::header::Vertical;
 use occ_stream::{usage_error, write_stdout};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -29,6 +31,12 @@ struct Args {
     /// Show every level in a table, however many there are
     #[arg(long)]
     all: bool,
+    /// What levels are counted by [default: altitude]
+    #[arg(long, value_enum)]
+    vertical: Option<Vertical>,
+    /// Interpolate to these levels, in km or Pa: a list, or LOW:HIGH:STEP
+    #[arg(long, value_name = "LEVELS", value_parser = flags::levels, allow_hyphen_values = true)]
+    levels: Option<flags::Levels>,
 }
 
 impl Args {
@@ -81,11 +89,16 @@ pub fn main() -> ExitCode {
         format: args.format(),
         fields: args.fields,
         all: args.all,
+        vertical: args.vertical,
         aligned: args.output.is_none() && std::io::stdout().is_terminal(),
     });
     let mut exporter = Exporter::new(&settings);
     let is_clean = occ_stream::each_record(TOOL, |record| {
-        exporter.add(record)?;
+        let vertical = args.vertical.unwrap_or(Vertical::Altitude);
+        exporter.add(match &args.levels {
+            Some(levels) => occ_record::at_levels(&record, vertical, &levels.0)?,
+            None => record,
+        })?;
         if args.output.is_none()
             && let Err(error) = print(&exporter.take_ready())
         {

@@ -4,6 +4,7 @@ use crate::flags;
 use anyhow::Result;
 use clap::Parser;
 use occ_record::fill;
+use occ_record::header::Vertical;
 use occ_views::PassView;
 use occ_views::plot::{self, Figure, Output, Settings};
 use std::path::PathBuf;
@@ -35,6 +36,9 @@ struct Args {
     /// The heights to show in every profile [default: to suit each figure]
     #[arg(long, value_name = "LOW,HIGH", value_parser = heights, allow_hyphen_values = true)]
     heights_km: Option<[f64; 2]>,
+    /// The vertical of profiles. With pressure, electrons and refractivity go by height [default: altitude]
+    #[arg(long, value_enum)]
+    vertical: Option<Vertical>,
     /// Pixels of a PNG for each pixel of the SVG
     #[arg(long, default_value = "2", value_parser = flags::positive)]
     scale: f64,
@@ -61,6 +65,7 @@ fn run(args: &Args, output: &Output) -> Result<bool> {
         title: args.title.clone(),
         events: plot::read_events(&args.events)?,
         heights_km: args.heights_km,
+        vertical: args.vertical,
     });
     let (passes, is_clean) = read_stdin(TOOL);
     if !passes.is_empty() {

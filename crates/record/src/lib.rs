@@ -20,6 +20,7 @@ pub mod catalog;
 pub mod header;
 mod radio;
 mod readings;
+mod vertical;
 
 pub use areoid::{areoid_km, areoid_radii_km};
 pub use bands::BandFields;
@@ -28,6 +29,7 @@ pub use occ_stream::fields::sample;
 pub use occ_stream::stage;
 pub use radio::Radio;
 pub use readings::{apart, sorted_rows, step_s, times, typical};
+pub use vertical::at_levels;
 
 /// A struct literal whose other fields take their defaults. Rust has no such
 /// literal for another crate's `#[non_exhaustive]` struct.

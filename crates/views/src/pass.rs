@@ -15,6 +15,10 @@ pub mod coordinate {
     /// Radii less that of the surface.
     pub const TRUE_ALTITUDE_KM: &str = "true_altitude_km";
     pub const IMPACT_HEIGHT_KM: &str = "impact_height_km";
+    pub const TRUE_HEIGHT_KM: &str = "true_height_km";
+    /// −log₁₀ of the pressure in pascals.
+    pub const LOG_PRESSURE: &str = "log_pressure";
+    pub const TRUE_LOG_PRESSURE: &str = "true_log_pressure";
     pub const TRUE_IMPACT_HEIGHT_KM: &str = "true_impact_height_km";
 }
 
@@ -137,5 +141,19 @@ impl PassView {
                 self.columns.insert(name, values.iter().map(|value| value - origin).collect());
             }
         }
+        // On a sphere the areoid is the mean radius.
+        let copy = |field| self.get(field).map(<[f64]>::to_vec);
+        let true_km = self.combine(sample::TRUE_RADIUS_KM, sample::AREOID_RADIUS_KM, |a, b| a - b);
+        let log = |field| self.combine(field, field, |pa, _| -pa.log10());
+        let added = [
+            (
+                sample::AREOID_ALTITUDE_KM,
+                copy(sample::AREOID_ALTITUDE_KM).or(copy(sample::ALTITUDE_KM)),
+            ),
+            (coordinate::TRUE_HEIGHT_KM, true_km.or(copy(coordinate::TRUE_ALTITUDE_KM))),
+            (coordinate::LOG_PRESSURE, log(sample::PRESSURE_PA)),
+            (coordinate::TRUE_LOG_PRESSURE, log(sample::TRUE_PRESSURE_PA)),
+        ];
+        self.columns.extend(added.into_iter().filter_map(|(name, values)| Some((name, values?))));
     }
 }

@@ -4,7 +4,9 @@ use super::settings::TOOL;
 use crate::matching::time_of;
 use anyhow::{Context, Result, bail};
 use occ_physics::numerics::{gather, interpolate};
-use occ_record::header::{self, Comparison, Event, Grouping, Header, Location, Summary, Verdict};
+use occ_record::header::{
+    self, Comparison, Event, Grouping, Header, Location, Summary, Verdict, Vertical,
+};
 use occ_record::{fill, sample, sorted_rows};
 use occ_stream::{Record, Step};
 use serde_json::{Value, json};
@@ -26,7 +28,7 @@ pub struct Groups {
 #[derive(Default)]
 struct Group {
     verdicts: BTreeMap<Verdict, usize>,
-    /// By the number of steps above the mean radius.
+    /// By the number of steps above the areoid.
     levels: BTreeMap<i32, Sums>,
     is_simulated: bool,
 }
@@ -35,6 +37,7 @@ struct Group {
 #[derive(Default)]
 struct Sums {
     passes: f64,
+    altitude_km: f64,
     difference: f64,
     own_variance: f64,
     /// The reference's and nature's share, which passes may have in common.
@@ -43,6 +46,7 @@ struct Sums {
 
 /// One pass's difference in temperature, from the bottom up.
 struct Change {
+    height_km: Vec<f64>,
     altitude_km: Vec<f64>,
     difference_k: Vec<f64>,
     sigma_k: Vec<f64>,
@@ -103,11 +107,13 @@ fn key(grouping: Grouping, record: &Record) -> Result<String> {
 impl Change {
     fn read(record: &Record) -> Result<Self> {
         let altitude = record.require(sample::ALTITUDE_KM)?;
+        let height = record.require(Vertical::Height.field(record))?;
         let difference = record.require(sample::TEMPERATURE_DIFFERENCE_K)?;
         let sigma = record.require(sample::TEMPERATURE_DIFFERENCE_SIGMA_K)?;
         let own_sigma = record.require(sample::TEMPERATURE_SIGMA_K)?;
-        let rows = sorted_rows(&[&altitude, &difference, &sigma, &own_sigma]);
+        let rows = sorted_rows(&[&height, &altitude, &difference, &sigma, &own_sigma]);
         Ok(Self {
+            height_km: gather(&height, &rows),
             altitude_km: gather(&altitude, &rows),
             difference_k: gather(&difference, &rows),
             sigma_k: gather(&sigma, &rows),
@@ -118,14 +124,15 @@ impl Change {
 
 impl Group {
     fn add(&mut self, change: &Change) {
-        let [lowest, .., highest] = change.altitude_km[..] else { return };
+        let [lowest, .., highest] = change.height_km[..] else { return };
         let first = (lowest.max(LOWEST_KM) / STEP_KM).ceil() as i32;
         let last = (highest.min(HIGHEST_KM) / STEP_KM).floor() as i32;
         for step in first..=last {
-            let at = |values| interpolate(&change.altitude_km, values, f64::from(step) * STEP_KM);
+            let at = |values| interpolate(&change.height_km, values, f64::from(step) * STEP_KM);
             let (sigma, own) = (at(&change.sigma_k), at(&change.own_sigma_k));
             let sums = self.levels.entry(step).or_default();
             sums.passes += 1.0;
+            sums.altitude_km += at(&change.altitude_km);
             sums.difference += at(&change.difference_k);
             sums.own_variance += own * own;
             sums.shared_sigma += (sigma * sigma - own * own).max(0.0).sqrt();
@@ -138,11 +145,13 @@ impl Group {
         let passes = self.verdicts.values().sum();
         fill!(Summary { by: Some(grouping), passes, verdicts: self.verdicts }).write(&mut record);
         let column = |of: fn(&Sums) -> f64| self.levels.values().map(of).collect();
-        let altitude_km = self.levels.keys().map(|&step| f64::from(step) * STEP_KM).collect();
+        let height_km = self.levels.keys().map(|&step| f64::from(step) * STEP_KM).collect();
         let mean_k = column(|sums| sums.difference / sums.passes);
         let sigma_k =
             column(|sums| sums.own_variance.sqrt().hypot(sums.shared_sigma) / sums.passes);
+        let altitude_km = column(|sums| (sums.altitude_km / sums.passes * 1e6).round() / 1e6);
         record.set_numbers(sample::ALTITUDE_KM, altitude_km);
+        record.set_numbers(sample::AREOID_ALTITUDE_KM, height_km);
         record.set_numbers(sample::TEMPERATURE_DIFFERENCE_K, mean_k);
         record.set_numbers(sample::TEMPERATURE_DIFFERENCE_SIGMA_K, sigma_k);
         record.set_numbers(sample::PASSES, column(|sums| sums.passes));

@@ -101,6 +101,8 @@ pub struct Profile {
     pub is_model: bool,
     pub is_simulated: bool,
     pub radius_km: f64,
+    /// The altitudes of levels, from the bottom up, and that of the areoid beneath each.
+    areoid: Option<[Vec<f64>; 2]>,
     pub et_s: Option<f64>,
     pub conditions: Option<Conditions>,
     pub fingerprint: Option<String>,
@@ -113,7 +115,13 @@ impl Profile {
             None => record.require(sample::ALTITUDE_KM)?,
         };
         let errors = Uncertainty::read(record)?.unwrap_or_default();
+        let areoid = occ_record::areoid_radii_km(record)?.and_then(|radius_km| {
+            let rows = sorted_rows(&[&altitude, &radius_km]);
+            let areoid_km = rows.iter().map(|&row| radius_km[row] - body.radius_km).collect();
+            (!rows.is_empty()).then(|| [gather(&altitude, &rows), areoid_km])
+        });
         Ok(Self {
+            areoid,
             id: record.id(),
             series: ByQuantity::try_new(|quantity| {
                 Series::read(record, quantity, &altitude, &errors)
@@ -125,6 +133,13 @@ impl Profile {
             conditions: Conditions::at(&Location::of(record)?),
             fingerprint: record.fingerprint(sample::TEMPERATURE_K),
         })
+    }
+
+    /// The areoid's altitude beneath a level. `None` on a sphere.
+    pub fn areoid_km(&self, altitude_km: f64) -> Option<f64> {
+        let [levels_km, areoid_km] = self.areoid.as_ref()?;
+        let within_km = altitude_km.clamp(levels_km[0], levels_km[levels_km.len() - 1]);
+        Some(interpolate(levels_km, areoid_km, within_km))
     }
 
     /// The altitude at which the pressure is this, if it lies within the profile.

@@ -14,7 +14,7 @@ pub struct Settings {
     pub reference: Vec<PathBuf>,
     /// Which of the references each pass is compared with.
     pub choice: Choice,
-    /// Compare at equal height, or at equal pressure.
+    /// What is equal where the pass and the reference are compared.
     pub on: Vertical,
     /// The natural variation of quiet temperatures that is allowed for, until enough controls
     /// measure it (by default, 5; against a model 10; with [`Choice::SamePass`] 0).

@@ -44,7 +44,7 @@ fn limits(findings: &[Finding]) -> Vec<[f64; 2]> {
     findings.iter().map(|finding| [finding.centre_km, finding.upper_limit()]).collect()
 }
 
-/// The altitudes of a search.
+/// The heights of a search, above the areoid.
 struct Heights {
     /// Where layers may be centred: on Mars, from 40 to 75 km.
     centres_km: [f64; 2],
@@ -78,14 +78,21 @@ pub fn write(
     };
     let response = |km: f64| 1.0 - interpolate(&own.altitude_km, &shares, km).max(0.0);
     let Heights { centres_km, near_km, all_km } = Heights::of(body);
-    let mut warm = search(&evidence(difference, Temperature, near_km, response), centres_km);
+    let areoid = difference.pass.areoid_km((centres_km[0] + centres_km[1]) / 2.0);
+    let areoid_km = areoid.unwrap_or(0.0);
+    let evidence = |quantity, range_km: [f64; 2], response: &dyn Fn(f64) -> f64| {
+        let mut found = evidence(difference, quantity, range_km.map(|km| km + areoid_km), response);
+        found.centre_km.iter_mut().for_each(|km| *km -= areoid_km);
+        found
+    };
+    let mut warm = search(&evidence(Temperature, near_km, &response), centres_km);
     if warm.is_empty() {
-        warm = search(&evidence(difference, Temperature, all_km, response), centres_km);
+        warm = search(&evidence(Temperature, all_km, &response), centres_km);
     }
-    let charged = search(&evidence(difference, Electrons, near_km, |_| 1.0), centres_km);
+    let charged = search(&evidence(Electrons, near_km, &|_| 1.0), centres_km);
     let lowest_electrons_km = difference.pass.series[Electrons].altitude_km.first();
     let sees_electrons =
-        lowest_electrons_km.is_some_and(|&km| km < body.ionosphere_base_km - WIDTH_KM);
+        lowest_electrons_km.is_some_and(|&km| km - areoid_km < body.ionosphere_base_km - WIDTH_KM);
     let electrons = strongest(&charged, Finding::significance).filter(|_| sees_electrons);
     // One band reads electrons as a cooling below them and a warming above.
     let heat = strongest(&warm, |finding| {
@@ -94,18 +101,23 @@ pub fn write(
     let heat = heat.context("the pass and the reference share less than 10 km, or have no errors; nothing can be judged")?;
 
     let (verdict, significance) = judge(heat, electrons, threshold);
-    let mimic_electron_density_m3 =
-        if verdict == Verdict::Ambiguous { mimic(record, body, difference, heat)? } else { None };
+    let in_place = Finding { centre_km: heat.centre_km + areoid_km, ..heat };
+    let mimic_electron_density_m3 = if verdict == Verdict::Ambiguous {
+        mimic(record, body, difference, in_place)?
+    } else {
+        None
+    };
     let comparison = fill!(Comparison {
         verdict: Some(Word::Known(verdict)),
         significance: Some(significance),
         vertical: Some(Word::Known(difference.vertical)),
+        areoid_km: areoid,
         variability_k: Some(difference.variability_k),
         reference: reference(difference),
         heating: Some(heating(heat, &warm)),
         ionisation: electrons.map(|layer| ionisation(layer, &charged)),
         mimic_electron_density_m3,
-        agreement: Some(agreement(difference, &response)),
+        agreement: Some(agreement(difference, &response, areoid_km)),
     });
     comparison.write(record);
     Ok(())
@@ -204,7 +216,7 @@ fn mimic(
     Ok(at_centre.map(|molecules| per_molecule * molecules))
 }
 
-fn agreement(difference: &Difference, response: &impl Fn(f64) -> f64) -> Agreement {
+fn agreement(difference: &Difference, response: &impl Fn(f64) -> f64, areoid_km: f64) -> Agreement {
     let trusted = |quantity: Quantity| {
         let altitudes = &difference.pass.series[quantity].altitude_km;
         let levels = altitudes.iter().zip(&difference.levels[quantity]);
@@ -218,6 +230,6 @@ fn agreement(difference: &Difference, response: &impl Fn(f64) -> f64) -> Agreeme
     fill!(Agreement {
         temperature_rms_k: rms(Temperature, |level| level.difference),
         number_density_rms: rms(Density, |level| level.difference / level.reference),
-        below_km: trusted(Temperature).map(|(km, _)| km).reduce(f64::max),
+        below_km: trusted(Temperature).map(|(km, _)| km - areoid_km).reduce(f64::max),
     })
 }

@@ -12,7 +12,7 @@ mod text;
 pub use provenance::TOOL;
 
 use anyhow::{Result, bail, ensure};
-use occ_record::header::Identity;
+use occ_record::header::{Identity, Vertical};
 use occ_stream::fields::sample_field;
 use occ_stream::{Encoding, Record, UpstreamHint, write_whole};
 use std::path::Path;
@@ -80,6 +80,8 @@ pub struct Settings {
     pub all: bool,
     /// Align a summary for reading, instead of writing CSV.
     pub aligned: bool,
+    /// What a table's levels are counted by. Without it, their altitude.
+    pub vertical: Option<Vertical>,
 }
 
 /// What has been made of the records so far.
@@ -103,7 +105,7 @@ impl<'a> Exporter<'a> {
     }
 
     pub fn add(&mut self, record: Record) -> Result<()> {
-        let Settings { format, fields, all, .. } = self.settings;
+        let Settings { format, fields, .. } = self.settings;
         check_fields(&record, fields)?;
         let record = narrow(record, fields);
         match format {
@@ -112,7 +114,7 @@ impl<'a> Exporter<'a> {
             Format::Table => {
                 let gap = if self.count > 0 { "\n" } else { "" };
                 self.bytes
-                    .extend(gap.bytes().chain(table::render(&record, fields, *all)?.into_bytes()));
+                    .extend(gap.bytes().chain(table::render(&record, self.settings)?.into_bytes()));
             }
             Format::Pds4 => self.records.push(pds4::profile_of(&record)?),
             Format::Csv | Format::Netcdf => {

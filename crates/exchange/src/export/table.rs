@@ -1,8 +1,9 @@
 //! A pass for reading: what it is, then its atmosphere and its ionosphere.
 
+use super::Settings;
 use super::text::{self, significant, visible};
 use anyhow::Result;
-use occ_record::header::{Electrons, Identity, Results};
+use occ_record::header::{Electrons, Identity, Results, Vertical};
 use occ_record::sample;
 use occ_stream::{Record, fields};
 
@@ -83,11 +84,15 @@ const RAYS: Section = Section {
     most_rows: 40,
 };
 
-/// With `chosen` fields, one table of those, in full.
-pub(super) fn render(record: &Record, chosen: &[String], shows_all: bool) -> Result<String> {
+/// With chosen fields, one table of those, in full.
+pub(super) fn render(record: &Record, settings: &Settings) -> Result<String> {
+    let (chosen, shows_all) = (&settings.fields, settings.all);
     let (identity, results) = (Identity::read(record)?, Results::read(record)?);
     let limit = |section: &Section| if shows_all { usize::MAX } else { section.most_rows };
-    let show = |section: &Section, rows: Vec<usize>| section.render(record, &rows, limit(section));
+    let show = |section: &Section, rows: Vec<usize>| {
+        let columns = along(section.columns, record, settings.vertical);
+        Section { columns: &columns, ..*section }.render(record, &rows, limit(section))
+    };
     let is_measured =
         |column: &TableColumn| column.field != sample::UTC && record.has(column.field);
     let tables = if !chosen.is_empty() {
@@ -112,6 +117,27 @@ pub(super) fn render(record: &Record, chosen: &[String], shows_all: bool) -> Res
     };
     let lines = describe(record, &identity, &results);
     Ok(lines.iter().map(|line| visible(line) + "\n").collect::<String>() + &tables)
+}
+
+/// The columns, led by a vertical. Electrons have no pressure, and go by height.
+fn along<'a>(
+    columns: &[TableColumn<'a>],
+    record: &Record,
+    vertical: Option<Vertical>,
+) -> Vec<TableColumn<'a>> {
+    let mut columns = columns.to_vec();
+    if vertical.is_some_and(|own| own != Vertical::Altitude) {
+        let field = Vertical::Height.field(record);
+        let heights = columns.iter_mut().filter(|own| own.field == sample::ALTITUDE_KM);
+        heights.filter(|own| own.field != field).for_each(|own| {
+            *own = TableColumn { field, heading: "above areoid", ..*own };
+        });
+    }
+    if vertical == Some(Vertical::Pressure) {
+        let pressures = [sample::PRESSURE_PA, sample::PRESSURE_SIGMA_PA];
+        columns.sort_by_key(|own| !pressures.contains(&own.field));
+    }
+    columns
 }
 
 fn exact<'a>(record: &Record, fields: impl Iterator<Item = &'a str>, most_rows: usize) -> String {

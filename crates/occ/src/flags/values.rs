@@ -31,3 +31,21 @@ pub fn ratio(text: &str) -> Result<f64, String> {
     text.split_once('/')
         .map_or_else(|| positive(text), |(above, below)| Ok(positive(above)? / positive(below)?))
 }
+
+/// Heights or pressures.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Levels(pub Vec<f64>);
+
+/// A list, or `LOW:HIGH:STEP`.
+pub fn levels(text: &str) -> Result<Levels, String> {
+    const MOST: f64 = 100_000.0;
+    if !text.contains(':') {
+        return text.split(',').map(|own| finite(own.trim())).collect::<Result<_, _>>().map(Levels);
+    }
+    let [low, high, step] = numbers(&text.replace(':', ","))?;
+    let steps = ((high - low) / step + 1e-9).floor();
+    if step <= 0.0 || !(0.0..MOST).contains(&steps) {
+        return Err(format!("expected LOW:HIGH:STEP, rising by at most {MOST} steps"));
+    }
+    Ok(Levels((0..=steps as u32).map(|count| low + f64::from(count) * step).collect()))
+}

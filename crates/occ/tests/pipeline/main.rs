@@ -14,6 +14,7 @@ mod prediction;
 mod ramps_and_cards;
 mod real_data;
 mod real_doppler;
+mod real_planet;
 mod reference;
 mod round_trips;
 mod simulated_air;

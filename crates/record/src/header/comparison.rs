@@ -14,6 +14,9 @@ pub struct Comparison {
     /// In standard errors.
     pub significance: Option<f64>,
     pub vertical: Option<Word<Vertical>>,
+    /// On an oblate planet, the heights below count from the areoid, which has this altitude.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub areoid_km: Option<f64>,
     /// The natural variation that was allowed for.
     pub variability_k: Option<f64>,
     pub reference: Reference,
@@ -41,14 +44,17 @@ pub enum Verdict {
     Ambiguous,
 }
 
-/// What is equal where a pass and its reference are compared.
+/// What levels are counted by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Vertical {
+    /// Above the areoid; on a sphere, above the mean radius
     Height,
     Pressure,
+    /// Above the mean radius
+    Altitude,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -14,6 +14,7 @@ use crate::pass::PassView;
 use anyhow::{Context, Result};
 use occ_figures::Page;
 use occ_formats::events::Event;
+use occ_record::header::Vertical;
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -26,6 +27,8 @@ pub struct Settings {
     pub events: Vec<Event>,
     /// The lowest and highest heights to show in every profile.
     pub heights_km: Option<[f64; 2]>,
+    /// Without one, altitude.
+    pub vertical: Option<Vertical>,
 }
 
 /// A page of the passes, one over another.
@@ -35,6 +38,7 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
         passes: passes.iter().collect(),
         events: &settings.events,
         heights_km: settings.heights_km,
+        vertical: settings.vertical.unwrap_or(Vertical::Altitude),
     };
     let panels = if settings.figures.is_empty() {
         figures::overview(&subject)?

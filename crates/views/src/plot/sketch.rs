@@ -2,7 +2,8 @@
 
 use super::subject::Subject;
 use crate::pass::{PassView, Role, coordinate};
-use occ_figures::{Axis, Colour, Mark, Panel, Point, Style};
+use occ_figures::{Axis, Colour, Mark, Panel, Point, Scale, Style};
+use occ_record::header::Vertical;
 use occ_record::sample;
 use occ_stream::UpstreamHint;
 
@@ -52,10 +53,41 @@ pub const IMPACT: &[Along] = &[
     },
     along(sample::IMPACT_KM, sample::TRUE_IMPACT_KM, "Impact parameter"),
 ];
-pub const HEIGHT: &[Along] = &[
+const ALTITUDE: &[Along] = &[
     along(sample::ALTITUDE_KM, coordinate::TRUE_ALTITUDE_KM, "Altitude"),
     along(sample::RADIUS_KM, sample::TRUE_RADIUS_KM, "Radius"),
 ];
+
+const HEIGHT: &[Along] = &[Along {
+    source: sample::ALTITUDE_KM,
+    ..along(sample::AREOID_ALTITUDE_KM, coordinate::TRUE_HEIGHT_KM, "Height above the areoid")
+}];
+const PRESSURE: &[Along] = &[Along {
+    source: sample::PRESSURE_PA,
+    ..along(coordinate::LOG_PRESSURE, coordinate::TRUE_LOG_PRESSURE, "Pressure")
+}];
+
+impl Subject<'_> {
+    /// The vertical of profiles that reach above any measured pressure.
+    pub fn heights(&self) -> &'static [Along] {
+        if self.vertical == Vertical::Altitude { ALTITUDE } else { HEIGHT }
+    }
+
+    /// That of the neutral air.
+    pub fn levels(&self) -> &'static [Along] {
+        if self.vertical == Vertical::Pressure { PRESSURE } else { self.heights() }
+    }
+}
+
+/// Pressures that fall upwards, with a tick at each power of ten.
+fn pressure_axis() -> Axis {
+    let label = |power: i32| match power {
+        -3..=3 => format!("{}", 10f64.powi(power)),
+        _ => format!("1e{power}").replace('-', "−"),
+    };
+    let ticks = (-9..=8).rev().map(|power| (-f64::from(power), label(power))).collect();
+    Axis::new("Pressure", "Pa").with_scale(Scale::Marked(ticks))
+}
 
 pub struct Sketch<'a> {
     pub panel: Panel,
@@ -85,7 +117,9 @@ impl<'a> Sketch<'a> {
         passes.retain(|pass| pass.has(along.field));
         passes.sort_by_key(|pass| pass.role != Role::Control);
         let is_upright = along != TIME[0];
-        let (x, y) = if is_upright {
+        let (x, y) = if along == PRESSURE[0] {
+            (axis, pressure_axis())
+        } else if is_upright {
             (axis, Axis { range: subject.heights_km, ..Axis::new(along.label, "km") })
         } else {
             (Axis::new(along.label, "s"), axis)

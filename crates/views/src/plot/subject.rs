@@ -4,7 +4,7 @@ use crate::pass::{PassView, Role};
 use anyhow::{Context, Result};
 use occ_figures::{Colour, Key, Page, Panel, Style};
 use occ_formats::events::{self, Event};
-use occ_record::header::{Identity, Phase, Word};
+use occ_record::header::{Identity, Phase, Vertical, Word};
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -32,6 +32,7 @@ pub struct Subject<'a> {
     pub events: &'a [Event],
     /// The user's choice of heights.
     pub heights_km: Option<[f64; 2]>,
+    pub vertical: Vertical,
 }
 
 pub fn read_events(files: &[PathBuf]) -> Result<Vec<Event>> {

@@ -7,6 +7,8 @@ use crate::plot::Figure::{self, *};
 use crate::plot::Subject;
 use maud::{Markup, PreEscaped, html};
 use occ_figures::{Colour, visible};
+use occ_record::header::Vertical;
+use occ_record::sample;
 
 #[rustfmt::skip]
 const OVERLAYS: [Figure; 6] =
@@ -27,7 +29,9 @@ fn draw(
     figures: &[Figure],
     title: &str,
 ) -> Option<Markup> {
-    let subject = Subject { passes, events: &report.events, heights_km: None };
+    let is_oblate = passes.iter().all(|pass| pass.has(sample::AREOID_RADIUS_KM));
+    let vertical = if is_oblate { Vertical::Height } else { Vertical::Altitude };
+    let subject = Subject { passes, events: &report.events, heights_km: None, vertical };
     let mut page = subject.page(Figure::available(figures, &subject));
     title.clone_into(&mut page.title);
     if figures == [Timeline] {

@@ -1,7 +1,7 @@
 //! The neutral atmosphere.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{HEIGHT, Result, Sketch};
+use crate::plot::sketch::{Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
 use occ_record::sample;
 use occ_stream::fields;
@@ -18,7 +18,10 @@ fn profile<'a>(
     field: &'a str,
     axis: Axis,
 ) -> Result<Sketch<'a>> {
-    Ok(Sketch::new(subject, title, field, axis, HEIGHT)?.lines().priors().where_measured())
+    Ok(Sketch::new(subject, title, field, axis, subject.levels())?
+        .lines()
+        .priors()
+        .where_measured())
 }
 
 pub fn density(subject: &Subject) -> Result<Panel> {
@@ -88,8 +91,13 @@ pub fn scale_height(subject: &Subject) -> Result<Panel> {
 
 pub fn error_budget(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Standard error", "K").with_scale(Scale::Log);
-    let sketch =
-        Sketch::new(subject, "Temperature error", sample::TEMPERATURE_SIGMA_K, axis, HEIGHT)?;
+    let sketch = Sketch::new(
+        subject,
+        "Temperature error",
+        sample::TEMPERATURE_SIGMA_K,
+        axis,
+        subject.levels(),
+    )?;
     let mut sketch = sketch.where_measured();
     let pass = sketch.detailed().first().copied().unwrap_or(sketch.passes[0]);
     if subject.passes.len() > 1 {

@@ -3,7 +3,7 @@
 use super::air;
 use crate::pass::{PassView, Role};
 use crate::plot::Subject;
-use crate::plot::sketch::{HEIGHT, NoData, Result, Sketch};
+use crate::plot::sketch::{NoData, Result, Sketch};
 use occ_figures::{Axis, Panel, Style};
 use occ_record::sample;
 
@@ -29,8 +29,13 @@ pub fn model(subject: &Subject) -> Result<Panel> {
 
 pub fn temperature(subject: &Subject) -> Result<Panel> {
     let axis = Axis::new("Less the reference", "K").with_zero();
-    let sketch =
-        Sketch::new(subject, "Temperature change", sample::TEMPERATURE_DIFFERENCE_K, axis, HEIGHT)?;
+    let sketch = Sketch::new(
+        subject,
+        "Temperature change",
+        sample::TEMPERATURE_DIFFERENCE_K,
+        axis,
+        subject.levels(),
+    )?;
     Ok(finish(
         sketch.lines().errors(sample::TEMPERATURE_DIFFERENCE_SIGMA_K).priors().where_measured(),
     ))
@@ -43,7 +48,7 @@ pub fn electrons(subject: &Subject) -> Result<Panel> {
         "Electron change",
         sample::ELECTRON_DENSITY_DIFFERENCE_M3,
         axis,
-        HEIGHT,
+        subject.heights(),
     )?;
     Ok(finish(sketch.lines().errors(sample::ELECTRON_DENSITY_DIFFERENCE_SIGMA_M3).below_space()))
 }
@@ -55,7 +60,7 @@ pub fn mimic(subject: &Subject) -> Result<Panel> {
         "Mimicking electrons",
         sample::MIMIC_ELECTRON_DENSITY_M3,
         axis,
-        HEIGHT,
+        subject.levels(),
     )?;
     Ok(finish(sketch.lines().priors().where_measured()))
 }
@@ -88,7 +93,7 @@ struct Relative {
 fn relative(subject: &Subject, title: &str, fields: Relative) -> Result<Panel> {
     let Relative { field, sigma, reference } = fields;
     let axis = Axis::new("Less the reference", "%").with_zero();
-    let mut sketch = Sketch::new(subject, title, field, axis, HEIGHT)?.where_measured();
+    let mut sketch = Sketch::new(subject, title, field, axis, subject.levels())?.where_measured();
     let per_cent =
         |pass: &PassView, field| pass.combine(field, reference, |part, whole| 100.0 * part / whole);
     for pass in sketch.passes.clone() {

@@ -1,7 +1,7 @@
 //! Electron density.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{FEW, HEIGHT, Result, Sketch};
+use crate::plot::sketch::{FEW, Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Style};
 use occ_record::sample;
 
@@ -12,7 +12,8 @@ const ZOOM_KM: [f64; 2] = [30.0, 100.0];
 
 fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Electron density", "m⁻³").with_zero();
-    let mut sketch = Sketch::new(subject, title, sample::ELECTRON_DENSITY_M3, axis, HEIGHT)?;
+    let mut sketch =
+        Sketch::new(subject, title, sample::ELECTRON_DENSITY_M3, axis, subject.heights())?;
     // Many noise bands, one over another, would hide the lines.
     let passes = Some(sketch.detailed()).filter(|passes| passes.len() <= FEW);
     for pass in passes.unwrap_or_default() {

@@ -1,7 +1,7 @@
 //! Bending and refractivity, which air and electrons give opposite signs.
 
 use crate::plot::Subject;
-use crate::plot::sketch::{HEIGHT, IMPACT, Result, Sketch};
+use crate::plot::sketch::{IMPACT, Result, Sketch};
 use occ_figures::{Axis, Panel, Scale, Style};
 use occ_record::sample;
 
@@ -18,7 +18,8 @@ pub fn bending(subject: &Subject) -> Result<Panel> {
 
 fn refractivity_on<'a>(subject: &'a Subject, title: &str, scale: Scale) -> Result<Sketch<'a>> {
     let axis = Axis::new("n − 1", "").with_scale(scale).with_zero();
-    let sketch = Sketch::new(subject, title, sample::REFRACTIVITY, axis, HEIGHT)?.lines();
+    let sketch =
+        Sketch::new(subject, title, sample::REFRACTIVITY, axis, subject.heights())?.lines();
     Ok(sketch.errors(sample::REFRACTIVITY_SIGMA).detail(
         sample::REFRACTIVITY_PLASMA,
         Style::Dotted,
