@@ -61,10 +61,10 @@ fn one_band_is_not_misled_by_the_sun() {
     let kelvin = Check::against(&pass, &truth).temperature_k(50.0);
     println!("SIM-SUNLIT, one band: {kelvin:.2} K");
     assert!(kelvin < 5.0);
-    let (pass, truth) = retrieved("SUNLIT", "--no-sun", "--single-band");
+    let (pass, truth) = retrieved("SUNLIT", "--shape sphere", "--single-band");
     let uncorrected_k = Check::against(&pass, &truth).temperature_k(50.0);
-    println!("with --no-sun: {uncorrected_k:.2} K");
-    assert!(uncorrected_k > 3.0 * kelvin);
+    println!("as a sphere: {uncorrected_k:.2} K");
+    assert!(uncorrected_k > 15.0);
 }
 
 #[test]
