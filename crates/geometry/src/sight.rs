@@ -96,17 +96,35 @@ impl Sight {
     /// The downlink and the uplink about another centre, whose place and inertial velocity are in
     /// the planet's own axes. Also how much nearer the receiver that puts the closest approach.
     pub fn legs_about(&self, centre_km: &Vector, centre_km_s: &Vector) -> ([Line; 2], f64) {
+        let (to_inertial, look) = (self.fixed_to_inertial(), self.look(self.down));
+        let centre = State { km: to_inertial * centre_km, km_s: to_inertial * centre_km_s };
+        let line = |far: FarEnd| Line::between(self.craft - centre, far.state - centre);
+        ([self.down, self.up].map(line), centre.km.dot(&look))
+    }
+
+    /// For the downlink and the uplink: the planet-fixed directions of the straight line's closest
+    /// approach, and of the line itself from the spacecraft.
+    pub fn fixed_axes(&self) -> [[Vector; 2]; 2] {
+        let to_fixed = self.fixed_to_inertial().transpose();
+        [self.down, self.up].map(|far| {
+            let look = self.look(far);
+            let up = (self.craft.km - look * self.craft.km.dot(&look)).normalize();
+            [to_fixed * up, to_fixed * look]
+        })
+    }
+
+    fn look(&self, far: FarEnd) -> Vector {
+        (far.state.km - self.craft.km).normalize()
+    }
+
+    fn fixed_to_inertial(&self) -> nalgebra::Matrix3<f64> {
         // The spacecraft and the look are known in both frames, and give the same three axes in each.
         let axes = |craft: &Vector, look: &Vector| {
             let side = craft.cross(look).normalize();
             nalgebra::Matrix3::from_columns(&[*look, side, look.cross(&side)])
         };
-        let look = (self.down.state.km - self.craft.km).normalize();
-        let to_inertial = axes(&self.craft.km, &look)
-            * axes(&self.fixed_craft_km, &self.fixed_look.normalize()).transpose();
-        let centre = State { km: to_inertial * centre_km, km_s: to_inertial * centre_km_s };
-        let line = |far: FarEnd| Line::between(self.craft - centre, far.state - centre);
-        ([self.down, self.up].map(line), centre.km.dot(&look))
+        axes(&self.craft.km, &self.look(self.down))
+            * axes(&self.fixed_craft_km, &self.fixed_look.normalize()).transpose()
     }
 
     /// The planet-fixed, horizontal direction of the downlink where it is lowest, at `up`.

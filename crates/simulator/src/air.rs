@@ -4,7 +4,9 @@ use crate::draw::{Draw, Purpose};
 use crate::profile::{self, LOWEST_SURFACE_KM, Profile};
 use crate::settings::{AirSettings, Settings};
 use crate::soundings::Soundings;
+use crate::world::{Oblate, World};
 use anyhow::{Context, Result, ensure};
+use occ_geometry::Vector;
 use occ_physics::forward::{Atmosphere, Bump, Waves, grid_km, grid_with_step_km};
 use occ_physics::random::Random;
 use occ_record::{Body, Catalog};
@@ -32,18 +34,20 @@ const ANY_PRESSURE_PA: f64 = 1e100;
 /// Keeps densities positive where they underflow.
 const LEAST_DENSITY_M3: f64 = 1e-30;
 
-/// The undisturbed atmosphere, and the radius of the ground.
+/// The undisturbed atmosphere, and the ground.
 pub struct Air<'a> {
     settings: &'a AirSettings,
     pub body: Body,
     base: Atmosphere,
     soundings: Option<Soundings>,
-    pub surface_radius_km: f64,
+    oblate: Option<Oblate>,
+    /// The ground's level, which on a sphere is its radius.
+    pub ground_km: f64,
 }
 
 /// The air of one draw.
 pub struct Drawn {
-    pub atmosphere: Atmosphere,
+    pub world: World,
     /// The id of its profile in the file of atmospheres.
     pub sounding: Option<String>,
 }
@@ -70,9 +74,11 @@ impl<'a> Air<'a> {
             "--surface-km must lie between {LOWEST_SURFACE_KM} and {}",
             body.neutral_top_km
         );
+        let oblate = Oblate::new(settings, &body, catalog.sunlit_layer(body_name))?;
+        let levels = oblate.as_ref().map(|own| &own.levels);
         let from_file = |path: &Path| {
             let first = profile::records(path, body_name, catalog)?.into_iter().next();
-            let profile = Profile::new(first.context("it holds no profile")?, &body)?;
+            let profile = Profile::new(first.context("it holds no profile")?, &body, levels)?;
             let surface_radius_km = ground_km.max(profile.lowest_radius_km());
             ensure!(
                 surface_radius_km < body.radius_km + body.neutral_top_km,
@@ -83,24 +89,32 @@ impl<'a> Air<'a> {
                 surface_radius_km,
             ))
         };
-        let (base, surface_radius_km) = match &settings.profile {
+        let (mut base, ground_km) = match &settings.profile {
             None => (profile::mean(&body, levels_km(settings, &body, ground_km))?, ground_km),
             Some(path) => {
                 from_file(path).with_context(|| format!("the profile {}", path.display()))?
             }
         };
+        if let Some(oblate) = oblate.as_ref().filter(|_| settings.profile.is_none()) {
+            base.electrons_m3 = profile::layered_m3(&body, &oblate.unlit_layers, &base.radius_km);
+        }
         let soundings = |path: &Path| {
             let records = profile::records(path, body_name, catalog).context("--atmospheres")?;
-            Soundings::new(records, &body, &base, all.seed)
+            Soundings::new(records, &body, levels, &base, all.seed)
                 .with_context(|| format!("--atmospheres {}", path.display()))
         };
         let soundings = settings.atmospheres.as_deref().map(soundings).transpose()?;
-        Ok(Self { settings, body, base, soundings, surface_radius_km })
+        Ok(Self { settings, body, base, soundings, oblate, ground_km })
+    }
+
+    /// The ground's radius in the direction of a planet-fixed unit vector.
+    pub fn surface_radius_km(&self, up: &Vector) -> f64 {
+        self.oblate.as_ref().map_or(self.ground_km, |own| own.levels.radius_km(self.ground_km, up))
     }
 
     /// The base, with its warming and its layer of electrons.
-    pub fn nominal(&self) -> Result<Atmosphere> {
-        self.disturbed(&self.base, &Weather::CALM)
+    pub fn nominal(&self) -> Result<World> {
+        self.world(&self.base, &Weather::CALM, true)
     }
 
     /// A draw's own profile and weather, or `None` if all draws have the nominal air.
@@ -116,14 +130,21 @@ impl<'a> Air<'a> {
             weather.gravity_waves = Some(Waves::gravity(&mut draw.random(Purpose::GravityWaves)));
         }
         let sounding = self.soundings.as_ref().map(|soundings| soundings.of(draw));
-        let atmosphere = match sounding {
-            Some(sounding) => {
-                self.disturbed(&sounding.joined(&self.body, &self.base)?, &weather)?
+        let world = match sounding {
+            Some(own) => {
+                self.world(&own.joined(&self.body, &self.base)?, &weather, !own.has_electrons())?
             }
             None if weather.waves.is_none() && weather.gravity_waves.is_none() => return Ok(None),
-            None => self.disturbed(&self.base, &weather)?,
+            None => self.world(&self.base, &weather, true)?,
         };
-        Ok(Some(Drawn { atmosphere, sounding: sounding.map(|sounding| sounding.id.clone()) }))
+        Ok(Some(Drawn { world, sounding: sounding.map(|sounding| sounding.id.clone()) }))
+    }
+
+    /// Sunlit layers go only with the usual electrons, and not with those from a file.
+    fn world(&self, base: &Atmosphere, weather: &Weather, is_usual: bool) -> Result<World> {
+        let column = self.disturbed(base, weather)?;
+        let sunlit = is_usual.then_some(self.settings.ionosphere_scale * weather.electron_scale);
+        Ok(World { planet: self.oblate.as_ref().map(|own| own.planet(&column, sunlit)), column })
     }
 
     fn disturbed(&self, base: &Atmosphere, weather: &Weather) -> Result<Atmosphere> {

@@ -2,11 +2,11 @@
 
 use crate::air::Air;
 use crate::fault;
-use crate::rays::{self, Interval, Traced};
+use crate::rays::{Interval, Traced};
 use crate::schedule::Schedule;
 use crate::settings::Settings;
 use anyhow::{Context, Result, ensure};
-use occ_geometry::{Ends, Ephemeris, Precision};
+use occ_geometry::{Ends, Ephemeris, Precision, Sunlight};
 use occ_physics::numerics::gather;
 use occ_record::header::{Direction, Header, Link};
 use occ_record::{BandFields, sample};
@@ -42,15 +42,15 @@ pub struct Course {
 impl Plan<'_> {
     /// The pass whose occultation is nearest to `planet_et`.
     pub fn course(&self, mut link: Link, planet_et: f64) -> Result<Course> {
-        let (body, atmosphere) = (&self.air.body, self.air.nominal()?);
+        let (body, world) = (&self.air.body, self.air.nominal()?);
         let frequency_hz = link.frequency_hz.unwrap_or_default();
         let schedule = Schedule {
             settings: &self.settings.geometry,
             ephemeris: self.ephemeris,
             ends: self.ends,
             clock: self.clock,
-            medium: &rays::medium(&atmosphere, body.kappa_m3, frequency_hz)?,
-            surface_radius_km: self.air.surface_radius_km,
+            tracer: &world.tracer(body.kappa_m3, frequency_hz)?,
+            air: self.air,
             top_radius_km: body.radius_km + self.settings.geometry.top_km,
         };
         let (times, step_s) = schedule.times(planet_et)?;
@@ -65,10 +65,13 @@ impl Plan<'_> {
         let mut record = self.predicted(&scene, &link)?;
         link.frequency_hz = Some(record.require(sample::PREDICTED_HZ)?[times.len() / 2]);
         fault::stated_link(&self.settings.faults, &link).write(&mut record);
-        let interval = |&et: &f64| Interval::new(|et| scene.track.at(et), &link, et);
+        let middle = times.len() / 2;
+        let middle_et = times[middle] - scene.sights[middle].down_light_s;
+        let sun = Sunlight::new(self.ephemeris, self.ends.planet, middle_et)?;
+        let interval = |&et: &f64| Interval::new(|et| scene.track.at(et), &sun, &link, et);
         let intervals: Vec<Interval> = times.iter().map(interval).collect();
-        let traced = Traced::new(atmosphere, body.kappa_m3, &link, &intervals)?;
-        let rows = traced.heard_rows(self.air.surface_radius_km);
+        let traced = Traced::new(world, body.kappa_m3, &link, &intervals)?;
+        let rows = traced.heard_rows(self.air.ground_km);
         ensure!(
             rows.len() >= 2,
             "at those times the limb is not between the ends of the link, or the planet blocks it; change --start"

@@ -29,7 +29,9 @@ mod schedule;
 mod settings;
 mod soundings;
 mod template;
+mod truth_profile;
 mod volume;
+mod world;
 
 pub use fault::parse_fault;
 pub use noise::Preset;

@@ -72,6 +72,7 @@ impl Sky {
                 stations.iter().map(|station| (station.naif_id, station.site)).collect(),
             ),
         };
+        let (sin, cos) = settings.lat.to_radians().sin_cos();
         let scene = Scene {
             planet: planet(body)?,
             earth: planet(catalog.body("earth")?.1)?.elements,
@@ -80,7 +81,7 @@ impl Sky {
             receiver,
             lon_deg: settings.lon,
             lat_deg: settings.lat,
-            radius_km: air.surface_radius_km,
+            radius_km: air.surface_radius_km(&[cos, 0.0, sin].into()),
             et,
             is_ingress: settings.direction != Some(Direction::Egress),
         };
@@ -126,8 +127,7 @@ fn orbit(settings: &GeometrySettings, mission: &Mission, air: &Air) -> Result<Or
         .context("the catalogue gives the mission no `orbit`; add one, or give --kernels")?;
     let apoapsis_km = air.body.radius_km + usual.apoapsis_km;
     ensure!(
-        apoapsis_km > air.surface_radius_km + LEAST_APOAPSIS_KM
-            && usual.apoapsis_km >= usual.periapsis_km,
+        apoapsis_km > air.ground_km + LEAST_APOAPSIS_KM && usual.apoapsis_km >= usual.periapsis_km,
         "the mission's `orbit` is too low, or its apsides are swapped"
     );
     let limb_distance_km = settings.limb_distance_km.unwrap_or(usual.limb_distance_km);

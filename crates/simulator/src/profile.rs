@@ -2,9 +2,10 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use occ_exchange::import;
-use occ_physics::forward::{Atmosphere, chapman_m3, grid_km};
+use occ_physics::forward::{Atmosphere, Levels, chapman_m3, grid_km};
 use occ_physics::numerics::{Curve, gather, interpolate};
 use occ_physics::{BOLTZMANN_J_K, hydrostatic};
+use occ_record::header::{Header, Location};
 use occ_record::{Body, Catalog, fill, sample, sorted_rows};
 use occ_stream::{Input, Record};
 use std::path::Path;
@@ -45,14 +46,19 @@ pub fn mean(body: &Body, radius_km: Vec<f64>) -> Result<Atmosphere> {
     let pressure = Quantity { radius_km, values: air.pressure_pa() };
     let scale = bottom_pa / pressure.exponential_at(&[anchor_km])[0];
     air.density_m3.iter_mut().for_each(|density| *density *= scale);
+    air.electrons_m3 = layered_m3(body, &body.chapman_layers, &air.radius_km);
+    Ok(air)
+}
+
+/// The electrons of Chapman layers, each given by its peak, altitude and scale height.
+pub fn layered_m3(body: &Body, layers: &[[f64; 3]], radius_km: &[f64]) -> Vec<f64> {
     let electrons = |radius: &f64| {
         let layer = |&[peak_m3, peak_km, scale_km]: &[f64; 3]| {
             chapman_m3(peak_m3, radius - body.radius_km - peak_km, scale_km)
         };
-        body.chapman_layers.iter().map(layer).sum()
+        layers.iter().map(layer).sum()
     };
-    air.electrons_m3 = air.radius_km.iter().map(electrons).collect();
-    Ok(air)
+    radius_km.iter().map(electrons).collect()
 }
 
 /// Values at two or more rising radii.
@@ -112,6 +118,22 @@ fn radii_at_rest_km(body: &Body, pressure_pa: &[f64], temperature_k: &[f64]) -> 
     Ok(radius_km)
 }
 
+fn levelled(record: &Record, radius_km: Vec<f64>, levels: Option<&Levels>) -> Result<Vec<f64>> {
+    let Some(levels) = levels else { return Ok(radius_km) };
+    let each_deg = record.numbers(sample::LAT_DEG)?.unwrap_or_default();
+    let Some(usual_deg) = (Location::read(record)?.and_then(|own| own.lat_deg))
+        .or(each_deg.iter().copied().find(|deg| deg.is_finite()))
+    else {
+        return Ok(radius_km);
+    };
+    let level_km = |(row, km): (usize, f64)| {
+        let own_deg = each_deg.get(row).copied().filter(|deg| deg.is_finite());
+        let (sin, cos) = own_deg.unwrap_or(usual_deg).to_radians().sin_cos();
+        levels.level_km(&[km * cos, 0.0, km * sin].into())
+    };
+    Ok(radius_km.into_iter().enumerate().map(level_km).collect())
+}
+
 /// A profile from a user's file.
 pub struct Profile<'a> {
     body: &'a Body,
@@ -120,11 +142,13 @@ pub struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    pub fn new(record: Record, body: &'a Body) -> Result<Self> {
+    /// With `levels`, the heights of a profile that knows its latitude become level surfaces.
+    /// Those of any other are taken to be above the areoid.
+    pub fn new(record: Record, body: &'a Body, levels: Option<&Levels>) -> Result<Self> {
         let radius_km = if let Some(radius_km) = record.numbers(sample::RADIUS_KM)? {
-            radius_km
+            levelled(&record, radius_km, levels)?
         } else if let Some(altitude_km) = record.numbers(sample::ALTITUDE_KM)? {
-            altitude_km.iter().map(|km| km + body.radius_km).collect()
+            levelled(&record, altitude_km.iter().map(|km| km + body.radius_km).collect(), levels)?
         } else {
             let (pressure_pa, temperature_k) = (record.numbers(sample::PRESSURE_PA)?)
                 .zip(record.numbers(sample::TEMPERATURE_K)?)

@@ -1,10 +1,11 @@
 //! When the samples of a simulated pass are taken.
 
-use crate::rays::leg;
+use crate::air::Air;
+use crate::rays::{chords, leg};
 use crate::settings::GeometrySettings;
+use crate::world::Tracer;
 use anyhow::{Result, anyhow, ensure};
-use occ_geometry::{Ends, Ephemeris, GeometryError, Sight};
-use occ_physics::forward::Medium;
+use occ_geometry::{Ends, Ephemeris, GeometryError, Sight, Sunlight};
 use occ_physics::rays::Leg;
 use occ_record::header::Direction;
 use occ_time::Clock;
@@ -31,8 +32,8 @@ pub struct Schedule<'a> {
     pub ephemeris: &'a dyn Ephemeris,
     pub ends: Ends,
     pub clock: &'a Clock,
-    pub medium: &'a Medium,
-    pub surface_radius_km: f64,
+    pub tracer: &'a Tracer<'a>,
+    pub air: &'a Air<'a>,
     pub top_radius_km: f64,
 }
 
@@ -80,7 +81,10 @@ impl Schedule<'_> {
     /// From the last ray that clears the ground to the highest that is wanted.
     fn span(&self, planet_et: f64) -> Result<Span> {
         let grazing_et = self.graze(planet_et)?;
-        let (_, rising_km_s) = self.sight(grazing_et)?.downlink().impact;
+        let grazing = self.sight(grazing_et)?;
+        let (_, rising_km_s) = grazing.downlink().impact;
+        let sun =
+            Sunlight::new(self.ephemeris, self.ends.planet, grazing_et - grazing.down_light_s)?;
         let downlink = |et: f64| -> Option<Leg> {
             // The pass also ends where the kernels do.
             let Ok(sight) = self.sight(et) else { return None };
@@ -88,8 +92,9 @@ impl Schedule<'_> {
                 .filter(|leg| leg.straight.km_s / rising_km_s > LEAST_SPEED)
         };
         let is_heard = |et: f64| {
-            let ray = downlink(et).and_then(|leg| self.medium.trace(&leg));
-            ray.is_some_and(|ray| ray.radius_km >= self.surface_radius_km)
+            let chord = downlink(et).and_then(|_| chords(&self.sight(et).ok()?, &sun, et)[0]);
+            let passage = chord.and_then(|chord| self.tracer.trace(&chord));
+            passage.is_some_and(|own| own.level_km >= self.air.ground_km)
         };
         let is_low = |et: f64| {
             downlink(et).is_some_and(|leg| {
@@ -110,7 +115,10 @@ impl Schedule<'_> {
             .norm();
         let centre = planet_et + range_km / occ_physics::LIGHT_KM_S;
         let is_clear = |et: f64| {
-            self.sight(et).map(|sight| sight.downlink().lowest_km > self.surface_radius_km)
+            let clears = |sight: Sight| {
+                sight.downlink().lowest_km > self.air.surface_radius_km(&sight.tangent(0.0))
+            };
+            self.sight(et).map(clears)
         };
         // Outwards from the date, on both sides in turn.
         for stride in (0..(SEARCH_S / STRIDE_S) as i32).flat_map(|stride| [stride, -1 - stride]) {

@@ -1,7 +1,7 @@
 //! What is simulated.
 
 use crate::noise::Preset;
-use occ_record::header::{Direction, Fault, SimulatedNoise};
+use occ_record::header::{Direction, Fault, Shape, SimulatedNoise};
 use occ_tracking::{LinkSettings, PredictionSettings};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -96,6 +96,18 @@ pub struct AirSettings {
     pub waves_k: f64,
     /// The altitude at which the signal ends (by default, 2 on Mars).
     pub surface_km: Option<f64>,
+    /// On an oblate planet the air lies on level surfaces, and its heights count from the areoid.
+    pub shape: Shape,
+    /// There, about how much warmer the equator is than the poles at an equinox.
+    pub contrast_k: f64,
+    /// There, lay the ionosphere on the level surfaces too, whatever the Sun does.
+    pub no_sun: bool,
+    /// The power of the Sun's height that the layers' peaks go as (by default, Chapman's ½).
+    pub sun_power: Option<f64>,
+    /// Multiply the sunlit layers' scale heights by this.
+    pub ionosphere_width: Option<f64>,
+    /// The peak of the layer that needs no Sun (by default, 2 % of that under an overhead Sun).
+    pub night_m3: Option<f64>,
 }
 
 impl Default for AirSettings {
@@ -113,6 +125,12 @@ impl Default for AirSettings {
             variability_k: 0.0,
             waves_k: 0.0,
             surface_km: None,
+            shape: Shape::Sphere,
+            contrast_k: 0.0,
+            no_sun: false,
+            sun_power: None,
+            ionosphere_width: None,
+            night_m3: None,
         }
     }
 }

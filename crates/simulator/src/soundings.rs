@@ -4,7 +4,7 @@ use crate::draw::{Draw, Purpose};
 use crate::profile::{self, Profile, Quantity};
 use anyhow::{Context, Result, ensure};
 use occ_physics::BOLTZMANN_J_K;
-use occ_physics::forward::Atmosphere;
+use occ_physics::forward::{Atmosphere, Levels};
 use occ_record::{Body, sample};
 use occ_stream::Record;
 
@@ -31,13 +31,19 @@ pub struct Soundings(Vec<Sounding>);
 
 impl Soundings {
     /// Checks that each record can be joined to `usual`, and shuffles them by the seed.
-    pub fn new(records: Vec<Record>, body: &Body, usual: &Atmosphere, seed: u64) -> Result<Self> {
+    pub fn new(
+        records: Vec<Record>,
+        body: &Body,
+        levels: Option<&Levels>,
+        usual: &Atmosphere,
+        seed: u64,
+    ) -> Result<Self> {
         ensure!(!records.is_empty(), "it holds no profile");
         let mut all = Vec::new();
         let keys = Draw { seed, number: 0 }.random(Purpose::Atmosphere).normals(records.len());
         for (record, key) in records.into_iter().zip(keys) {
             let id = record.id();
-            let sounding = Sounding::new(record, body, usual);
+            let sounding = Sounding::new(record, body, levels, usual);
             all.push((key, sounding.with_context(|| format!("id {id:.200}"))?));
         }
         all.sort_by(|(one, _), (other, _)| one.total_cmp(other));
@@ -51,8 +57,13 @@ impl Soundings {
 }
 
 impl Sounding {
-    fn new(record: Record, body: &Body, usual: &Atmosphere) -> Result<Self> {
-        let (id, profile) = (record.id(), Profile::new(record, body)?);
+    fn new(
+        record: Record,
+        body: &Body,
+        levels: Option<&Levels>,
+        usual: &Atmosphere,
+    ) -> Result<Self> {
+        let (id, profile) = (record.id(), Profile::new(record, body, levels)?);
         let temperature_k = (profile.quantity(sample::TEMPERATURE_K, 1.0)?)
             .context("it has no `temperature_k`; run a density profile through occ-thermo")?;
         let at_bottom = |field: &str| {
@@ -73,6 +84,10 @@ impl Sounding {
              --body, or remove it from the file"
         );
         Ok(sounding)
+    }
+
+    pub fn has_electrons(&self) -> bool {
+        self.electrons_m3.is_some()
     }
 
     /// Air at rest on the levels of `usual`, with the profile's temperatures in its range and

@@ -13,8 +13,7 @@ use anyhow::{Context, Result};
 use occ_physics::numerics::add_scaled;
 use occ_physics::random::Random;
 use occ_record::catalog::body_name;
-use occ_record::header::Shape;
-use occ_record::header::{self, Header, Link, Truth};
+use occ_record::header::{self, Figure, Header, Link, Truth};
 use occ_record::{BandFields, Catalog, fill, sample};
 use occ_stream::{Record, Step};
 use occ_time::Clock;
@@ -51,7 +50,7 @@ impl<'a> Template<'a> {
             air: &air,
             ephemeris: sky.ephemeris(),
             ends: occ_tracking::internal::ends(&header, &link, catalog)?,
-            globe: Globe { shape: Shape::Sphere, no_sun: false, file: None, catalog },
+            globe: Globe { shape: settings.air.shape, no_sun: false, file: None, catalog },
             clock: &clock,
             header: &header,
         };
@@ -83,13 +82,13 @@ impl<'a> Template<'a> {
         let main = &mut draw.random(Purpose::Main);
         let mut truth = fill!(Truth {
             draw: number + 1,
-            surface_radius_km: self.air.surface_radius_km,
+            surface_radius_km: self.air.surface_radius_km(&nominal.lowest_up()),
             noise: Some(self.settings.noise.clone()),
         });
         let traced = match self.air.draw(draw, main)? {
             Some(own) => {
                 truth.atmosphere = own.sounding;
-                Cow::Owned(Traced::new(own.atmosphere, self.air.body.kappa_m3, link, intervals)?)
+                Cow::Owned(Traced::new(own.world, self.air.body.kappa_m3, link, intervals)?)
             }
             None => Cow::Borrowed(nominal),
         };
@@ -104,6 +103,11 @@ impl<'a> Template<'a> {
             write_band(&mut record, fields, band)?;
         }
         traced.write(&mut record);
+        if let Some(mut figure) = Figure::read(&record)?.filter(|_| traced.world.is_unlit()) {
+            // The retrieval must not correct for a Sun that did nothing.
+            figure.sunlit_layer = None;
+            figure.write(&mut record);
+        }
         truth.write(&mut record);
         record.log(self.step.clone(), &[]);
         Ok((record, traced))
@@ -118,7 +122,7 @@ impl<'a> Template<'a> {
         truth: &mut Truth,
     ) -> Result<Vec<Signal>> {
         let (link, times) = (&self.course.link, &self.noise.sampling.times);
-        let altitude_km = &traced.of_rays(|ray| ray.radius_km - self.air.body.radius_km);
+        let altitude_km = &traced.of_rays(|own| own.level_km - self.air.body.radius_km);
         let target = Target { link, times, altitude_km, uplink_hz: &traced.uplink_hz };
         let faults = target.place(&self.settings.faults, draw)?;
         let mut bands = self.signals(traced, altitude_km);

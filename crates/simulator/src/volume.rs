@@ -2,9 +2,9 @@
 
 use crate::orbit::Origin;
 use crate::template::Template;
+use crate::truth_profile;
 use anyhow::{Context, Result, bail, ensure};
 use occ_formats::level2::{Product, Row, label_text, table_text};
-use occ_physics::forward::Atmosphere;
 use occ_record::catalog::body_name;
 use occ_record::header::{self, BETWEEN_BANDS_HZ, Link};
 use occ_record::{BandFields, sample};
@@ -36,7 +36,7 @@ pub fn write_volume(template: &Template, folder: &Path) -> Result<Vec<Warning>> 
         let volume = scratch.path().join("volume");
         write_tables(&record, &volume.join("DATA/LEVEL02/CLOSED_LOOP"))?;
         write_kernels(&template.origin, &record.require(sample::ET_S)?, &volume)?;
-        std::fs::write(volume.join("truth_profile.csv"), profile_text(&traced.atmosphere)?)?;
+        std::fs::write(volume.join("truth_profile.csv"), truth_profile::text(&traced)?)?;
         let truth: serde_json::Value = record.get(header::TRUTH)?.context("no truth")?;
         std::fs::write(volume.join("truth.json"), format!("{truth:#}\n"))?;
         anyhow::Ok(std::fs::rename(&volume, folder)?)
@@ -140,18 +140,4 @@ fn write_kernels(origin: &Origin, times: &[f64], volume: &Path) -> Result<()> {
         writeln!(text, "  '{}'", pieces.join("+'\n  '"))?;
     }
     Ok(std::fs::write(volume.join("kernels.tm"), text + ")\n\\begintext\n")?)
-}
-
-fn profile_text(air: &Atmosphere) -> Result<String> {
-    let mut text =
-        String::from("radius_km,number_density_m3,electron_density_m3,pressure_pa,temperature_k\n");
-    for (level, pressure) in air.pressure_pa().into_iter().enumerate() {
-        let (radius, kelvin) = (air.radius_km[level], air.temperature_k[level]);
-        writeln!(
-            text,
-            "{radius:.6},{:.8e},{:.8e},{pressure:.8e},{kelvin:.6}",
-            air.density_m3[level], air.electrons_m3[level]
-        )?;
-    }
-    Ok(text)
 }

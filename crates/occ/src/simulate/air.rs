@@ -2,6 +2,7 @@
 
 use crate::flags;
 use occ_record::fill;
+use occ_record::header::Shape;
 use occ_simulator::AirSettings;
 use serde::Serialize;
 use std::path::PathBuf;
@@ -49,6 +50,32 @@ pub struct AirArgs {
     /// The altitude at which the signal ends [default: 2 on Mars]
     #[arg(long, value_name = "H", value_parser = flags::finite)]
     surface_km: Option<f64>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    planet: PlanetArgs,
+}
+
+#[derive(clap::Args, Clone, Serialize)]
+#[command(about = None, long_about = None, next_help_heading = "Planet")]
+struct PlanetArgs {
+    /// The planet's shape. On an oblate one, the heights in other flags count from the areoid
+    #[arg(long, value_enum, default_value = "sphere")]
+    shape: Shape,
+    /// Make the equator this much warmer than the poles at an equinox. The season shifts the pattern
+    #[arg(long, value_name = "K", default_value_t = AirSettings::default().contrast_k, value_parser = flags::finite)]
+    contrast_k: f64,
+    /// Lay the ionosphere on the level surfaces, whatever the Sun does
+    #[arg(long)]
+    no_sun: bool,
+    /// The layers' peaks go as the Sun's height to this power, from 0.3 to 0.7 [default: 0.5]
+    #[arg(long, value_name = "X", value_parser = flags::positive)]
+    sun_power: Option<f64>,
+    /// Multiply the sunlit layers' scale heights by this, from 0.5 to 2 [default: 1]
+    #[arg(long, value_name = "X", value_parser = flags::positive)]
+    ionosphere_width: Option<f64>,
+    /// The peak of a layer that is there by night as by day, per m³ [default: 3.4e9 on Mars]
+    #[arg(long, value_name = "NE", value_parser = flags::not_negative)]
+    night_m3: Option<f64>,
 }
 
 impl AirArgs {
@@ -65,7 +92,13 @@ impl AirArgs {
             ionosphere_scale: self.ionosphere_scale,
             variability_k: self.variability_k,
             waves_k: self.waves_k,
-            surface_km: self.surface_km
+            surface_km: self.surface_km,
+            shape: self.planet.shape,
+            contrast_k: self.planet.contrast_k,
+            no_sun: self.planet.no_sun,
+            sun_power: self.planet.sun_power,
+            ionosphere_width: self.planet.ionosphere_width,
+            night_m3: self.planet.night_m3,
         })
     }
 }

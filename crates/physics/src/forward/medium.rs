@@ -131,6 +131,11 @@ impl Medium {
         }
     }
 
+    /// The derivative of the bending with the impact parameter.
+    pub(super) fn bending_rad_km(&self, impact_km: f64) -> f64 {
+        self.at(impact_km).bending_rad_km
+    }
+
     /// The ray whose optical path between the ends is stationary. `None` if it
     /// would turn below the lowest level. Of several rays, it is one.
     pub fn trace(&self, leg: &Leg) -> Option<Ray> {

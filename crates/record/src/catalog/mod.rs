@@ -194,6 +194,13 @@ impl Catalog {
         Ok(())
     }
 
+    /// A body's main layer under an overhead Sun, if its ionosphere follows the Sun.
+    pub fn sunlit_layer(&self, body_name: &str) -> Option<[f64; 3]> {
+        look_up(&self.asymmetry, body_name, |_| &[])
+            .into_iter()
+            .find_map(|(_, own)| own.sunlit_layer)
+    }
+
     /// Adds the winds and the sunlit layer of the record's body to its `figure`.
     pub fn assign_asymmetry(&self, record: &mut Record) -> Result<()> {
         let own = look_up(&self.asymmetry, &body_name(record)?, |_| &[]);
