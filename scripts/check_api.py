@@ -34,7 +34,11 @@ TOOL_VERSION = "0.51.0"
 # Each lint, and the items that it may report. A constant is known by its old file.
 MOVED = {
     "enum_missing": ["occ::pass::Direction", "occ::pass::LinkKind"],
-    "function_missing": ["occ::import::is_gridded", "occ::pass::turnaround"],
+    "function_missing": [
+        "occ::import::is_gridded",
+        "occ::pass::turnaround",
+        "occ_geometry::find_kernels",
+    ],
     "pub_module_level_const_missing": [
         "S_OVER_X in file crates/occ/src/pass.rs",
         "TOOL in file crates/occ/src/stages/residuals/mod.rs",

@@ -1,10 +1,30 @@
-//! The check that stands between a binary kernel and SPICE. It is included by
-//! path, so that SPICE itself need not be built.
+//! One kernel, binary, in transfer format or text, and the values of its segments.
 #![no_main]
 
-#[path = "../../geometry/src/spice/daf.rs"]
-mod daf;
+use occ_kernels::{Library, Reader};
+use std::sync::Arc;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let _ = daf::check(&mut std::io::Cursor::new(bytes));
+    // A meta-kernel could name any file. Those are left to the target `search`.
+    if bytes.windows(15).any(|word| word == b"KERNELS_TO_LOAD") {
+        return;
+    }
+    let file = tempfile::NamedTempFile::new().expect("a scratch file");
+    std::fs::write(&file, bytes).expect("room for it");
+    let Ok(library) = Library::open(&[file.path().to_owned()]).map(Arc::new) else { return };
+    let reader = Reader::new(library.clone());
+    for subject in library.subjects() {
+        for reign in library.reigns(subject, f64::MIN..f64::MAX) {
+            let (start, end) = (reign.during.start, reign.during.end.next_down());
+            for et in [start, start.midpoint(end), end] {
+                assert_eq!(library.ruler(subject, et), Some(reign.segment));
+                if let Ok(Some(values)) = reader.values(reign.segment, et) {
+                    assert!(values.iter().flatten().all(|value| value.is_finite()));
+                    assert!(
+                        matches!(reader.piece_end(reign.segment, et), Ok(Some(end)) if end > et)
+                    );
+                }
+            }
+        }
+    }
 });

@@ -1,4 +1,4 @@
-//! Piecewise Chebyshev interpolation of many values at once.
+//! Chebyshev interpolation of many values at once.
 //!
 //! # References
 //! Trefethen (2013), Approximation Theory and Approximation Practice, chapters 3, 4 and 8.
@@ -7,8 +7,6 @@ use std::f64::consts::PI;
 
 /// Evaluations for each panel.
 const POINTS: usize = 14;
-/// A panel this short is accepted: it holds a jump in the function itself.
-const SHORTEST_S: f64 = 4.0;
 
 pub(crate) struct Panel<const N: usize> {
     pub start: f64,
@@ -17,14 +15,10 @@ pub(crate) struct Panel<const N: usize> {
 }
 
 impl<const N: usize> Panel<N> {
-    /// Covers `start` to `end` with panels, halving each until its last two
-    /// coefficients, which bound its error, are within `tolerance`.
-    pub fn cover<E>(
+    pub fn fit<E>(
         (start, end): (f64, f64),
-        tolerance: &[f64; N],
         function: &impl Fn(f64) -> Result<[f64; N], E>,
-        panels: &mut Vec<Self>,
-    ) -> Result<(), E> {
+    ) -> Result<Self, E> {
         let (centre, radius) = ((start + end) / 2.0, (end - start) / 2.0);
         let angle = |j: usize| PI * (j as f64 + 0.5) / POINTS as f64;
         let values = (0..POINTS)
@@ -40,23 +34,36 @@ impl<const N: usize> Panel<N> {
             }
         }
         (0..N).for_each(|i| coefficients[0][i] += values[0][i]);
-        let is_rough = |i: usize| {
-            coefficients[POINTS - 2..].iter().map(|tail| tail[i].abs()).sum::<f64>() > tolerance[i]
-        };
-        if end - start > SHORTEST_S && (0..N).any(is_rough) {
-            Self::cover((start, centre), tolerance, function, panels)?;
-            return Self::cover((centre, end), tolerance, function, panels);
-        }
-        panels.push(Self { start, end, coefficients });
-        Ok(())
+        Ok(Self { start, end, coefficients })
     }
 
-    pub fn at(&self, time: f64) -> [f64; N] {
-        let x = ((time - self.start) - (self.end - time)) / (self.end - self.start);
-        let mut values = [0.0; N];
+    /// The size of the last two coefficients, which bounds the error for a smooth function.
+    pub fn tail(&self) -> [f64; N] {
+        let last_two = &self.coefficients[POINTS - 2..];
+        std::array::from_fn(|i| last_two.iter().map(|coefficient| coefficient[i].abs()).sum())
+    }
+
+    /// The first `M` values at a time.
+    pub fn at<const M: usize>(&self, time: f64) -> [f64; M] {
+        self.after(time, 0.0)
+    }
+
+    /// The mean of the first `M` values between two offsets from a time. Gauss's three
+    /// points average a polynomial of fifth degree exactly.
+    pub fn mean<const M: usize>(&self, time: f64, offsets: std::ops::Range<f64>) -> [f64; M] {
+        let centre = offsets.start.midpoint(offsets.end);
+        let reach = (offsets.end - centre) * 0.6f64.sqrt();
+        let [early, middle, late]: [[f64; M]; 3] =
+            [-reach, 0.0, reach].map(|offset| self.after(time, centre + offset));
+        std::array::from_fn(|i| middle[i] + 5.0 / 18.0 * (early[i] + late[i] - 2.0 * middle[i]))
+    }
+
+    fn after<const M: usize>(&self, time: f64, offset: f64) -> [f64; M] {
+        let x = ((time - self.start) - (self.end - time) + 2.0 * offset) / (self.end - self.start);
+        let mut values = [0.0; M];
         let (mut before, mut now) = (1.0, x);
         for coefficient in &self.coefficients[1..] {
-            (0..N).for_each(|i| values[i] += now * coefficient[i]);
+            (0..M).for_each(|i| values[i] += now * coefficient[i]);
             (before, now) = (now, 2.0 * x * now - before);
         }
         std::array::from_fn(|i| values[i] + self.coefficients[0][i])

@@ -3,13 +3,18 @@
 use crate::error::GeometryError;
 use nalgebra::{Matrix3, Rotation3};
 use std::f64::consts::FRAC_PI_2;
-use std::ops::{Add, Sub};
+use std::ops::{Add, Range, Sub};
 
 pub type Vector = nalgebra::Vector3<f64>;
 
 /// NAIF codes.
 pub const SUN: i32 = 10;
 pub const EARTH: i32 = 399;
+/// Comets are numbered from here, and asteroids above them.
+pub(crate) const FIRST_SMALL_BODY: i32 = 1_000_000;
+
+/// How often an ephemeris is checked that does not say where its pieces join.
+const REGULAR_S: f64 = 10.0;
 
 /// Position and velocity.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,18 +55,21 @@ impl Sub for State {
 /// What an object is, so that an error can name the kind of kernel it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
+    /// Any natural body, or barycentre.
     Planet,
     Spacecraft,
     Station,
 }
 
 impl Role {
-    /// NAIF gives spacecraft negative codes, and stations those of 398000-399999.
+    /// NAIF gives spacecraft negative codes, and stations those of 398000-399999. Other
+    /// codes that no natural body can have are taken for users' own stations.
     pub fn of(id: i32) -> Self {
         match id {
             ..0 => Self::Spacecraft,
-            1000.. => Self::Station,
-            _ => Self::Planet,
+            // The moons of five digits are those that the giant planets had no room for.
+            0..1000 | 50_000..100_000 | FIRST_SMALL_BODY.. => Self::Planet,
+            _ => Self::Station,
         }
     }
 }
@@ -71,6 +79,18 @@ pub trait Ephemeris {
     fn state(&self, id: i32, et: f64) -> Result<State, GeometryError>;
     /// The rotation from J2000 to a body's own frame.
     fn rotation(&self, id: i32, et: f64) -> Result<Matrix3<f64>, GeometryError>;
+
+    /// The times within a span, in any order, between which an object's state is smooth,
+    /// or missing throughout. A [`Track`](crate::Track) checks itself between each two.
+    /// By default, every ten seconds.
+    fn joins(&self, _id: i32, span: Range<f64>) -> Result<Vec<f64>, GeometryError> {
+        Ok(regular_joins(span))
+    }
+}
+
+pub(crate) fn regular_joins(span: Range<f64>) -> Vec<f64> {
+    let [first, end] = [span.start, span.end].map(|et| (et / REGULAR_S).ceil() as i64);
+    (first..end).map(|step| step as f64 * REGULAR_S).collect()
 }
 
 /// The IAU's model of a body's rotation, in degrees, without its periodic terms.

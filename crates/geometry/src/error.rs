@@ -1,10 +1,11 @@
 //! What can be missing from, or wrong with, a set of kernels.
 
+use occ_kernels::KernelError;
 use std::path::PathBuf;
 
 #[derive(Debug, thiserror::Error)]
 pub enum GeometryError {
-    #[error("cannot read the kernel {}: {cause}; check the path", .path.display())]
+    #[error("cannot read the kernel {}: {cause}{}", .path.display(), advice(.cause))]
     Unreadable { path: PathBuf, cause: std::io::Error },
     #[error("the kernel {} is damaged or is not a SPICE kernel ({cause}); fetch it again", .path.display())]
     Damaged { path: PathBuf, cause: String },
@@ -21,16 +22,14 @@ pub enum GeometryError {
     )]
     NoCoverage { what: &'static str, id: i32, utc: String, remedy: &'static str },
     #[error(
-        "the kernels have no Earth orientation for station {id} at {utc}; add an Earth orientation kernel (binary PCK, such as earth_*.bpc) for that time and, for ESA stations, the frame kernel (FK) that defines EARTH_FIXED"
+        "the kernels have no Earth orientation for station {id} at {utc}; add an Earth orientation kernel (binary PCK, such as earth_*.bpc) for that time or, for a rough orientation of ESA's stations, a frame kernel (FK) that ties EARTH_FIXED to IAU_EARTH"
     )]
     NoEarthOrientation { id: i32, utc: String },
     #[error(
         "the kernels have no orientation of body {id} at {utc}; add a planetary constants kernel (PCK), such as pck00010.tpc"
     )]
     NoOrientation { id: i32, utc: String },
-    #[error(
-        "SPICE cannot use the kernels at {utc}: {cause}; one may be damaged, so fetch them again"
-    )]
+    #[error("SPICE cannot use the kernels at {utc}: {cause}")]
     Spice { utc: String, cause: String },
     #[error("cannot write the kernel {}: {cause}", .path.display())]
     Unwritable { path: PathBuf, cause: String },
@@ -38,4 +37,20 @@ pub enum GeometryError {
         "latitude {lat_deg}° is never on the limb seen from Earth on that date; choose one within ±{limit_deg:.1}°"
     )]
     NotOnLimb { lat_deg: f64, limit_deg: f64 },
+}
+
+/// A cause that is not the operating system's has its own remedy.
+fn advice(cause: &std::io::Error) -> &'static str {
+    if cause.kind() == std::io::ErrorKind::Other { "" } else { "; check the path" }
+}
+
+impl From<KernelError> for GeometryError {
+    fn from(error: KernelError) -> Self {
+        match error {
+            KernelError::Unreadable { path, cause } => Self::Unreadable { path, cause },
+            KernelError::Damaged { path, cause } => Self::Damaged { path, cause },
+            KernelError::NotFound { meta, listed } => Self::NotFound { meta, listed },
+            KernelError::NoKernels(path) => Self::NoKernels(path),
+        }
+    }
 }

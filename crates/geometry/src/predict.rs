@@ -60,6 +60,17 @@ impl Uplink {
         })
     }
 
+    /// Whether some ramp is open at every time from `start_et` to `end_et`.
+    pub fn is_known_over(&self, start_et: f64, end_et: f64) -> bool {
+        let first = self.pieces.partition_point(|(from, _)| *from <= start_et).saturating_sub(1);
+        let within = self.pieces[first..].windows(2).take_while(|pair| pair[1].0 <= end_et);
+        // A silence lies between the end of one ramp and the start of the next.
+        let mut silences = within.filter_map(|pair| Some(pair[0].1.end_et?.midpoint(pair[1].0)));
+        self.is_known_at(start_et)
+            && self.is_known_at(end_et)
+            && silences.all(|et| !(start_et..end_et).contains(&et) || self.is_known_at(et))
+    }
+
     /// The mean frequency from `start_et` to `end_et`.
     pub fn mean_hz(&self, start_et: f64, end_et: f64) -> f64 {
         let first = self.pieces.partition_point(|(from, _)| *from <= start_et).saturating_sub(1);
@@ -145,13 +156,8 @@ impl Model {
         receiver: &Calibration,
         transmitter: &Calibration,
     ) -> Passage {
-        // Gauss's three points average a polynomial of fifth degree exactly.
-        let offset = self.count_s / 2.0 * 0.6f64.sqrt();
-        let [early, middle, late] = [-offset, 0.0, offset].map(|offset| track.at(et + offset));
-        let [motion, shapiro, clocks] = std::array::from_fn(|part| {
-            middle.shifts[part]
-                + 5.0 / 18.0 * (early.shifts[part] + late.shifts[part] - 2.0 * middle.shifts[part])
-        });
+        let middle = track.at(et);
+        let [motion, shapiro, clocks] = track.mean_shifts(et, self.count_s);
         let [motion_now, ..] = middle.shifts;
         let pace = 1.0 + motion_now;
         let half_s = self.margin_s();

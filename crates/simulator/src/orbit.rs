@@ -4,11 +4,11 @@ use crate::air::Air;
 use crate::settings::GeometrySettings;
 use anyhow::{Context, Result, ensure};
 use occ_geometry::builtin::{Elements, Orbit, Planet, Receiver, Scene, System};
-use occ_geometry::{Ephemeris, Orientation, Site};
+use occ_geometry::{Ends, Ephemeris, Orientation, Site};
 use occ_record::catalog::Mission;
 use occ_record::header::{Direction, Link, LinkKind};
 use occ_record::{Body, Catalog};
-use occ_stream::Input;
+use occ_stream::{Input, Record};
 use occ_tracking::internal::Loaded;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -105,11 +105,11 @@ impl Sky {
         }
     }
 
-    /// The kernels, with their checksums.
-    pub fn inputs(&self) -> Vec<Input> {
+    /// The kernels that gave a pass, with their checksums.
+    pub fn inputs(&self, pass: &Record, ends: &Ends) -> Result<Vec<Input>> {
         match self {
-            Self::Invented(_) => Vec::new(),
-            Self::Kernels(loaded) => loaded.inputs.clone(),
+            Self::Invented(_) => Ok(Vec::new()),
+            Self::Kernels(loaded) => loaded.inputs(pass, ends),
         }
     }
 

@@ -58,7 +58,7 @@ impl<'a> Template<'a> {
         for path in [&settings.air.profile, &settings.air.atmospheres].into_iter().flatten() {
             step.inputs.extend(profile::input(path)?);
         }
-        step.kernels = sky.inputs();
+        step.kernels = sky.inputs(&course.record, &plan.ends)?;
         let noise = Generator::new(&settings.noise, sampling(&course)?, &course.link);
         let mut recorded = None;
         if !settings.recorded.files.is_empty() {

@@ -2,7 +2,7 @@
 //! limb lies between the ends of the link.
 
 use crate::arcs::LEAD_S;
-use occ_geometry::{Ends, Ephemeris, GeometryError, Sight};
+use occ_geometry::{Ends, Ephemeris, GeometryError, Precision, Sight, Track};
 use std::ops::Range;
 
 /// The time between looks. No occultation is over so soon.
@@ -25,8 +25,13 @@ pub struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    /// Whether the limb lies between the ends at a row.
-    fn look(&self, row: usize) -> Result<bool, GeometryError> {
+    /// Whether the limb lies between the ends at a row. A thorough look also finds a
+    /// hole that lies wholly within the row's margins.
+    fn look(&self, row: usize, is_thorough: bool) -> Result<bool, GeometryError> {
+        if is_thorough {
+            let time = &self.times[row..=row];
+            Track::new(self.ephemeris, self.ends, time, self.margin_s, Precision::Rays)?;
+        }
         let solve = |side: f64| {
             Sight::solve(self.ephemeris, self.ends, self.times[row] + side * self.margin_s)
         };
@@ -34,13 +39,13 @@ impl Survey<'_> {
     }
 
     /// Parts `rows` into spans, looking once in `stride_s`, and finding each edge by bisection.
+    /// With a stride of zero, it looks thoroughly at every row.
     pub fn spans(&self, rows: Range<usize>, stride_s: f64) -> Vec<Span> {
         let mut spans: Vec<Span> = Vec::new();
-        let mut row = rows.start;
+        let (mut row, look) = (rows.start, |row| self.look(row, stride_s == 0.0));
         while row < rows.end {
-            let seen = self
-                .look(row)
-                .map(|is_behind| Vec::from_iter(is_behind.then_some(self.times[row])));
+            let seen =
+                look(row).map(|is_behind| Vec::from_iter(is_behind.then_some(self.times[row])));
             match (spans.last_mut(), seen) {
                 (Some(Span { rows, behind_limb: Ok(all) }), Ok(new)) => {
                     all.extend(new);
@@ -50,7 +55,7 @@ impl Survey<'_> {
                 (Some(last), seen) => {
                     let between: Vec<usize> = (last.rows.end..row).collect();
                     last.rows.end +=
-                        between.partition_point(|&row| self.look(row).is_ok() != seen.is_ok());
+                        between.partition_point(|&row| look(row).is_ok() != seen.is_ok());
                     let start = last.rows.end;
                     spans.push(Span { rows: start..row + 1, behind_limb: seen });
                 }

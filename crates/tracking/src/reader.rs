@@ -154,7 +154,9 @@ impl<'a> Reader<'a> {
             let placed =
                 |error: Error| Err(if is_filed { error.context(place.clone()) } else { error });
             match one {
-                Found::Pass(pass, used) => outcome.push(Ok(self.logged(pass, inputs, used, kit))),
+                Found::Pass(pass, used) => {
+                    outcome.push(self.logged(pass, inputs, used, kit).or_else(placed))
+                }
                 Found::Uncovered(stretch, cause) => {
                     outcome.push(placed(Error::new(cause).context(stretch.describe(&kit.clock))))
                 }
@@ -168,11 +170,24 @@ impl<'a> Reader<'a> {
                 .for_each(|note| (self.note)(&format!("{file}: {note}")));
             outcome.sort_by_cached_key(|result| result.as_ref().map(first_utc).unwrap_or_default());
         }
+        // What was skipped may be what is missing, and no pass is there to warn of it.
+        if outcome.iter().all(Result::is_err) {
+            kit.loaded
+                .iter()
+                .filter_map(|loaded| loaded.skipped())
+                .for_each(|note| (self.note)(&note));
+        }
         outcome
     }
 
     /// Adds the step to a pass's history, with its own files and those `used` for it.
-    fn logged(&self, mut pass: Record, own: &[Input], used: Vec<Input>, kit: &Kit) -> Record {
+    fn logged(
+        &self,
+        mut pass: Record,
+        own: &[Input],
+        used: Vec<Input>,
+        kit: &Kit,
+    ) -> Result<Record> {
         match (&kit.found, &kit.loaded) {
             (Some(path), _) => pass.warn(TOOL, "kernels_from_volume", format!("no --kernels were given, so the volume's own were used: {}", path.display())),
             (_, None) => pass.warn(TOOL, "no_kernels", "without --kernels there is no geometry or location: occ-baseline will lack heights, and occ-bend rays"),
@@ -185,9 +200,11 @@ impl<'a> Reader<'a> {
                 step.inputs.push(input);
             }
         }
-        step.kernels = kit.loaded.as_ref().map(|loaded| loaded.inputs.clone()).unwrap_or_default();
+        if let Some(loaded) = &kit.loaded {
+            step.kernels = loaded.credit(&mut pass, self.catalog)?;
+        }
         pass.log(step, &[]);
-        pass
+        Ok(pass)
     }
 }
 

@@ -71,4 +71,8 @@ impl Ephemeris for System {
     fn rotation(&self, _: i32, et: f64) -> Result<Matrix3<f64>, GeometryError> {
         Ok(self.planet.1.rotation(et))
     }
+
+    fn joins(&self, _: i32, _: std::ops::Range<f64>) -> Result<Vec<f64>, GeometryError> {
+        Ok(Vec::new())
+    }
 }

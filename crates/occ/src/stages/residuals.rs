@@ -15,8 +15,7 @@ use std::path::PathBuf;
 /// Start a stream: frequency residuals and geometry, one record for each ingress or egress.
 ///
 /// With no path, stdin holds requests such as {"path":"VOLUME","kernels":"kernels.tm"},
-/// or records whose samples have a time and observed_hz. It runs one job unless
-/// --jobs is given, as each takes about 80 MB.
+/// or records whose samples have a time and observed_hz.
 #[derive(clap::Parser, Clone, Serialize)]
 #[command(name = "occ-residuals", version, allow_negative_numbers = true)]
 #[command(
@@ -96,9 +95,7 @@ fn as_text<S: serde::Serializer>(utc: &Option<Utc>, serializer: S) -> Result<S::
 }
 
 pub fn main() -> std::process::ExitCode {
-    let mut args: Args = occ_stream::parse_args();
-    // Each job would hold its own copy of SPICE's tables.
-    args.shared.common.jobs.get_or_insert(std::num::NonZeroUsize::MIN);
+    let args: Args = occ_stream::parse_args();
     let catalog = args.shared.catalog.load_or_exit(TOOL);
     let mut settings = fill!(Settings {
         kernels: args.kernels.clone(),

@@ -7,6 +7,7 @@ mod counts;
 mod cuts;
 mod edits;
 mod errors;
+mod kernels;
 mod noise;
 mod odf;
 mod odf_writer;

@@ -116,6 +116,59 @@ fn the_round_trip_light_time_is_the_archives() {
     assert!(largest < 0.1);
 }
 
+/// Column 11 holds Earth's ionosphere too, which the two bands tell apart. The rest
+/// depends on that day's weather, for which the standard atmosphere stands in.
+#[test]
+fn the_troposphere_is_the_archives() {
+    use occ_geometry::{Ends, Kernels, Precision, Track, predict::Model};
+    let Some(shared) = shared() else { return };
+    let corrections = text(
+        "awk '$11 > -9 { if (NR == FNR) s[$2] = $11; else if ($2 in s) print $4, $7, $9, $11, s[$2] }' \
+         $R/mars-express/*D2S*.TAB $R/mars-express/*D2X*.TAB",
+    );
+    let numbers =
+        |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<f64>>();
+    let rows: Vec<[f64; 5]> =
+        corrections.lines().map(|line| numbers(line).try_into().unwrap()).collect();
+    let kernels = Kernels::load(&[shared.join("simulated/SIM-CLEAN/kernels.tm")]).unwrap();
+    // Mars's centre stands in for the orbiter, whose kernel we lack.
+    let ends = Ends {
+        planet: 499,
+        planet_gm_km3_s2: 42828.37,
+        craft: 499,
+        receiver: 398990,
+        transmitter: Some(398990),
+    };
+    let times: Vec<f64> = rows.iter().map(|row| row[0]).collect();
+    let track = Track::new(&kernels, &ends, &times, 0.5, Precision::Rays).unwrap();
+    let model = Model {
+        clocks: false,
+        shapiro: false,
+        troposphere: true,
+        weather: None,
+        ionosphere: None,
+        count_s: 1.0,
+    };
+    let (mut from_column, mut from_air) = (Vec::new(), Vec::new());
+    for [et, up_hz, down_hz, x_hz, s_hz] in rows {
+        let plasma = |down_hz: f64| up_hz.powi(-2) + down_hz.powi(-2);
+        let gain = plasma(down_hz * 3.0 / 11.0) / plasma(down_hz);
+        let ionosphere_hz = (s_hz * 11.0 / 3.0 - x_hz) / (gain - 1.0);
+        let ours_hz = model.passage(&track, et).troposphere * down_hz;
+        from_column.push(100.0 * (ours_hz / x_hz - 1.0));
+        from_air.push(100.0 * (ours_hz / (x_hz - ionosphere_hz) - 1.0));
+    }
+    let range =
+        |all: &[f64]| [f64::min, f64::max].map(|pick| all.iter().copied().fold(f64::NAN, pick));
+    println!(
+        "troposphere in {} rows: {:.2?} % from column 11, {:.2?} % from it less its ionosphere",
+        from_air.len(),
+        range(&from_column),
+        range(&from_air)
+    );
+    assert!(from_air.len() > 2600 && worst(from_column) < 2.0 && worst(from_air) < 7.0);
+}
+
 #[test]
 fn real_kernels_give_states_in_both_byte_orders() {
     let Some(shared) = shared() else { return };

@@ -54,9 +54,7 @@ impl Signal {
     /// The mean frequency sent for each sample; NaN where no ramp was open.
     pub fn sent_hz(&self, uplink: &Uplink) -> Vec<f64> {
         let sent_hz = |passage: &Passage| match passage.sent_et {
-            [start, end] if uplink.is_known_at(start) && uplink.is_known_at(end) => {
-                uplink.mean_hz(start, end)
-            }
+            [start, end] if uplink.is_known_over(start, end) => uplink.mean_hz(start, end),
             _ => f64::NAN,
         };
         self.passages.iter().map(sent_hz).collect()

@@ -1,0 +1,54 @@
+//! What a file is, by its first bytes.
+
+use crate::error::Fault;
+
+/// Enough of a file to tell its format.
+pub(crate) const HEAD_BYTES: u64 = 128;
+
+pub(crate) enum Format {
+    Binary,
+    /// A binary kernel, spelled out as text by NAIF's `toxfr`.
+    Transfer,
+    Text,
+    /// Pointing, shapes or events, which play no part in a link's geometry.
+    Unneeded,
+}
+
+/// How files begin that are taken for kernels, and what to do about each.
+const IMPOSTORS: [(&[u8], &str); 11] = [
+    (b"\0\x05\x16\x07", "it is macOS's companion of a file; name the file without its `._`"),
+    (b"\x1f\x8b", "it is compressed; unpack it with gunzip"),
+    (b"\x1f\x9d", "it is compressed; unpack it with uncompress"),
+    (b"PK\x03\x04", "it is a zip archive; unpack it"),
+    (b"version https://git-lfs", "it is only Git LFS's pointer to the kernel; run `git lfs pull`"),
+    (
+        b"<!doctype html",
+        "it is a web page, saved in place of the kernel; download the kernel itself",
+    ),
+    (b"<html", "it is a web page, saved in place of the kernel; download the kernel itself"),
+    (b"'NAIF/DAF'", "it is in SPICE's first transfer format; convert it with NAIF's tobin"),
+    (b"'DAF/", "it is in SPICE's first transfer format; convert it with NAIF's tobin"),
+    (b"\xff\xfe", "it was saved as UTF-16; save it as plain text"),
+    (b"\xfe\xff", "it was saved as UTF-16; save it as plain text"),
+];
+
+impl Format {
+    pub fn of(head: &[u8]) -> Result<Self, Fault> {
+        let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+        let begins = |magic: &[u8]| {
+            text.get(..magic.len()).is_some_and(|start| start.eq_ignore_ascii_case(magic))
+        };
+        if let Some((_, cause)) = IMPOSTORS.iter().find(|(magic, _)| begins(magic)) {
+            return Err(Fault::Unusable((*cause).to_owned()));
+        }
+        let holds_pointing = text.windows(7).any(|word| word == b"'DAF/CK");
+        Ok(match () {
+            () if head.is_empty() => return Err(Fault::damage("it is empty")),
+            () if begins(b"DAF/CK") || begins(b"DAS/") || begins(b"DASETF") => Self::Unneeded,
+            () if begins(b"DAFETF") && holds_pointing => Self::Unneeded,
+            () if begins(b"DAFETF") => Self::Transfer,
+            () if begins(b"DAF/") || begins(b"NAIF/DAF") => Self::Binary,
+            () => Self::Text,
+        })
+    }
+}

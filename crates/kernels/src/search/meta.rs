@@ -1,0 +1,109 @@
+//! The files that a meta-kernel means.
+
+use super::folder::{find_kernels, is_unneeded};
+use crate::error::{Fault, KernelError};
+use crate::text::Pool;
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// The variables of a meta-kernel, which hold for that file alone.
+pub(crate) const VARIABLES: [&str; 3] = ["KERNELS_TO_LOAD", "PATH_SYMBOLS", "PATH_VALUES"];
+/// No file system takes a longer path.
+const LONGEST_PATH_BYTES: usize = 4096;
+
+/// Entries by their names in lower case.
+type Listing = HashMap<OsString, PathBuf>;
+
+/// The files that the meta-kernel with these `variables` lists, but for those that play no part.
+pub(crate) fn resolve(meta: &Path, variables: &Pool) -> Result<Vec<PathBuf>, KernelError> {
+    let unusable = |cause: String| Fault::Unusable(cause).in_file(meta);
+    let [listed, symbols, folders] = VARIABLES.map(|name| {
+        let strings = variables.joined_strings(name);
+        strings.ok_or_else(|| unusable(format!("{name} holds more than strings; quote each path")))
+    });
+    let (listed, symbols, folders) = (listed?, symbols?, folders?);
+    if symbols.len() != folders.len() {
+        let (symbols, folders) = (symbols.len(), folders.len());
+        return Err(unusable(format!(
+            "it has {symbols} PATH_SYMBOLS but {folders} PATH_VALUES; give each symbol one value"
+        )));
+    }
+    let home = meta.parent().filter(|home| !home.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut finder = Finder { home, listings: HashMap::new(), below: None };
+    let mut files = Vec::new();
+    for entry in listed.iter().filter(|entry| !is_unneeded(Path::new(entry))) {
+        let listed = substitute(entry.trim_start(), &symbols, &folders).ok_or_else(|| {
+            unusable(format!("the path {entry:.40}… is over {LONGEST_PATH_BYTES} bytes long"))
+        })?;
+        let found = finder.find(&listed);
+        files.push(found.ok_or(KernelError::NotFound { meta: meta.to_owned(), listed })?);
+    }
+    Ok(files)
+}
+
+/// Puts its folder in place of each `$SYMBOL`, the longest that fits. `None` if that grows too long.
+fn substitute(entry: &str, symbols: &[String], folders: &[String]) -> Option<String> {
+    let mut parts = entry.split('$');
+    let mut path = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let fitting = symbols.iter().zip(folders).filter(|(symbol, _)| part.starts_with(*symbol));
+        match fitting.max_by_key(|(symbol, _)| symbol.len()) {
+            Some((symbol, folder)) => path.extend([folder, &part[symbol.len()..]]),
+            None => path.extend(["$", part]),
+        }
+        if path.len() > LONGEST_PATH_BYTES {
+            break;
+        }
+    }
+    (path.len() <= LONGEST_PATH_BYTES).then(|| path.replace('\\', "/"))
+}
+
+struct Finder<'a> {
+    /// The meta-kernel's folder.
+    home: &'a Path,
+    listings: HashMap<PathBuf, Listing>,
+    /// The best kernel of each name below `home`.
+    below: Option<Listing>,
+}
+
+fn by_name(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
+    let named = |path: PathBuf| Some((path.file_name()?.to_ascii_lowercase(), path));
+    paths.into_iter().filter_map(named).collect()
+}
+
+impl Finder<'_> {
+    /// A path is tried as written, then from the meta-kernel's folder. If it is someone
+    /// else's path, ever shorter tails of it are tried from that folder and its parent,
+    /// in any letter case, and last the file's name anywhere below the folder.
+    fn find(&mut self, listed: &str) -> Option<PathBuf> {
+        let home = self.home;
+        let plain = [PathBuf::from(listed), home.join(listed)];
+        let parts: Vec<&str> = listed.split('/').filter(|part| !part.is_empty()).collect();
+        let mut tails = (0..parts.len())
+            .flat_map(|skip| [home.to_owned(), home.join("..")].map(|base| (base, &parts[skip..])));
+        let found = plain.into_iter().find(|path| path.is_file());
+        found.or_else(|| tails.find_map(|(base, tail)| self.descend(base, tail))).or_else(|| {
+            let below = self.below.get_or_insert_with(|| by_name(find_kernels(home)));
+            below.get(&OsString::from(parts.last()?.to_ascii_lowercase())).cloned()
+        })
+    }
+
+    /// The file at `parts` below `base`, in any letter case.
+    fn descend(&mut self, base: PathBuf, parts: &[&str]) -> Option<PathBuf> {
+        let step = |folder: PathBuf, part: &&str| {
+            if folder.join(part).exists() {
+                return Some(folder.join(part));
+            }
+            let listing = self.listings.entry(folder).or_insert_with_key(|folder| {
+                // A folder that cannot be listed is just not the place.
+                let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+                let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+                paths.sort();
+                by_name(paths)
+            });
+            listing.get(&OsString::from(part.to_ascii_lowercase())).cloned()
+        };
+        parts.iter().try_fold(base, step).filter(|path| path.is_file())
+    }
+}

@@ -1,0 +1,7 @@
+//! Text kernels: leap seconds, constants, frames and meta-kernels.
+
+pub(crate) mod parse;
+mod pool;
+
+pub use parse::Value;
+pub use pool::Pool;
