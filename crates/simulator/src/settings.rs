@@ -20,6 +20,8 @@ pub struct Settings {
     /// The records' id; several draws are numbered after it.
     pub id: String,
     pub air: AirSettings,
+    /// The shape that later stages will take the planet for (by default, its own).
+    pub retrieve_as: Option<Shape>,
     pub geometry: GeometrySettings,
     pub link: LinkSettings,
     /// 2 adds S band to an X-band downlink.
@@ -45,6 +47,7 @@ impl Default for Settings {
             seed: 1,
             id: "simulated".to_owned(),
             air: AirSettings::default(),
+            retrieve_as: None,
             geometry: GeometrySettings::default(),
             link: LinkSettings::default(),
             bands: 2,

@@ -50,7 +50,12 @@ impl<'a> Template<'a> {
             air: &air,
             ephemeris: sky.ephemeris(),
             ends: occ_tracking::internal::ends(&header, &link, catalog)?,
-            globe: Globe { shape: settings.air.shape, no_sun: false, file: None, catalog },
+            globe: Globe {
+                shape: Some(settings.retrieve_as.unwrap_or(settings.air.shape)),
+                no_sun: false,
+                file: None,
+                catalog,
+            },
             clock: &clock,
             header: &header,
         };

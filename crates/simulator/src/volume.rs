@@ -4,9 +4,9 @@ use crate::orbit::Origin;
 use crate::template::Template;
 use crate::truth_profile;
 use anyhow::{Context, Result, bail, ensure};
-use occ_formats::level2::{Product, Row, label_text, table_text};
+use occ_formats::level2::{Product, Row, label_text, oblate_label_text, table_text};
 use occ_record::catalog::body_name;
-use occ_record::header::{self, BETWEEN_BANDS_HZ, Link};
+use occ_record::header::{self, BETWEEN_BANDS_HZ, Header, Link, Shape};
 use occ_record::{BandFields, sample};
 use occ_stream::{Record, Warning};
 use occ_time::{Clock, Utc};
@@ -57,6 +57,8 @@ fn write_tables(record: &Record, folder: &Path) -> Result<()> {
     let (distance, differential) =
         (record.require(sample::DOWN_IMPACT_KM)?, differential_hz(record, &link)?);
     let stamp = stamp(clock.utc(times[0]));
+    let is_oblate = Shape::read(record)? == Some(Shape::Oblate);
+    let label_text = if is_oblate { oblate_label_text } else { label_text };
     std::fs::create_dir_all(folder)?;
     for fields in BandFields::BOTH.into_iter().filter(|fields| record.has(fields.observed)) {
         let (observed, predicted) =

@@ -47,7 +47,8 @@ impl FieldFile {
 /// The planet that passes are placed on.
 #[derive(Clone, Copy)]
 pub struct Globe<'a> {
-    pub shape: Shape,
+    /// With `None`, a record keeps its own shape, and is oblate if it has none.
+    pub shape: Option<Shape>,
     pub no_sun: bool,
     pub file: Option<&'a FieldFile>,
     pub catalog: &'a Catalog,
@@ -76,7 +77,7 @@ const FIELDS: [(&str, f64); 6] = [
 impl<'a> Globe<'a> {
     pub fn new(settings: &Settings, file: Option<&'a FieldFile>, catalog: &'a Catalog) -> Self {
         Self {
-            shape: settings.shape.unwrap_or(Shape::Oblate),
+            shape: settings.shape.or(file.map(|_| Shape::Oblate)),
             no_sun: settings.no_sun,
             file,
             catalog,
@@ -90,9 +91,10 @@ impl<'a> Globe<'a> {
         tangents: &[Option<Tangent>],
         lowest: Option<&Tangent>,
     ) -> Result<()> {
-        self.shape.write(record);
+        let shape = self.shape.or(Shape::read(record)?).unwrap_or(Shape::Oblate);
+        shape.write(record);
         record.set_numbers(sample::AREOID_RADIUS_KM, vec![f64::NAN; record.len()]);
-        let Some(lowest) = lowest.filter(|_| self.shape == Shape::Oblate) else { return Ok(()) };
+        let Some(lowest) = lowest.filter(|_| shape == Shape::Oblate) else { return Ok(()) };
         let body = self.catalog.body_of(record)?;
         self.file.map(|file| file.check(&body)).transpose()?;
         let field = Field::new(body.gravity(), self.file.map(|file| &file.harmonics));

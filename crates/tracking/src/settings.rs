@@ -25,7 +25,7 @@ pub struct Settings {
     pub until: Option<Utc>,
     /// Of an ODF, also the stretches that hold no usable occultation.
     pub keep_all: bool,
-    /// The planet's shape; oblate unless it is given.
+    /// The planet's shape; by default the record's own, or else oblate.
     pub shape: Option<Shape>,
     /// A SHADR table, in the place of J2.
     pub gravity_field: Option<PathBuf>,

@@ -149,6 +149,9 @@ fn to_raw(first: &Channel, second: Option<&Channel>, volume: Option<&str>) -> Re
         bail!("every row's observed frequency is fill");
     }
     let mut record = Record::new(id, rows.len());
+    if occ_formats::level2::is_simulated_sphere(&first.table) {
+        header::Shape::Sphere.write(&mut record);
+    }
     record.set(header::VOLUME, &volume);
     record.set(header::MISSION, mission);
     record.set(header::SIMULATED, &is_simulated.then_some(true));

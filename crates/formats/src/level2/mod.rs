@@ -7,7 +7,7 @@ mod write;
 
 pub use name::{Name, find_tables};
 pub use read::{is_table, parse_labelled, parse_rows, read};
-pub use write::{Product, label_text, table_text};
+pub use write::{Product, is_simulated_sphere, label_text, oblate_label_text, table_text};
 
 use std::path::PathBuf;
 

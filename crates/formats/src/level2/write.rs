@@ -1,8 +1,10 @@
 //! Writing a simulated level-2 table and its label.
 
-use super::Row;
+use super::{Row, Table};
+use crate::text;
 use occ_time::{Clock, DAY_S};
 use std::fmt::Write;
+use std::path::PathBuf;
 
 /// Each column's name, width and unit. Two spaces part the columns.
 const COLUMNS: [(&str, usize, &str); 17] = [
@@ -69,14 +71,34 @@ pub fn table_text(rows: &[Row]) -> String {
     text
 }
 
-/// The PDS3 label of a simulated table.
+/// What a label says of the planet that was simulated. Every release words a sphere's so.
+const OF_SPHERE: &str = "SIMULATED by occ-simulate. These are not measurements.";
+const OF_OBLATE: &str =
+    "SIMULATED by occ-simulate, on an oblate planet. These are not measurements.";
+
+/// The PDS3 label of a table that was simulated on a sphere.
 pub fn label_text(product: &Product) -> String {
+    described_label_text(product, OF_SPHERE)
+}
+
+/// The same, on an oblate planet.
+pub fn oblate_label_text(product: &Product) -> String {
+    described_label_text(product, OF_OBLATE)
+}
+
+/// Whether a table's label is one of [`label_text`].
+pub fn is_simulated_sphere(table: &Table) -> bool {
+    let says_so = |label: &PathBuf| text::read(label).is_ok_and(|text| text.contains(OF_SPHERE));
+    table.is_simulated && table.files.get(1).is_some_and(says_so)
+}
+
+fn described_label_text(product: &Product, description: &str) -> String {
     let Product { file, mission, target, station, rows } = product;
     let bytes: usize = COLUMNS.iter().map(|(_, width, _)| width + 2).sum();
     let mut text = format!(
         "PDS_VERSION_ID = PDS3\nRECORD_TYPE = FIXED_LENGTH\nRECORD_BYTES = {bytes}\nFILE_RECORDS = {rows}\n\
          ^DOPPLER_TABLE = \"{file}\"\nTARGET_NAME = \"{target}\"\nINSTRUMENT_HOST_ID = \"{mission}\"\n\
-         DSN_STATION_NUMBER = {station}\nDESCRIPTION = \"SIMULATED by occ-simulate. These are not measurements.\"\n\
+         DSN_STATION_NUMBER = {station}\nDESCRIPTION = \"{description}\"\n\
          OBJECT = DOPPLER_TABLE\n  INTERCHANGE_FORMAT = ASCII\n  ROWS = {rows}\n  COLUMNS = 17\n  ROW_BYTES = {bytes}\n"
     );
     let mut start = 1;

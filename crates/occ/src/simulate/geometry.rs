@@ -14,15 +14,19 @@ pub struct GeometryArgs {
     #[arg(short, long, value_name = "META.tm")]
     #[serde(skip)]
     kernels: Vec<PathBuf>,
+    /// Take the body, place and date from the first record of this file, and its orbit and link if it had kernels
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["date", "lon", "lat", "limb_distance_km", "vertical_speed_km_s"])]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub like: Option<PathBuf>,
     /// UTC at the planet; the nearest occultation is taken
     #[arg(long, value_name = "UTC", default_value_t = GeometrySettings::default().date)]
-    date: String,
+    pub date: String,
     /// East longitude of the invented orbit's occultation
     #[arg(long, value_name = "DEG", default_value_t = GeometrySettings::default().lon, value_parser = flags::finite, conflicts_with = "kernels")]
-    lon: f64,
+    pub lon: f64,
     /// Its latitude
     #[arg(long, value_name = "DEG", default_value_t = GeometrySettings::default().lat, value_parser = latitude, conflicts_with = "kernels")]
-    lat: f64,
+    pub lat: f64,
     /// Into the occultation or out of it [default: ingress; with kernels, whichever is nearer]
     #[arg(long, value_enum)]
     direction: Option<Direction>,

@@ -2,13 +2,14 @@
 
 mod air;
 mod geometry;
+mod like;
 mod noise;
 mod recorded;
 
 use crate::filter::Shared;
 use crate::flags::{self, LinkArgs, PredictionArgs};
-use anyhow::Result;
-use occ_record::header::{Fault, SimulatedNoise};
+use anyhow::{Context, Result};
+use occ_record::header::{Fault, Shape, SimulatedNoise};
 use occ_record::{Catalog, fill};
 use occ_simulator::{Band, Preset, Settings, TOOL, Template};
 use occ_stream::Step;
@@ -42,6 +43,15 @@ pub struct Args {
     #[command(flatten)]
     #[serde(flatten)]
     air: air::AirArgs,
+    /// Let later stages take the planet for this shape, to see what that costs [default: its own]
+    #[arg(
+        long,
+        value_name = "SHAPE",
+        value_enum,
+        conflicts_with = "volume",
+        help_heading = "Planet"
+    )]
+    retrieve_as: Option<Shape>,
     #[command(flatten)]
     #[serde(flatten)]
     geometry: geometry::GeometryArgs,
@@ -105,6 +115,7 @@ impl Args {
             seed: self.seed,
             id: self.id.clone(),
             air: self.air.settings(),
+            retrieve_as: self.retrieve_as,
             geometry: self.geometry.settings(),
             link: self.link.settings(),
             bands: self.bands,
@@ -115,6 +126,10 @@ impl Args {
             faults: self.fault.clone(),
             prediction: self.prediction.settings(),
         });
+        if let Some(file) = &self.geometry.like {
+            like::adopt(file, &mut settings)
+                .with_context(|| format!("--like {}", file.display()))?;
+        }
         if !self.noise_free {
             let preset = self.preset().sizes_at(settings.carrier_hz(catalog)?);
             (settings.noise, settings.recorded) =
@@ -131,7 +146,10 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<ExitCode> {
     let catalog = args.shared.catalog.load_or_exit(TOOL);
     let settings = args.settings(&catalog)?;
-    let logged = Logged { args, noise: args.preset(), sizes: &settings.noise };
+    let (geometry, flags) = (&settings.geometry, &mut args.clone());
+    (flags.geometry.date, flags.geometry.lon, flags.geometry.lat) =
+        (geometry.date.clone(), geometry.lon, geometry.lat);
+    let logged = Logged { args: flags, noise: args.preset(), sizes: &settings.noise };
     let template = Template::new(&settings, &catalog, Step::new(TOOL, &logged))?;
     let Some(folder) = &args.volume else {
         let draw = |number| vec![template.draw(number)];

@@ -60,9 +60,10 @@ pub struct Args {
 #[derive(clap::Args, Clone, Serialize)]
 #[command(about = None, long_about = None, next_help_heading = "The planet")]
 struct PlanetArgs {
-    /// The planet's shape, which later stages follow
-    #[arg(long, value_enum, default_value = "oblate", ignore_case = true)]
-    shape: Shape,
+    /// The planet's shape, which later stages follow [default: oblate, unless the record or a
+    /// label of occ-simulate says that it is a sphere]
+    #[arg(long, value_enum, ignore_case = true)]
+    shape: Option<Shape>,
     /// A gravity field as a PDS SHADR table, such as GMM-3, in the place of J2
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
@@ -105,13 +106,13 @@ pub fn main() -> std::process::ExitCode {
         from: args.odf.from,
         until: args.odf.until,
         keep_all: args.odf.keep_all,
-        shape: Some(args.planet.shape),
+        shape: args.planet.shape,
         gravity_field: args.planet.gravity_field.clone(),
         no_sun: args.planet.no_sun,
         link: args.link.settings(),
         prediction: args.prediction.settings(),
     });
-    if args.planet.shape == Shape::Sphere && args.planet.gravity_field.is_some() {
+    if args.planet.shape == Some(Shape::Sphere) && args.planet.gravity_field.is_some() {
         occ_stream::usage_error(
             TOOL,
             "a sphere has no gravity field; drop --shape sphere or --gravity-field",

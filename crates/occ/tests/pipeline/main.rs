@@ -21,6 +21,7 @@ mod round_trips;
 mod simulated_air;
 mod simulated_faults;
 mod simulated_noise;
+mod simulated_planet;
 mod stream_rules;
 mod support;
 mod volumes;

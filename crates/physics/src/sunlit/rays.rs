@@ -7,8 +7,9 @@ use crate::numerics::{Curve, interpolate};
 const POINTS: usize = 28;
 /// The errors of the model, as standard deviations. They are our assumptions: of the power of
 /// the Sun's height, of each layer's part, and of the heights, in the main scale height.
+/// Transport shapes the topside, so all of that layer's part may be wrong.
 const POWER_ERROR: f64 = 0.035;
-const LAYER_ERRORS: [f64; 3] = [0.08, 0.25, 0.5];
+const LAYER_ERRORS: [f64; 3] = [0.08, 0.25, 1.0];
 const HEIGHT_ERROR: f64 = 0.15;
 
 /// Two places on a ray, one to each side of its lowest point.
