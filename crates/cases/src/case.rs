@@ -1,10 +1,12 @@
 //! What a case file says.
 
+use crate::flags::Flags;
 use occ_stream::stage;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub const RESIDUALS: &str = "occ-residuals";
+pub const BASELINE: &str = "occ-baseline";
 pub const SELECT: &str = "occ-select";
 pub const COMPARE: &str = "occ-compare";
 
@@ -23,20 +25,6 @@ pub fn stage_tools() -> impl Iterator<Item = &'static str> {
 /// A tool's name in a case file, and in the names of its results.
 pub fn keyword(tool: &str) -> &str {
     tool.trim_start_matches("occ-")
-}
-
-/// Words for a tool, and where the user wrote them.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Flags {
-    pub words: Vec<String>,
-    pub origin: String,
-}
-
-impl Flags {
-    /// Whether a long flag is among them, with its value after a space or an equals sign.
-    pub fn has(&self, flag: &str) -> bool {
-        self.words.iter().any(|word| word.split('=').next() == Some(flag))
-    }
 }
 
 /// Flags by tool.

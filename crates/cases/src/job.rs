@@ -45,6 +45,9 @@ pub enum Action {
     Either { probe: String, filled: Pipe, empty: Pipe },
     /// The pipe writes the target itself, and needs the folder `clear` to be gone.
     Writes { pipe: Pipe, clear: Option<String> },
+    /// It is the outputs of these pipes, if the file `probe` has records. The report can do without
+    /// any of them, so one that fails is only told of.
+    Extras { probe: String, pipes: Vec<Pipe> },
     /// It is these files, one after another.
     Gather(Vec<String>),
 }
@@ -54,6 +57,7 @@ impl Action {
         match self {
             Self::Pipe(pipe) | Self::Writes { pipe, .. } => vec![pipe],
             Self::Either { filled, empty, .. } => vec![filled, empty],
+            Self::Extras { pipes, .. } => pipes.iter().collect(),
             Self::Gather(_) => Vec::new(),
         }
     }
@@ -61,7 +65,7 @@ impl Action {
     /// The files that it reads other than through arguments.
     pub fn inputs(&self) -> Vec<&String> {
         let own = match self {
-            Self::Either { probe, .. } => std::slice::from_ref(probe),
+            Self::Either { probe, .. } | Self::Extras { probe, .. } => std::slice::from_ref(probe),
             Self::Gather(files) => files,
             Self::Pipe(_) | Self::Writes { .. } => &[],
         };
@@ -92,8 +96,16 @@ pub fn run_job(target: &str, tools: &Path) -> Result<()> {
             }
             Action::Pipe(pipe) => run(pipe, Some(File::create(&part)?))?,
             Action::Either { probe, filled, empty } => {
-                let pipe = if open(probe)?.metadata()?.len() > 0 { filled } else { empty };
+                let pipe = if has_records(probe)? { filled } else { empty };
                 run(pipe, Some(File::create(&part)?))?;
+            }
+            Action::Extras { probe, pipes } => {
+                let (output, is_wanted) = (File::create(&part)?, has_records(probe)?);
+                for pipe in pipes.iter().filter(|_| is_wanted) {
+                    if let Err(error) = run(pipe, Some(output.try_clone()?)) {
+                        eprintln!("{target} is left incomplete: {error:#}");
+                    }
+                }
             }
             Action::Gather(files) => gather(files, File::create(&part)?)?,
         }
@@ -146,6 +158,10 @@ fn gather(files: &[String], mut output: File) -> Result<()> {
         std::io::copy(&mut open(file)?, &mut output)?;
     }
     Ok(())
+}
+
+fn has_records(file: &str) -> Result<bool> {
+    Ok(open(file)?.metadata()?.len() > 0)
 }
 
 fn open(file: &str) -> Result<File> {

@@ -9,6 +9,7 @@
 
 mod build;
 mod case;
+mod flags;
 mod folder;
 mod job;
 mod parse;

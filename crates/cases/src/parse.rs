@@ -1,13 +1,14 @@
 //! Reading a case file. Each line is a keyword and what follows it.
 
-use crate::case::{self, Case, Flags, Pass, Reference, Role, Stages};
+use crate::case::{self, Case, Pass, Reference, Role, Stages};
+use crate::flags::Flags;
 use crate::words;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use occ_formats::{FormatError, events, text};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-const KEYWORDS: &str = "title, note, event, events, pass, control, model, reference";
+const KEYWORDS: &str = "title, note, event, events, pass, control, simulate, for, model, reference";
 const EVENT_COLUMNS: &str = "start,end,name,kind,radar";
 /// The place of an event's name among them, counted from zero.
 const NAME_COLUMN: usize = 2;
@@ -48,6 +49,9 @@ struct Draft<'a> {
     case: Case,
     /// For all the passes.
     stages: Stages,
+    stand_ins: Flags,
+    /// For single passes: a pass's name, a tool, and flags.
+    own_stages: Vec<(String, &'static str, Flags)>,
     /// Each row of an event, and its line.
     events: Vec<(usize, String)>,
     /// The line of each pass, by its name.
@@ -56,8 +60,8 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn new(path: &'a Path) -> Self {
-        let (case, stages, events, lines) = Default::default();
-        Self { path, case, stages, events, lines }
+        let (case, stages, stand_ins, own_stages, events, lines) = Default::default();
+        Self { path, case, stages, stand_ins, own_stages, events, lines }
     }
 
     fn origin(&self, number: usize) -> String {
@@ -80,6 +84,10 @@ impl<'a> Draft<'a> {
             "reference" => self.case.reference = reference(rest)?,
             "pass" => self.take_pass(Role::Judged, rest, number)?,
             "control" => self.take_pass(Role::Control, rest, number)?,
+            "simulate" => {
+                self.stand_ins = Flags { words: words::split(rest)?, origin: self.origin(number) };
+            }
+            "for" => self.take_own_stage(rest, number)?,
             _ => self.take_stage(&keyword, rest, self.origin(number))?,
         }
         Ok(())
@@ -100,14 +108,26 @@ impl<'a> Draft<'a> {
 
     /// A later line for a stage replaces an earlier one.
     fn take_stage(&mut self, keyword: &str, rest: &str, origin: String) -> Result<()> {
-        let Some(tool) = case::stage_tools().find(|tool| case::keyword(tool) == keyword) else {
-            let stages: Vec<&str> = case::stage_tools().map(case::keyword).collect();
-            bail!(
+        let tool = stage_tool(keyword).with_context(|| {
+            format!(
                 "it begins with `{keyword:.40}`; write {KEYWORDS}, or a stage: {}",
-                stages.join(", ")
-            );
-        };
+                stage_names()
+            )
+        })?;
         self.stages.insert(tool, Flags { words: words::split(rest)?, origin });
+        Ok(())
+    }
+
+    fn take_own_stage(&mut self, rest: &str, number: usize) -> Result<()> {
+        const EXAMPLE: &str = "`for 2936 baseline --mask-km 60:70`";
+        let mut words = words::split(rest)?.into_iter();
+        let (name, stage) = (words.next().zip(words.next()))
+            .with_context(|| format!("it needs a pass, a stage and flags, like {EXAMPLE}"))?;
+        let tool = stage_tool(&stage.to_lowercase()).with_context(|| {
+            format!("`{stage:.40}` is no stage; write one of {}, like {EXAMPLE}", stage_names())
+        })?;
+        let flags = Flags { words: words.collect(), origin: self.origin(number) };
+        self.own_stages.push((name, tool, flags));
         Ok(())
     }
 
@@ -159,9 +179,26 @@ impl<'a> Draft<'a> {
         );
         for pass in &mut self.case.passes {
             pass.stages = self.stages.clone();
+            pass.stand_in = self.stand_ins.under(&pass.stand_in);
+        }
+        for (name, tool, own) in self.own_stages {
+            let pass = self.case.passes.iter_mut().find(|pass| pass.name == name);
+            let pass = pass.with_context(|| {
+                format!("{}: no `pass` or `control` line has the name `{name:.40}`", own.origin)
+            })?;
+            let flags = pass.stages.entry(tool).or_default();
+            *flags = flags.under(&own);
         }
         Ok(self.case)
     }
+}
+
+fn stage_tool(keyword: &str) -> Option<&'static str> {
+    case::stage_tools().find(|tool| case::keyword(tool) == keyword)
+}
+
+fn stage_names() -> String {
+    case::stage_tools().map(case::keyword).collect::<Vec<_>>().join(", ")
 }
 
 /// An event's cells without a comment. Its name is free text, and quoted cells have no comments.
@@ -242,6 +279,26 @@ mod tests {
     }
 
     #[test]
+    fn one_passs_flags_lie_over_the_cases_and_masks_add_up() -> Result<()> {
+        let text = "FOR 'a b' Baseline --degree=2 --mask-km -5:3  # a slew\npass 'a b' --lat -5\npass 2\n\
+            baseline --degree 1 -q --mask-km 1:2 --above-km 300\nfor 'a b' baseline --mask-km 7:8\n\
+            for 2 thermo --top-km 60\nsimulate --lat 10 --shape oblate";
+        let overrules = ["thermo --top-km 70 --prior none".to_owned()];
+        let case = parse(text, Path::new("my.case"), &overrules)?;
+        let flags = |pass: usize, tool: &str| case.passes[pass].stages[tool].words.join(" ");
+        assert_eq!(
+            flags(0, "occ-baseline"),
+            "-q --mask-km 1:2 --above-km 300 --degree=2 --mask-km -5:3 --mask-km 7:8"
+        );
+        assert_eq!(flags(1, "occ-baseline"), "--degree 1 -q --mask-km 1:2 --above-km 300");
+        assert_eq!(flags(0, "occ-thermo"), "--top-km 70 --prior none");
+        assert_eq!(flags(1, "occ-thermo"), "--prior none --top-km 60");
+        assert_eq!(case.passes[0].stand_in.words, ["--shape", "oblate", "--lat", "-5"]);
+        assert_eq!(case.passes[1].stand_in.words, ["--lat", "10", "--shape", "oblate"]);
+        Ok(())
+    }
+
+    #[test]
     fn a_fault_is_named_with_its_line() {
         for (line, words) in [
             ("passs 2", "`passs`"),
@@ -252,6 +309,9 @@ mod tests {
             ("reference level5", "`level5`"),
             ("model absent.csv # why", "absent.csv does not exist"),
             ("events", "name of a file"),
+            ("for 1", "a pass, a stage and flags"),
+            ("for 1 --mask-km 1:2", "`--mask-km` is no stage"),
+            ("for 01 thermo --top-km 60", "the name `01`"),
             ("title Again", "already a title"),
             ("event 2011-06-05,yesterday", "yesterday"),
             ("event 2011-06-05,2011-06-01", "ends before it starts"),

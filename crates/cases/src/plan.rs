@@ -1,6 +1,7 @@
 //! The files that a case needs, and the tools that make each.
 
-use crate::case::{self, COMPARE, Case, Flags, Pass, RESIDUALS, Reference, Role, SELECT};
+use crate::case::{self, BASELINE, COMPARE, Case, Pass, RESIDUALS, Reference, Role, SELECT};
+use crate::flags::Flags;
 use crate::job::{Action, Call, Pipe};
 use crate::volumes::Archive;
 use anyhow::{Context, Result, ensure};
@@ -13,17 +14,22 @@ const CONTROLS: &str = "controls.ndjson";
 const COMPARED: &str = "compared.ndjson";
 const CLASSIC_CONTROLS: &str = "classic-controls.ndjson";
 const CLASSIC: &str = "classic.ndjson";
+const QUIET: &str = "quiet.ndjson";
 
 /// The rms by which stand-ins' temperatures differ, unless their lines say: a round choice.
 const STAND_IN_VARIABILITY_K: &str = "3";
-/// The thesis's method: one band, a tuned line, and the top at 80 km.
-const CLASSIC_PIPE: [&str; 5] = [
-    "occ-baseline -q --single-band --degree 1 --tune",
+/// The thesis's method: a sphere, one band, a tuned line, and the top at 80 km.
+const CLASSIC_RESIDUALS: &str = "--quiet --shape sphere";
+const CLASSIC_BASELINE: &str = "-q --single-band --degree 1 --tune";
+const CLASSIC_PIPE: [&str; 4] = [
     "occ-bend -q --single-band --method classic",
     "occ-abel -q",
     "occ-thermo -q --prior none --top-km 80",
     "occ-uncert -q --method withers",
 ];
+/// A quiet sunlit pass, and the stages that retrieve it.
+const QUIET_PASS: &str = "occ-simulate -q --shape oblate --noise-free --bands 1";
+const QUIET_PIPE: [&str; 4] = ["occ-baseline -q", "occ-bend -q", "occ-abel -q", "occ-thermo -q"];
 /// From a stand-in without noise to a profile like the archive's.
 const LEVEL4_PIPE: [&str; 5] =
     ["occ-baseline", "occ-bend", "occ-abel", "occ-thermo --top-km 60 --prior none", "occ-uncert"];
@@ -80,6 +86,7 @@ pub fn plan(case: &Case, data: Option<&Data>) -> Result<Plan> {
             CLASSIC_CONTROLS,
         ));
     }
+    gathered.quiet = members.iter().map(|member| planner.quiet(member)).collect();
     for member in controls {
         let (ours, classic) = planner.retrieve(member)?;
         gathered.controls.push(ours);
@@ -111,6 +118,11 @@ impl Member<'_> {
         call_with(tool, self.pass.stages.get(tool), more)
     }
 
+    /// Its flags for a stage, which may be none.
+    fn flags(&self, tool: &str) -> Flags {
+        self.pass.stages.get(tool).cloned().unwrap_or_default()
+    }
+
     /// Simulates the stand-in, whose name seeds its weather and its noise.
     fn simulate(&self, more: &[&str]) -> Call {
         let (flags, seed) = (&self.pass.stand_in, self.pass.seed().to_string());
@@ -127,6 +139,7 @@ struct Gathered {
     controls: Vec<String>,
     classic: Vec<String>,
     classic_controls: Vec<String>,
+    quiet: Vec<String>,
 }
 
 /// What one pass is compared with, other than controls.
@@ -154,18 +167,48 @@ impl Planner<'_> {
 
     /// Plans a pass up to its profiles, and gives their files: ours, and the classic method's.
     fn retrieve(&mut self, member: &Member) -> Result<(String, String)> {
-        let residuals = self.residuals(member)?;
-        let mut last = residuals.clone();
+        let (events, mut needs) = self.events()?;
+        let source = self.source(member, &mut needs)?;
+        let select = member.stage(SELECT, events);
+        let calls = vec![member.stage(RESIDUALS, source.clone()), select.clone()];
+        let residuals = Action::Pipe(pipe(None, calls));
+        let mut last = self.add(member.records("residuals"), needs.clone(), residuals);
         for tool in case::retrieval_tools() {
             let action = Action::Pipe(pipe(Some(&last), vec![member.stage(tool, Vec::new())]));
             last = self.add(member.records(case::keyword(tool)), Vec::new(), action);
         }
-        let classic = Action::Pipe(pipe(Some(&residuals), CLASSIC_PIPE.map(fixed_call).into()));
-        Ok((last, self.add(member.records("classic"), Vec::new(), classic)))
+
+        // The classic method keeps the user's word on the data, but not on the planet or the fit.
+        let is_of_data =
+            |flag: &str| !["--shape", "--gravity-field", "--quiet", "-q"].contains(&flag);
+        let mut calls = vec![
+            call_with(
+                RESIDUALS,
+                Some(&member.flags(RESIDUALS).only(is_of_data)),
+                [split(CLASSIC_RESIDUALS), source].concat(),
+            ),
+            select,
+            call_with(BASELINE, Some(&member.flags(BASELINE).masks()), split(CLASSIC_BASELINE)),
+        ];
+        calls.extend(CLASSIC_PIPE.map(fixed_call));
+        Ok((last, self.add(member.records("classic"), needs, Action::Pipe(pipe(None, calls)))))
     }
 
-    fn residuals(&mut self, member: &Member) -> Result<String> {
-        let (events, mut needs) = self.events()?;
+    /// Plans a quiet pass at the member's place, retrieved as a sphere and as what it is.
+    fn quiet(&mut self, member: &Member) -> String {
+        let probe = member.records("residuals");
+        let retrieved_as = |shape: &str| {
+            let mut simulate = fixed_call(&format!("{QUIET_PASS} --retrieve-as {shape}"));
+            let id = format!("--id={}", member.pass.name);
+            simulate.arguments.extend([format!("--like={probe}"), id]);
+            pipe(None, [simulate].into_iter().chain(QUIET_PIPE.map(fixed_call)).collect())
+        };
+        let pipes = ["sphere", "oblate"].map(retrieved_as).into();
+        self.add(member.records("quiet"), Vec::new(), Action::Extras { probe, pipes })
+    }
+
+    /// What occ-residuals is to read. A stand-in's volume is planned, and added to `needs`.
+    fn source(&mut self, member: &Member, needs: &mut Vec<String>) -> Result<Vec<String>> {
         let mut source = Vec::new();
         if let Some(volume) = member.volume {
             let kernels = self.data.and_then(|data| data.kernels.as_deref());
@@ -179,8 +222,7 @@ impl Planner<'_> {
             source.extend([format!("--kernels={kernels}"), volume]);
             needs.push(kernels);
         }
-        let calls = vec![member.stage(RESIDUALS, source), member.stage(SELECT, events)];
-        Ok(self.add(member.records("residuals"), needs, Action::Pipe(pipe(None, calls))))
+        Ok(source)
     }
 
     /// The flags for all lists of events, and the case's own list if it has one.
@@ -263,13 +305,14 @@ impl Planner<'_> {
     }
 
     fn report(&mut self, gathered: Gathered) -> Result<()> {
-        let Gathered { compared, controls, mut classic, classic_controls } = gathered;
+        let Gathered { compared, controls, mut classic, classic_controls, quiet } = gathered;
         classic.push(CLASSIC_CONTROLS.to_owned());
         for (target, files) in [
             (COMPARED, compared),
             (CONTROLS, controls),
             (CLASSIC, classic),
             (CLASSIC_CONTROLS, classic_controls),
+            (QUIET, quiet),
         ] {
             self.add(target.to_owned(), Vec::new(), Action::Gather(files));
         }
@@ -277,7 +320,8 @@ impl Planner<'_> {
         arguments.extend(self.case.title.iter().map(|title| format!("--title={title}")));
         arguments.extend(self.case.notes.iter().map(|note| format!("--note={note}")));
         arguments.extend([format!("--classic={CLASSIC}"), format!("--missing={MISSING}")]);
-        needs.extend([CLASSIC, MISSING].map(str::to_owned));
+        arguments.push(format!("--quiet-passes={QUIET}"));
+        needs.extend([CLASSIC, MISSING, QUIET].map(str::to_owned));
         let empty = pipe(Some(COMPARED), vec![call_with("occ-report", None, arguments)]);
         let mut filled = empty.clone();
         filled.calls[0].arguments.push(format!("--controls={CONTROLS}"));
@@ -294,14 +338,18 @@ fn pipe(input: Option<&str>, calls: Vec<Call>) -> Pipe {
 /// A tool with the user's flags, and then `more`.
 fn call_with(tool: &str, flags: Option<&Flags>, more: Vec<String>) -> Call {
     let own = flags.iter().flat_map(|flags| flags.words.iter().cloned());
-    let origin = flags.map(|flags| flags.origin.clone());
+    let origin = flags.map(|flags| flags.origin.clone()).filter(|origin| !origin.is_empty());
     Call { tool: tool.to_owned(), arguments: own.chain(more).collect(), origin }
 }
 
 /// A command of our own, whose words hold no blanks.
 fn fixed_call(command: &str) -> Call {
     let (tool, flags) = command.split_once(' ').unwrap_or((command, ""));
-    call_with(tool, None, flags.split_whitespace().map(str::to_owned).collect())
+    call_with(tool, None, split(flags))
+}
+
+fn split(flags: &str) -> Vec<String> {
+    flags.split_whitespace().map(str::to_owned).collect()
 }
 
 fn flag(name: &str, path: &Path) -> Result<String> {

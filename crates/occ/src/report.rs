@@ -31,6 +31,9 @@ struct Args {
     /// Records of the same passes by the classic single-band method, matched by id
     #[arg(long, value_name = "FILE")]
     classic: Option<PathBuf>,
+    /// Records of simulated quiet passes at the same places, whose errors are shown
+    #[arg(long, value_name = "FILE")]
+    quiet_passes: Option<PathBuf>,
     /// A list of events or radar blackouts for the timeline; may be repeated
     #[arg(long, value_name = "FILE")]
     events: Vec<PathBuf>,
@@ -58,6 +61,7 @@ fn run(args: Args) -> Result<bool> {
         events: plot::read_events(&args.events)?,
         controls: args.controls.as_deref().map_or(Ok(Vec::new()), read_passes)?,
         classic: args.classic.as_deref().map_or(Ok(Vec::new()), read_passes)?,
+        quiet: args.quiet_passes.as_deref().map_or(Ok(Vec::new()), read_passes)?,
         missing: args.missing.as_deref().map_or(Ok(Vec::new()), read_lines)?,
     });
     let (passes, is_complete) = crate::plot::read_stdin(TOOL);

@@ -169,8 +169,8 @@ fn an_edit_of_the_case_remakes_only_what_it_bears_on() {
         rm out/my/passes/1/uncert.ndjson; rebuilt"#,
         builders()
     ));
-    let second = "2/abel 2/baseline 2/bend 2/classic 2/classic-compare 2/compare 2/residuals \
-        2/thermo 2/uncert classic compared report.html";
+    let second = "2/abel 2/baseline 2/bend 2/classic 2/classic-compare 2/compare 2/quiet \
+        2/residuals 2/thermo 2/uncert classic compared quiet report.html";
     let wanted = ["", "report.html", second, "1/compare 1/uncert compared report.html"];
     assert_eq!(lines.lines().collect::<Vec<_>>(), wanted);
 }
@@ -190,7 +190,7 @@ fn changed_data_is_seen_with_no_program_but_make() {
         builders()
     ));
     let compared = "1/classic-compare 1/compare classic compared report.html";
-    assert_eq!(lines.lines().collect::<Vec<_>>(), ["", "12", "heating", compared, compared]);
+    assert_eq!(lines.lines().collect::<Vec<_>>(), ["", "14", "heating", compared, compared]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod calibration;
+mod case_passes;
 mod cases;
 mod counts;
 mod cuts;

@@ -11,6 +11,7 @@ pub struct Report {
     /// The passes, then the controls.
     pub records: Vec<PassView>,
     pub classic: Vec<PassView>,
+    pub quiet: Vec<PassView>,
     pub events: Vec<Event>,
     pub missing: Vec<String>,
     /// Whether every record on stdin could be read.

@@ -5,6 +5,7 @@ mod content;
 mod drawings;
 mod page;
 mod provenance;
+mod quiet;
 mod tables;
 mod verdict;
 
@@ -25,6 +26,8 @@ pub struct Settings {
     pub controls: Vec<PassView>,
     /// The same passes by the classic single-band method, matched by id.
     pub classic: Vec<PassView>,
+    /// Simulated quiet passes at the same places, whose errors are shown.
+    pub quiet: Vec<PassView>,
     /// Events and radar blackouts for the timeline.
     pub events: Vec<Event>,
     /// The volumes that were not found.
@@ -41,6 +44,7 @@ impl Default for Settings {
             details: 24,
             controls: Vec::new(),
             classic: Vec::new(),
+            quiet: Vec::new(),
             events: Vec::new(),
             missing: Vec::new(),
             is_complete: true,
@@ -50,8 +54,17 @@ impl Default for Settings {
 
 /// The report of the passes, as HTML.
 pub fn html(mut records: Vec<PassView>, settings: Settings) -> String {
-    let Settings { title, notes, details, mut controls, classic, events, missing, is_complete } =
-        settings;
+    let Settings {
+        title,
+        notes,
+        details,
+        mut controls,
+        classic,
+        quiet,
+        events,
+        missing,
+        is_complete,
+    } = settings;
     // A quiet pass that is also on stdin is shown once, as a pass.
     let is_new = |control: &PassView| {
         !records
@@ -62,6 +75,16 @@ pub fn html(mut records: Vec<PassView>, settings: Settings) -> String {
     controls.iter_mut().for_each(|control| control.role = Role::Control);
     records.extend(controls);
     plot::dress(&mut records);
-    page::page(&Report { title, notes, details, records, classic, events, missing, is_complete })
-        .into_string()
+    page::page(&Report {
+        title,
+        notes,
+        details,
+        records,
+        classic,
+        quiet,
+        events,
+        missing,
+        is_complete,
+    })
+    .into_string()
 }

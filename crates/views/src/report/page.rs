@@ -1,7 +1,7 @@
 //! The report's frame: its head, banners and sections.
 
 use super::content::Report;
-use super::{drawings, provenance, tables, verdict};
+use super::{drawings, provenance, quiet, tables, verdict};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use occ_figures::visible;
 
@@ -38,6 +38,7 @@ fn sections(report: &Report) -> Vec<Section> {
     add("profiles", "Profiles in numbers", "", tables::profiles(report));
     let opening = "The classic method uses one band, so it reads electrons in the neutral air as a change of temperature.";
     add("classic", "Beside the classic method", opening, classic);
+    add("quiet", "What a quiet pass would seem to be", quiet::OPENING, quiet::errors(report));
     let opening = "What the retrieved electrons would take from an echo off the ground.";
     add("radar", "Radar attenuation", opening, tables::radar(report));
     add("each", "Each pass", "", drawings::each_pass(report));

@@ -1,0 +1,49 @@
+//! A tool's flags, and laying one line's over another's.
+
+/// Masks add up. Any other flag replaces an earlier one of the same name.
+const MASK: &str = "--mask-";
+
+/// Words for a tool, and where the user wrote them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Flags {
+    pub words: Vec<String>,
+    pub origin: String,
+}
+
+/// A flag's name, without any value after an equals sign.
+fn name(word: &str) -> &str {
+    word.split('=').next().unwrap_or(word)
+}
+
+/// Values such as `-5` and `-.5:3` are not.
+fn is_flag(word: &str) -> bool {
+    word.starts_with('-') && word.trim_start_matches('-').starts_with(char::is_alphabetic)
+}
+
+impl Flags {
+    /// Whether a long flag is among them, with its value after a space or an equals sign.
+    pub fn has(&self, flag: &str) -> bool {
+        self.words.iter().any(|word| name(word) == flag)
+    }
+
+    /// The flags whose names are wanted, each with its values.
+    pub fn only(&self, is_wanted: impl Fn(&str) -> bool) -> Self {
+        let each = self.words.chunk_by(|_, next| !is_flag(next));
+        let words = each.filter(|flag| is_wanted(name(&flag[0]))).flatten().cloned().collect();
+        Self { words, origin: self.origin.clone() }
+    }
+
+    pub fn masks(&self) -> Self {
+        self.only(|flag| flag.starts_with(MASK))
+    }
+
+    /// These flags, with `later` ones laid over them.
+    pub fn under(&self, later: &Self) -> Self {
+        let mut kept = self.only(|flag| flag.starts_with(MASK) || !later.has(flag));
+        if kept.words.is_empty() {
+            return later.clone();
+        }
+        kept.words.extend_from_slice(&later.words);
+        Self { words: kept.words, origin: format!("{} and {}", self.origin, later.origin) }
+    }
+}

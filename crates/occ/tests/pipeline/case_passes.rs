@@ -1,0 +1,41 @@
+//! A case's word on single passes, and the quiet passes in its report.
+
+use crate::support::*;
+
+#[test]
+fn one_passs_flags_are_replayed_and_remake_only_that_pass() {
+    let lines = text(
+        r#"printf '%s\n' 'simulate --top-km 600' 'pass 1' 'pass 2' 'thermo --top-km 60' > my.case
+        occ-case my.case >&2; touch mark; sleep 0.05
+        echo 'for 2 thermo --top-km 45  # a slew above' >> my.case; occ-case my.case >&2
+        cd out/my/passes; find . -name '*.ndjson' -newer ../../../mark | LC_ALL=C sort | xargs
+        jq '.atmosphere.top_km / 5 | round * 5' 1/compare.ndjson 2/compare.ndjson | xargs"#,
+    );
+    assert_eq!(lines, "./2/compare.ndjson ./2/thermo.ndjson ./2/uncert.ndjson\n60 45\n");
+    refused(
+        r"printf 'pass 1\nfor 1 abel --wrong' > my.case; occ-case my.case",
+        &["--wrong", "my.case: line 2"],
+    );
+}
+
+#[test]
+fn the_report_shows_what_a_sphere_makes_of_a_quiet_sunlit_pass() {
+    let html = text(
+        "mkdir data; cp -r $T/SIM-CLEAN data/2936; echo 'pass 2936' > my.case
+         occ-case my.case --data data -k $T/kernels >&2
+         jq -e '.shape == \"sphere\"' out/my/classic.ndjson >&2; cat out/my/report.html",
+    );
+    let section = html.split("<section id=\"quiet\">").nth(1).unwrap();
+    let rows = section.split("</table>").next().unwrap().split("<tr>").skip(2);
+    let cells = |row: &str| -> Vec<String> {
+        let words = |cell: &str| cell.split(['>', '<']).nth(1).unwrap().replace('−', "-");
+        row.split("<td").skip(1).map(words).collect()
+    };
+    let rows: Vec<Vec<String>> = rows.map(cells).collect();
+    let [sphere, ours] = &rows[..] else { panic!("{rows:?}") };
+    assert_eq!((&*sphere[1], &*ours[1]), ("a sphere", "flattened and sunlit"));
+    assert!((sphere[0].parse::<f64>().unwrap() - 72.67).abs() < 0.15);
+    // The reference volume at that place is 25 K too warm at 50 km, as a sphere.
+    let [sphere_k, ours_k] = [sphere, ours].map(|row| row[5].parse::<f64>().unwrap());
+    assert!((12.0..40.0).contains(&sphere_k) && ours_k.abs() < 2.0, "{rows:?}");
+}

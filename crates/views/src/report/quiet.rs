@@ -1,0 +1,82 @@
+//! What a method makes of a simulated quiet pass at each pass's place.
+
+use super::cells::{number, table};
+use super::content::Report;
+use crate::pass::{PassView, coordinate};
+use maud::Markup;
+use occ_record::{sample, sorted_rows};
+
+pub const OPENING: &str = "SIMULATED. Each row is a pass without noise at the real one's place and time, on a \
+    flattened planet whose ionosphere follows the Sun. Nothing happens in its air, so each figure is an error \
+    of the method: retrieved less true, by altitude. A blank lies outside the profile.";
+
+const TEMPERATURES_KM: [f64; 4] = [20.0, 40.0, 50.0, 60.0];
+/// The electrons are judged in the main layers.
+const LAYERS_KM: std::ops::Range<f64> = 100.0..300.0;
+
+pub fn errors(report: &Report) -> Option<Markup> {
+    #[rustfmt::skip]
+    let headings = [
+        "At the place of", "Zenith angle (°)", "Retrieved as", "Bands", "20 km (K)", "40 km (K)",
+        "50 km (K)", "60 km (K)", "Electrons at 100-300 km, largest (% of the peak)",
+    ];
+    let row = |pass: &PassView| {
+        let [a, b, c, d] = TEMPERATURES_KM.map(|km| signed(temperature_error_k(pass, km)));
+        let shape = match (pass.has(sample::AREOID_RADIUS_KM), pass.has(sample::REFRACTIVITY_SUN)) {
+            (false, _) => "a sphere",
+            (true, false) => "flattened",
+            (true, true) => "flattened and sunlit",
+        };
+        [
+            pass.id.clone(),
+            number(pass.identity.location.sza_deg, 1),
+            shape.to_owned(),
+            super::cells::shown(&pass.results.bands),
+            a,
+            b,
+            c,
+            d,
+            number(electron_error_percent(pass), 1),
+        ]
+    };
+    table(headings, report.quiet.iter().map(row))
+}
+
+fn signed(value: Option<f64>) -> String {
+    value.map(|own| format!("{own:+.1}").replace('-', "−")).unwrap_or_default()
+}
+
+/// A field against the heights in another.
+struct Profile(Vec<(f64, f64)>);
+
+impl Profile {
+    fn of(pass: &PassView, height: &str, field: &str) -> Option<Self> {
+        let (km, values) = (pass.get(height)?, pass.get(field)?);
+        Some(Self(
+            sorted_rows(&[km, values]).into_iter().map(|row| (km[row], values[row])).collect(),
+        ))
+    }
+
+    /// On the line between two levels.
+    fn at(&self, km: f64) -> Option<f64> {
+        let above = self.0.partition_point(|&(own, _)| own < km);
+        let (&(low_km, low), &(high_km, high)) =
+            (self.0.get(above.checked_sub(1)?)?, self.0.get(above)?);
+        Some(low + (high - low) * (km - low_km) / (high_km - low_km))
+    }
+}
+
+fn temperature_error_k(pass: &PassView, km: f64) -> Option<f64> {
+    let own = Profile::of(pass, sample::ALTITUDE_KM, sample::TEMPERATURE_K)?;
+    let truth = Profile::of(pass, coordinate::TRUE_ALTITUDE_KM, sample::TRUE_TEMPERATURE_K)?;
+    Some(own.at(km)? - truth.at(km)?)
+}
+
+fn electron_error_percent(pass: &PassView) -> Option<f64> {
+    let own = Profile::of(pass, sample::ALTITUDE_KM, sample::ELECTRON_DENSITY_M3)?;
+    let truth = Profile::of(pass, coordinate::TRUE_ALTITUDE_KM, sample::TRUE_ELECTRON_DENSITY_M3)?;
+    let peak_m3 = truth.0.iter().map(|&(_, m3)| m3).reduce(f64::max).filter(|&m3| m3 > 0.0)?;
+    let in_layers = own.0.iter().filter(|(km, _)| LAYERS_KM.contains(km));
+    let errors_m3 = in_layers.filter_map(|&(km, m3)| Some((m3 - truth.at(km)?).abs()));
+    Some(100.0 * errors_m3.reduce(f64::max)? / peak_m3)
+}
