@@ -13,6 +13,7 @@ pub mod mcd;
 pub mod netcdf;
 pub mod number;
 pub mod pds;
+pub mod ropp;
 pub mod shadr;
 pub mod table;
 pub mod text;

@@ -3,8 +3,8 @@
 use crate::air::Air;
 use crate::settings::GeometrySettings;
 use anyhow::{Context, Result, ensure};
-use occ_geometry::builtin::{Elements, Orbit, Planet, Receiver, Scene, System};
-use occ_geometry::{Ends, Ephemeris, Orientation, Site};
+use occ_geometry::builtin::{Orbit, Planet, Receiver, Scene, System};
+use occ_geometry::{Ends, Ephemeris, Site};
 use occ_record::catalog::Mission;
 use occ_record::header::{Direction, Link, LinkKind};
 use occ_record::{Body, Catalog};
@@ -140,26 +140,7 @@ fn orbit(settings: &GeometrySettings, mission: &Mission, air: &Air) -> Result<Or
 }
 
 fn planet(body: &Body) -> Result<Planet> {
-    let orbit = body
-        .orbit
-        .context("the catalogue gives the body no `orbit`; add one, or give --kernels")?;
-    Ok(Planet {
-        id: body.naif_id,
-        gm_km3_s2: body.gm_m3_s2 / 1e9,
-        elements: Elements {
-            semi_major_au: orbit.semi_major_au,
-            eccentricity: orbit.eccentricity,
-            inclination_deg: orbit.inclination_deg,
-            mean_longitude_deg: orbit.mean_longitude_deg,
-            perihelion_longitude_deg: orbit.perihelion_longitude_deg,
-            node_longitude_deg: orbit.node_longitude_deg,
-        },
-        orientation: Orientation {
-            pole_ra_deg: orbit.pole_ra_deg,
-            pole_dec_deg: orbit.pole_dec_deg,
-            meridian_deg: orbit.meridian_deg,
-        },
-    })
+    body.builtin_planet().context("the catalogue gives the body no `orbit`; add one, or give --kernels")
 }
 
 /// The stations whose sites the catalogue gives.

@@ -56,6 +56,20 @@ impl<'a> LinkGeometry<'a> {
         })
     }
 
+    /// A one-way link whose sights are given. `ephemeris` has only the planet and the Sun,
+    /// and the track is empty.
+    pub(crate) fn of_sights(
+        ephemeris: &'a dyn Ephemeris,
+        body: &Body,
+        times: &[f64],
+        sights: Vec<Sight>,
+    ) -> Result<Self, GeometryError> {
+        let (planet, planet_gm_km3_s2) = (body.naif_id, body.gm_m3_s2 / 1e9);
+        let ends = Ends { planet, planet_gm_km3_s2, craft: 0, receiver: 0, transmitter: None };
+        let empty = Self::new(ephemeris, ends, body, &[], (0.0, Precision::Rays))?;
+        Ok(Self { times: times.to_vec(), sights, ..empty })
+    }
+
     /// The straight downlink's lowest altitude, and its rate.
     pub fn height(&self, row: usize) -> (f64, f64) {
         let level = self.level(row);

@@ -2,7 +2,7 @@
 
 use crate::raw::Raw;
 use crate::settings::Settings;
-use crate::{odf, tables};
+use crate::{odf, ropp, tables};
 use anyhow::{Context, Result, anyhow};
 use occ_exchange::import;
 use occ_formats::{dsn, level2};
@@ -24,7 +24,7 @@ enum Kind {
     /// Tables whose bands and receivers are paired.
     Level2,
     Odf,
-    /// Any one file that occ-import reads.
+    /// ROPP's netCDF, or any one file that occ-import reads.
     Other,
 }
 
@@ -148,8 +148,11 @@ impl Job {
             Kind::Odf => {
                 odf::read(&self.files[0], settings, catalog, clock).with_context(|| self.name())
             }
-            Kind::Other => import::read(&self.files[0], &import::Settings::default(), catalog)
-                .map(|records| records.into_iter().map(as_raw).collect()),
+            Kind::Other => match ropp::read(&self.files[0]).transpose() {
+                Some(read) => read.with_context(|| self.name()),
+                None => import::read(&self.files[0], &import::Settings::default(), catalog)
+                    .map(|records| records.into_iter().map(as_raw).collect()),
+            },
         };
         raws.unwrap_or_else(|error| vec![Err(error)])
     }

@@ -21,7 +21,9 @@ mod raw;
 mod reader;
 mod recording;
 mod residuals;
+mod ropp;
 mod settings;
+mod states;
 mod tables;
 mod work;
 

@@ -9,6 +9,7 @@ use crate::prediction::CardFile;
 use crate::ramps::RampFile;
 use crate::raw::Raw;
 use crate::settings::Settings;
+use crate::states;
 use crate::work::Work;
 use anyhow::{Context, Error, Result, anyhow};
 use occ_geometry::Ephemeris;
@@ -189,6 +190,7 @@ impl<'a> Reader<'a> {
         kit: &Kit,
     ) -> Result<Record> {
         match (&kit.found, &kit.loaded) {
+            _ if states::are_given(&pass) => {}
             (Some(path), _) => pass.warn(TOOL, "kernels_from_volume", format!("no --kernels were given, so the volume's own were used: {}", path.display())),
             (_, None) => pass.warn(TOOL, "no_kernels", "without --kernels there is no geometry or location: occ-baseline will lack heights, and occ-bend rays"),
             _ => {}

@@ -39,7 +39,7 @@ impl Recording {
         let Raw { mut record, distance_km, cuts, mut routine, .. } = raw;
         ensure!(
             record.has(sample::OBSERVED_HZ),
-            "this is neither a request, which has `path`, nor a pass whose samples have a time and `observed_hz`"
+            "this is neither a request, which has `path`, nor a pass whose samples have a time and `observed_hz`, or state vectors"
         );
         let (all_times, observed) =
             (occ_record::times(&record, clock)?, record.require(sample::OBSERVED_HZ)?);

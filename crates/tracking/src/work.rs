@@ -12,7 +12,7 @@ use crate::ramps::RampFile;
 use crate::raw::Raw;
 use crate::recording::Recording;
 use crate::settings::Settings;
-use crate::{counts, cuts, link, residuals};
+use crate::{counts, cuts, link, residuals, states};
 use anyhow::{Context, Result, ensure};
 use occ_geometry::predict::Model;
 use occ_geometry::{Ends, Ephemeris, GeometryError, Precision};
@@ -34,15 +34,10 @@ pub struct Work<'a> {
 
 impl Work<'_> {
     pub fn passes(&self, raw: Raw) -> Result<Vec<Found>> {
-        let predict =
-            self.settings.predict || !self.ramp_files.is_empty() || !self.card_files.is_empty();
-        let recording =
-            Recording::new(raw, &self.settings.link, predict, self.catalog, self.clock)?;
-        let is_routine = recording.routine.is_some();
-        let mut found = match self.ephemeris {
-            Some(ephemeris) => self.with_kernels(recording, ephemeris)?,
-            None if is_routine && self.settings.keep_all => vec![as_observed(recording)?],
-            None => self.cut(recording, None)?,
+        let is_routine = raw.routine.is_some();
+        let mut found = match states::are_given(&raw.record) {
+            true => states::passes(self, raw)?,
+            false => self.of_frequencies(raw)?,
         };
         let passes = found
             .iter_mut()
@@ -52,6 +47,23 @@ impl Work<'_> {
             passes::name_by_direction(passes.into_iter())?;
         }
         Ok(found)
+    }
+
+    /// Whether our own prediction is asked for.
+    pub fn is_predicting(&self) -> bool {
+        self.settings.predict || !self.ramp_files.is_empty() || !self.card_files.is_empty()
+    }
+
+    fn of_frequencies(&self, raw: Raw) -> Result<Vec<Found>> {
+        let (link, predict) = (&self.settings.link, self.is_predicting());
+        let recording = Recording::new(raw, link, predict, self.catalog, self.clock)?;
+        match self.ephemeris {
+            Some(ephemeris) => self.with_kernels(recording, ephemeris),
+            None if recording.routine.is_some() && self.settings.keep_all => {
+                Ok(vec![as_observed(recording)?])
+            }
+            None => self.cut(recording, None),
+        }
     }
 
     /// Whether only the usable occultations of a recording are wanted.
@@ -146,7 +158,7 @@ impl Work<'_> {
     }
 
     /// The passes of a recording whose geometry is known throughout, or not at all.
-    fn cut(&self, mut recording: Recording, geometry: Option<&LinkGeometry>) -> Result<Vec<Found>> {
+    pub fn cut(&self, mut recording: Recording, geometry: Option<&LinkGeometry>) -> Result<Vec<Found>> {
         let (is_searched, air_km) = (self.is_searched(&recording), recording.body.neutral_top_km);
         let is_usable = |arc: &Arc| !is_searched || (arc.top_km >= air_km && !arc.is_shallow());
         let whole = stretch(&recording, 0..recording.times.len());

@@ -20,6 +20,17 @@ pub struct Planet {
     pub orientation: Orientation,
 }
 
+impl Planet {
+    /// The Sun and the planet alone, on the orbit that it has at `et`.
+    pub fn alone(&self, et: f64) -> System {
+        let orbit = Motion::Orbiting(self.elements.conic(et), Vector::zeros());
+        System {
+            objects: vec![(SUN, 0, Motion::Still), (self.id, 0, orbit)],
+            planet: (self.id, self.orientation),
+        }
+    }
+}
+
 /// The size of an orbit, and how it meets the limb.
 #[derive(Clone, Copy, Debug)]
 pub struct Orbit {

@@ -15,14 +15,15 @@ use std::path::PathBuf;
 /// Start a stream: frequency residuals and geometry, one record for each ingress or egress.
 ///
 /// With no path, stdin holds requests such as {"path":"VOLUME","kernels":"kernels.tm"},
-/// or records whose samples have a time and observed_hz.
+/// or records whose samples have a time and observed_hz, or their own state vectors
+/// and excess_phase_m.
 #[derive(clap::Parser, Clone, Serialize)]
 #[command(name = "occ-residuals", version, allow_negative_numbers = true)]
 #[command(
     after_help = "Example:\n  occ-residuals --kernels kernels.tm VOLUME | occ-baseline | occ-bend | occ-abel | occ-thermo | occ-uncert"
 )]
 pub struct Args {
-    /// Level-2 volumes or tables, DSN tracking files (ODF), MAVEN sky-frequency tables, or CSV files of utc and observed_hz
+    /// Level-2 volumes or tables, DSN tracking files (ODF), MAVEN sky-frequency tables, ROPP's netCDF, or CSV files of utc and observed_hz
     #[serde(skip)]
     paths: Vec<PathBuf>,
     /// A SPICE meta-kernel, kernel or folder of kernels; repeat it for more [default: those inside the volume]
