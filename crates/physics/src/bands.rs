@@ -2,7 +2,7 @@
 
 use crate::PhysicsError;
 use crate::error::at_least;
-use crate::numerics::{Curve, Sharpener, Spline, ascending, gather, is_coarse};
+use crate::numerics::{Curve, Sharpener, Spline, ascending, gather, is_coarse, median, scatter};
 use crate::rays::Path;
 
 /// The frequencies of a link, as ratios to the first downlink's.
@@ -81,6 +81,18 @@ struct Sweep {
 /// each would be read where its own noise had put it, which turns noise into bias.
 const STEADY_KM: f64 = 1.5;
 
+/// Whether rays lie so close that their noise would put them out of order. `paths` rise.
+///
+/// A ray's impact parameter moves with its own noise. Sorting such rays turns that into a bias,
+/// of 2 µrad in a GPS occultation at 50 Hz. So they are placed by the smoothed bending.
+pub fn are_dense(paths: &[Path], bending_rad: &[f64]) -> bool {
+    /// Refraction crowds the lowest rays tenfold, and noise reaches five times its usual size.
+    const MARGIN: f64 = 50.0;
+    let step_km = median(paths.windows(2).map(|two| two[1].down.straight.km - two[0].down.straight.km));
+    let noise_km = || scatter(bending_rad) * median(paths.iter().map(|path| path.down.lever_km()));
+    step_km < STEADY_KM / 10.0 && MARGIN * noise_km() > step_km
+}
+
 /// Solves for the rays of one ingress or egress.
 ///
 /// Rates are those at which the optical path gains on the straight one:
@@ -133,7 +145,9 @@ pub fn solve_counts(
     let rate_per_rad: Vec<f64> =
         sweep.paths.iter().zip(&mean).map(|(path, &angle)| path.down.rate_per_rad(angle)).collect();
     let merged = sweep.merger.apply(&mean);
-    let impact_km = sweep.impacts_km(&merged);
+    let steady_km = || sweep.impacts_km(&sweep.steadier.apply(&merged));
+    let is_dense = are_dense(&sweep.paths, &merged);
+    let impact_km = if is_dense { steady_km() } else { sweep.impacts_km(&merged) };
     let gain = sweep.gains(&mean, &rate_per_rad, link);
     let Some(second) = second_km_s else {
         return Ok(Rays { rows, impact_km, bending_rad: merged, plasma_rad: None, gain });
@@ -146,7 +160,7 @@ pub fn solve_counts(
         .collect();
     let extra = sweep.unboxer.apply(&sweep.fill(&extra)?);
     let (neutral, plasma) = if is_exact {
-        sweep.separate(&mean, &extra, &sweep.impacts_km(&sweep.steadier.apply(&merged)), link)
+        sweep.separate(&mean, &extra, &steady_km(), link)
     } else {
         separate_on_one_ray(&mean, &extra, link)
     };

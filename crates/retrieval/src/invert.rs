@@ -1,5 +1,6 @@
 //! The third stage: from bending angles to refractivity.
 
+use crate::air_above::AirAbove;
 use crate::bend::stage::Bending;
 use crate::columns::{Parts, sorted_rows, spread};
 use crate::levelling::Levelling;
@@ -8,7 +9,7 @@ use crate::pass::Pass;
 use crate::planet::Planet;
 use crate::sun::{self, Sun};
 use occ_physics::abel::{self, Method};
-use occ_physics::numerics::{Smoother, add_scaled, gaps, gather};
+use occ_physics::numerics::{Smoother, add_scaled, ascending, gaps, gather};
 use occ_physics::sunlit::Fit;
 
 /// The criticality past which a doubt is due, and past which rays are not trusted.
@@ -22,7 +23,8 @@ const LEAST_GAP_KM: f64 = 1.0;
 #[non_exhaustive]
 pub struct InvertSettings {
     pub method: Method,
-    /// Smooth the bending to this full width at half maximum first.
+    /// Smooth the bending to this full width at half maximum first. By default only dense rays
+    /// are smoothed, to their Fresnel zone.
     pub resolution_km: Option<f64>,
 }
 
@@ -67,17 +69,22 @@ impl Refraction {
 /// Inverts each part of the bending. On an oblate planet it does so along the level surfaces,
 /// and takes out what an ionosphere that follows the Sun adds.
 ///
-/// Rays may be in any order. The profile ends above critical refraction.
+/// Rays may be in any order. If they end inside the air, their bending is extended upwards.
+/// The profile ends above critical refraction.
 ///
 /// # Errors
 /// Fewer than two rays, or values that cannot be impact parameters or angles.
 pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Result<Refraction> {
     pass.check(&bending.lengths())?;
     let planet = &pass.planet;
-    let (rows, mut impact_km, mut angle_rad) = rising_rays(bending)?;
+    let resolution_km = settings.resolution_km.or(bending.tracing.and_then(|own| own.fresnel_km));
+    let settings = &InvertSettings { resolution_km, ..*settings };
+    let (rows, mut impact_km, mut angle_rad) = rising_rays(pass, bending)?;
     let levelling = Levelling::new(pass, &rows, &impact_km);
     if let Some(levelling) = &levelling {
         levelling.level(&mut impact_km);
+        // Only rounding, or a ray whose rise was interpolated, can be out of order.
+        impact_km.sort_by(f64::total_cmp);
         angle_rad.scale(&levelling.bending_ratios(&impact_km));
     }
     let plasma_factor = angle_rad
@@ -94,10 +101,15 @@ pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Resu
         .as_ref()
         .map(|sun| sun.false_refractivity(&impact_km, settings.resolution_km))
         .transpose()?;
+    let above = AirAbove::new(pass, bending, &impact_km, &angle_rad.main);
     let mut refractivity = Parts {
         main: invert_part(&impact_km, angle_rad.main, settings)?,
         plasma: angle_rad.plasma.map(|rad| invert_part(&impact_km, rad, settings)).transpose()?,
     };
+    if let Some(AirAbove { extension, .. }) = &above {
+        let added: Vec<f64> = impact_km.iter().map(|&km| extension.refractivity(km)).collect();
+        add_scaled(&mut refractivity.main, 1.0, &added);
+    }
     if let Some(of_sun) = &of_sun {
         add_scaled(refractivity.plasma.as_mut().unwrap_or(&mut refractivity.main), -1.0, of_sun);
     }
@@ -121,14 +133,19 @@ pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Resu
         sun_refractivity: of_sun.as_deref().map(column).unwrap_or_default(),
         density_m3: Vec::new(),
         settings: Some(*settings),
-        doubts: critical.into_iter().chain(bridged(planet, &gaps_km)).collect(),
+        doubts: [critical, bridged(planet, &gaps_km), above.and_then(|own| own.doubt(planet))].into_iter().flatten().collect(),
         gaps_km,
     })
 }
 
-/// The rows that have rays, from the lowest up, with their impact parameters and bending.
-fn rising_rays(bending: &Bending) -> Result<(Vec<usize>, Vec<f64>, Parts)> {
-    let rows = sorted_rows(&[&bending.impact_km, &bending.angle_rad.whole()]);
+/// The rows that have rays, from the lowest level surface up, with their impact parameters and bending.
+fn rising_rays(pass: &Pass, bending: &Bending) -> Result<(Vec<usize>, Vec<f64>, Parts)> {
+    let mut rows = sorted_rows(&[&bending.impact_km, &bending.angle_rad.whole()]);
+    let mut level_km = gather(&bending.impact_km, &rows);
+    if let Some(levelling) = Levelling::new(pass, &rows, &level_km) {
+        levelling.level(&mut level_km);
+        rows = gather(&rows, &ascending(&level_km));
+    }
     require!(
         rows.len() >= 2,
         "only {} samples have both `impact_km` and `bending_rad`, and at least 2 are needed",

@@ -52,6 +52,7 @@
 //! ```
 
 mod above;
+mod air_above;
 mod baseline;
 mod bend;
 mod columns;

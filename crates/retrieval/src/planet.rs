@@ -22,6 +22,10 @@ pub struct Planet {
     pub ionosphere_top_km: f64,
     /// The largest scale height to expect of that topside.
     pub topside_scale_km: f64,
+    /// The usual main layer: its electrons per m³, its altitude and its scale height.
+    pub usual_layer: Option<[f64; 3]>,
+    /// How large the errors of orbits and clocks are here, as a part of those in deep space.
+    pub trend_share: f64,
     /// The usual temperature, as pairs of a rising altitude and kelvin. Without it,
     /// the middle top temperature holds everywhere.
     pub climate: Vec<[f64; 2]>,
@@ -75,6 +79,8 @@ impl Planet {
             neutral_top_km: 14.0 * scale_km,
             ionosphere_top_km: 30.0 * scale_km,
             topside_scale_km: 6.0 * scale_km,
+            usual_layer: None,
+            trend_share: 1.0,
             climate: Vec::new(),
             bottom_pressure_pa: None,
             areoid_km: 0.0,
@@ -110,6 +116,18 @@ impl Planet {
     pub(crate) fn scale_height_km(&self, temperature_k: f64) -> f64 {
         let gravity_m_s2 = self.gravity.acceleration_m_s2(self.radius_km, 0.0);
         pressure_scale_height_km(temperature_k, self.molecule_kg, gravity_m_s2)
+    }
+
+    /// That at the middle top temperature.
+    pub(crate) fn top_scale_km(&self) -> f64 {
+        self.scale_height_km(self.top_temperatures_k[1])
+    }
+
+    /// Whether rays that reach no higher than this miss too much of the ionosphere to give its
+    /// electrons: it may still bend them half as much as it does anywhere. On Mars that holds
+    /// up to 170 km, and on Earth up to 410 km.
+    pub(crate) fn is_inside_ionosphere(&self, altitude_km: f64) -> bool {
+        self.topside_share(altitude_km) > 0.5
     }
 
     /// How much the topside may bend a ray, as a part of the most that the ionosphere does.

@@ -11,6 +11,9 @@ use occ_time::Clock;
 
 /// Its NAIF code.
 const EARTH: i32 = 399;
+/// About Earth, GNSS fixes orbits and clocks to 0.2 mm/s, or 1 mHz at L band. An offset in deep
+/// space is usually 0.3 Hz.
+const EARTH_TREND_SHARE: f64 = 3e-3;
 
 /// A body of the catalogue, as the retrieval takes it.
 pub fn planet(body: &Body) -> Planet {
@@ -22,6 +25,8 @@ pub fn planet(body: &Body) -> Planet {
     planet.neutral_top_km = body.neutral_top_km;
     planet.ionosphere_top_km = body.ionosphere_top_km;
     planet.topside_scale_km = body.topside_scale_km;
+    planet.usual_layer = body.chapman_layers.first().copied();
+    planet.trend_share = if body.naif_id == EARTH { EARTH_TREND_SHARE } else { 1.0 };
     planet.climate.clone_from(&body.climate);
     planet.bottom_pressure_pa = body.bottom_pressure_pa;
     planet

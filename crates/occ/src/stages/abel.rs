@@ -20,7 +20,7 @@ pub struct Args {
     /// Inversion method
     #[arg(long, value_enum, default_value = "abel")]
     pub method: Method,
-    /// Smooth to this vertical resolution (full width at half maximum)
+    /// Smooth to this vertical resolution (full width at half maximum) [default: none, or for dense, noisy rays the Fresnel zone]
     #[arg(long, value_name = "KM", value_parser = flags::positive)]
     pub resolution_km: Option<f64>,
     #[command(flatten)]

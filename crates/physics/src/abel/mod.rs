@@ -1,9 +1,11 @@
 //! From bending to refractivity.
 
+mod extension;
 mod kernel;
 mod layers;
 mod sum;
 
+pub use extension::{Expected, Extension};
 pub use kernel::Kernel;
 
 use crate::PhysicsError;
@@ -34,7 +36,7 @@ pub enum Method {
 /// length and order.
 ///
 /// Assumes spherical symmetry and no bending above the top ray, so values
-/// near the top are biased. Gaps are bridged by an exponential where bending
+/// near the top are biased unless an [`Extension`] is added. Gaps are bridged by an exponential where bending
 /// falls steadily with height, and otherwise by a line. The Abel integral is
 /// exact over straight segments, whose bias is then removed to second order.
 ///

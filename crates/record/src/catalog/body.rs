@@ -29,11 +29,13 @@ pub struct Body {
     pub climate: Vec<[f64; 2]>,
     /// The usual pressure at the climate's first altitude.
     pub bottom_pressure_pa: Option<f64>,
-    /// The rest is only for simulations.
+    /// Where a simulated signal ends.
     #[serde(default)]
     pub surface_km: f64,
+    /// The usual ionosphere, the main layer first.
     #[serde(default)]
     pub chapman_layers: Vec<[f64; 3]>,
+    /// For simulations, and for passes with their own state vectors.
     pub orbit: Option<BodyOrbit>,
 }
 

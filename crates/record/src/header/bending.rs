@@ -23,6 +23,8 @@ pub struct Bending {
     pub blur_km: Option<[f64; 2]>,
     /// To this the plasma was smoothed in the neutral air, if the bands were combined.
     pub plasma_resolution_km: Option<f64>,
+    /// The Fresnel zone's radius, if the rays are dense. occ-abel then smooths to it.
+    pub fresnel_km: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -155,7 +155,7 @@ fn of_profile(
     let inside = altitude_km.iter().filter(|km| (bottom_km..=top_km).contains(km)).count();
     let layers = (((top_km - bottom_km) / LAYER_KM).round() as usize).min(inside / 2);
     let highest_km = altitude_km[altitude_km.len() - 1];
-    (layers > 0 && highest_km > planet.neutral_top_km).then_some(())?;
+    (layers > 0 && !planet.is_inside_ionosphere(highest_km)).then_some(())?;
     let knots: Vec<f64> =
         (0..=layers).map(|i| bottom_km + (top_km - bottom_km) * i as f64 / layers as f64).collect();
     let sigma = knots.windows(2).map(|layer| sigma_m3((layer[0] + layer[1]) / 2.0)).collect();

@@ -72,7 +72,7 @@ impl System {
         values: &DVector<f64>,
     ) -> Result<Vec<Trend>> {
         let mut trends = usual.to_vec();
-        trends::adapt(&mut trends, &self.sums, &self.precision(anchors, pass)?, values)?;
+        trends::adapt(&pass.planet, &mut trends, &self.sums, &self.precision(anchors, pass)?, values)?;
         trends
             .iter_mut()
             .zip(usual)
@@ -132,7 +132,7 @@ impl System {
 pub fn fit(survey: &Survey, noise: &mut Noise, kinds: &[AnchorKind]) -> Result<Fitted> {
     let (pass, timeline) = (survey.pass, survey.timeline);
     let (mut anchors, mut trends) =
-        (anchors::choose(survey, kinds)?, trends::usual(timeline.is_split()));
+        (anchors::choose(survey, kinds)?, trends::usual(&pass.planet, timeline.is_split()));
     let inversion = survey.rays.as_ref().map(RoughRays::inversion);
     let cells = cells::cells(&anchors, pass, timeline, inversion);
     let shown = anchors::values(survey, &anchors, &cells)?;
@@ -145,10 +145,10 @@ pub fn fit(survey: &Survey, noise: &mut Noise, kinds: &[AnchorKind]) -> Result<F
     walk::add(noise, &mut system.sums, (&pass.radio, timeline), (&signal, &values, &roomy))?;
 
     let precision = system.precision(&anchors, pass)?;
-    let mut significance = trends::adapt(&mut trends, &system.sums, &precision, &values)?;
+    let mut significance = trends::adapt(&pass.planet, &mut trends, &system.sums, &precision, &values)?;
     if system.test(&mut anchors, &best_gain(&system.sums, &precision, &trends)?, &values) {
         significance =
-            trends::adapt(&mut trends, &system.sums, &system.precision(&anchors, pass)?, &values)?;
+            trends::adapt(&pass.planet, &mut trends, &system.sums, &system.precision(&anchors, pass)?, &values)?;
     }
     let estimator = system.estimator(&anchors, &trends, pass)?;
     let coefficients = estimator.coefficients(&values);

@@ -8,6 +8,7 @@ use super::estimator::{Sums, inverse};
 use super::model::Trend;
 use crate::noise::model::Origin;
 use crate::outcome::Result;
+use crate::planet::Planet;
 use nalgebra::{DMatrix, DVector};
 
 /// For each power of time: the prior's chance that its coefficient is nil, and its
@@ -20,21 +21,22 @@ const PLASMA_SHARE: [f64; 4] = [1.0, 1.0, 0.1, 0.1];
 const LADDER: [f64; 7] = [0.97, 0.03, 1e-4, 1e-7, 1e-10, 1e-13, 1e-16];
 
 /// The trends, with their usual sizes.
-pub fn usual(is_split: bool) -> Vec<Trend> {
+pub fn usual(planet: &Planet, is_split: bool) -> Vec<Trend> {
     let origins = [Origin::Common, Origin::Plasma].into_iter().take(1 + usize::from(is_split));
     let trend =
-        |origin: Origin, power: u8| Trend { origin, power, sigma: usual_size(origin, power) };
+        |origin: Origin, power: u8| Trend { origin, power, sigma: usual_size(planet, origin, power) };
     origins.flat_map(|origin| (0..4).map(move |power| trend(origin, power))).collect()
 }
 
-fn usual_size(origin: Origin, power: u8) -> f64 {
+fn usual_size(planet: &Planet, origin: Origin, power: u8) -> f64 {
     let power = usize::from(power);
-    PRIORS[power].1 * if origin == Origin::Plasma { PLASMA_SHARE[power] } else { 1.0 }
+    PRIORS[power].1 * if origin == Origin::Plasma { PLASMA_SHARE[power] } else { planet.trend_share }
 }
 
 /// Gives each trend the root of its coefficient's mean square, given the sums'
 /// `values`. Returns how many standard errors each coefficient is from nil.
 pub fn adapt(
+    planet: &Planet,
     trends: &mut [Trend],
     sums: &Sums,
     precision: &DMatrix<f64>,
@@ -46,7 +48,7 @@ pub fn adapt(
     for _ in 0..3 {
         for own in 0..trends.len() {
             let Trend { origin, power, .. } = trends[own];
-            let size = usual_size(origin, power);
+            let size = usual_size(planet, origin, power);
             // The estimate that the data give, with next to no prior of its own.
             let prior =
                 |k: usize| if k == own { 1e4 * size } else { trends[k].sigma }.max(1e-30).powi(-2);

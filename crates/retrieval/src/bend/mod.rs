@@ -1,4 +1,5 @@
 //! The second stage: from residuals to bending angles.
 
 pub mod combination;
+mod dense;
 pub mod stage;

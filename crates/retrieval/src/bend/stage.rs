@@ -1,6 +1,7 @@
 //! The steps of the stage.
 
 use super::combination::{Combination, ray_noise_hz};
+use super::dense;
 use crate::baseline::model::Doppler;
 use crate::columns::{Parts, filled, sorted_rows, spread};
 use crate::levelling::Levelling;
@@ -52,6 +53,8 @@ pub struct Tracing {
     pub blur_km: Option<[f64; 2]>,
     /// To this the plasma was smoothed in the neutral air, if the bands were combined.
     pub plasma_resolution_km: Option<f64>,
+    /// The Fresnel zone's radius, if the rays are dense. The inversion then smooths to it.
+    pub fresnel_km: Option<f64>,
 }
 
 /// Bending angles, positive towards the planet, against impact parameter.
@@ -140,20 +143,23 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
         main: sigma(&noise_hz[0], 1.0),
         plasma: second_hz.map(|_| sigma(&noise_hz[1], pass.radio.link.legs())),
     };
-    doubts.extend(multipath(pass, &rays, &paths, &sigma_rad.main));
     let tracing = Tracing { plasma_resolution_km, ..describe(pass, &rays, &paths, settings) };
+    let (lost, doubt) =
+        tracing.fresnel_km.and_then(|km| dense::in_multipath(pass, &rays, &paths, km)).unzip();
+    doubts.extend(doubt.or_else(|| multipath(pass, &rays, &paths, &sigma_rad.main)));
 
     Ok(Bending {
         tracing: Some(tracing),
         doubts,
-        ..as_columns(pass, len, rays, sigma_rad, &tracing)
+        ..as_columns(pass, (len, lost.unwrap_or(0)), rays, sigma_rad, &tracing)
     })
 }
 
-/// The rays on their samples, with impact parameters from the centre of mass.
+/// The rays on their `len` samples, with impact parameters from the centre of mass. The
+/// lowest `lost` are left out.
 fn as_columns(
     pass: &Pass,
-    len: usize,
+    (len, lost): (usize, usize),
     rays: Rays,
     mut sigma_rad: Parts,
     tracing: &Tracing,
@@ -168,7 +174,7 @@ fn as_columns(
     if let Some(levelling) = Levelling::new(pass, &rows, &impact_km) {
         levelling.unlevel(&mut impact_km);
     }
-    let column = |values: &[f64]| spread(len, &rows, values);
+    let column = |values: &[f64]| spread(len, &rows[lost..], &values[lost..]);
     Bending {
         sigma_rad: sigma_rad.map(column),
         ..Bending::new(column(&impact_km), angle_rad.map(column))
@@ -322,5 +328,6 @@ fn describe(pass: &Pass, rays: &Rays, paths: &[Path], settings: &BendSettings) -
         },
         blur_km: Some([count_km, apart_km]),
         plasma_resolution_km: None,
+        fresnel_km: dense::fresnel_km(pass, rays, paths),
     }
 }

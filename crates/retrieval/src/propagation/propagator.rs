@@ -3,6 +3,7 @@
 use super::coarse;
 use super::response::{Response, Weights};
 use crate::above::Above;
+use crate::air_above::AirAbove;
 use crate::baseline::cells::Inversion;
 use crate::baseline::estimator::Estimator;
 use crate::baseline::{polynomial, process};
@@ -37,6 +38,8 @@ struct Series {
     coarse_errors_rad: Vec<f64>,
     /// In the part that holds the electrons.
     above: Option<Above>,
+    /// In the part that holds the air, if our inversion extended it.
+    air_above: Option<AirAbove>,
 }
 
 impl Series {
@@ -64,7 +67,10 @@ impl Series {
             Kernel::new(impact_km, last_noisy + 1, sharpened_km2, measurement.resolution_km())?;
         let coarse =
             |_| coarse::errors_rad(&kernel.impact_km()[..=last_noisy], &angle_rad, &sigma_rad);
+        let is_ours = part == Part::Main && measurement.refraction.settings.is_some();
+        let air_above = || AirAbove::new(measurement.pass, bending, kernel.impact_km(), &angle_rad);
         Ok(Some(Self {
+            air_above: is_ours.then(air_above).flatten(),
             gap_errors_rad: kernel.gap_errors_rad(&angle_rad),
             coarse_errors_rad: tracing.blur_km.map(coarse).unwrap_or_default(),
             above: holds_electrons.then(|| {
@@ -271,7 +277,10 @@ impl Propagator {
             Part::Plasma if self.plasma.is_some() => {
                 Weights { plasma: per_rad, above, ..Weights::default() }
             }
-            _ => Weights { main: per_rad, above, ..Weights::default() },
+            _ => {
+                let air_above = self.main.air_above.as_ref().map(|own| own.errors(radius_km));
+                Weights { main: per_rad, above, air_above: air_above.unwrap_or_default(), ..Weights::default() }
+            }
         }
     }
 
@@ -285,7 +294,7 @@ impl Propagator {
         let gaps = self.main.gap_errors(&weights.main).chain(plasma.gap_errors(&weights.plasma));
         Response {
             correction: self.estimator.as_ref().map(|estimator| estimator.correction(&samples)),
-            gaps: gaps.chain([weights.above]).collect(),
+            gaps: gaps.chain([weights.above]).chain(weights.air_above.iter().copied()).collect(),
             coarse: Pair {
                 first: self.main.coarse_errors(&weights.main),
                 plasma: plasma.coarse_errors(&weights.plasma),

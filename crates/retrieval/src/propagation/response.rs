@@ -12,6 +12,8 @@ pub struct Weights {
     pub plasma: Vec<f64>,
     /// The sum's standard error from the electrons above the highest ray, with its sign.
     pub above: f64,
+    /// And its errors from the air up there.
+    pub air_above: nalgebra::Vector4<f64>,
 }
 
 impl Weights {
@@ -21,6 +23,7 @@ impl Weights {
             add_scaled(own, factor, other);
         }
         self.above += factor * other.above;
+        self.air_above += factor * other.air_above;
     }
 }
 

@@ -5,6 +5,7 @@ use super::neutral::Top;
 use super::profile::{Ionosphere, Profile};
 use crate::columns::spread;
 use crate::measurement::Measurement;
+use crate::outcome::Doubt;
 use crate::planet::Planet;
 use occ_physics::ionosphere::{Column, density_per_refractivity};
 use occ_physics::numerics::Curve;
@@ -15,7 +16,7 @@ pub fn per_refractivity(measurement: &Measurement, frequency_hz: Option<f64>) ->
         / measurement.tracing().plasma_factor.unwrap_or(1.0)
 }
 
-/// Fills in the electrons, unless one band shows none.
+/// Fills in the electrons, unless one band shows none or the rays start among them.
 pub(super) fn retrieve(
     measurement: &Measurement,
     levels: &Levels,
@@ -27,6 +28,14 @@ pub(super) fn retrieve(
     else {
         return;
     };
+    let top_km = levels.altitude_km[levels.rows.len() - 1];
+    if measurement.refraction.settings.is_some() && measurement.pass.planet.is_inside_ionosphere(top_km) {
+        let message = format!(
+            "the rays reach only {top_km:.0} km, and miss much of the ionosphere, so no electron density is given"
+        );
+        profile.doubts.push(Doubt::new("electrons_withheld", message));
+        return;
+    }
     let (first, scale) = (
         levels.rows.len() - refractivity.len(),
         per_refractivity(measurement, profile.frequency_hz),

@@ -1,6 +1,7 @@
 //! The measured profile, from the bottom up.
 
 use super::profile::GravityKind;
+use crate::air_above::SHORT_SCALES;
 use crate::columns::{filled, sorted_rows, values_at};
 use crate::invert::Refraction;
 use crate::measurement::Measurement;
@@ -119,9 +120,9 @@ impl Levels {
             Some(_) if is_cut_low => planet.neutral_top_km - BELOW_CUT_KM,
             _ => planet.ionosphere_base_km + shift_km,
         };
-        // The inversion knows of no air above its top ray, and falls short for three scale heights below it.
+        // An inversion that was not extended knows of no air above its top ray, and falls short below it.
         let (last, short_km) =
-            (self.rows.len() - 1, 3.0 * planet.scale_height_km(planet.top_temperatures_k[1]));
+            (self.rows.len() - 1, SHORT_SCALES * planet.top_scale_km());
         let sound_km =
             self.altitude_km[last] - short_km.min((self.radius_km[last] - self.radius_km[0]) / 2.0);
         self.is_truncated = measurement.refraction.settings.is_some()

@@ -7,7 +7,7 @@ use super::settings::{ErrorMethod, UncertSettings};
 use super::sources::SOURCES;
 use super::{air, electrons, replay, withers};
 use crate::bend::stage::Bending;
-use crate::columns::{sorted_rows, spread};
+use crate::columns::{all_at, sorted_rows, spread};
 use crate::measurement::Measurement;
 use crate::outcome::Result;
 use crate::thermo::profile::Profile;
@@ -49,16 +49,19 @@ pub fn uncert(
     Ok(errors)
 }
 
-/// If the bending has no noise, gives each ray the noise that the upper half of them shows.
+/// Gives each ray that has no noise of its own that which the upper half of them shows.
 fn with_guessed_noise(measurement: &Measurement) -> Option<Bending> {
     let bending = measurement.bending;
-    (bending.sigma_rad.main.is_empty() && !bending.angle_rad.main.is_empty()).then_some(())?;
-    let sigma_rad = bending.angle_rad.map(|angle_rad| {
+    let rays = sorted_rows(&[&bending.impact_km, &bending.angle_rad.main]);
+    all_at(&bending.sigma_rad.main, &rays).is_none().then_some(())?;
+    let mut sigma_rad = bending.angle_rad.map(|angle_rad| {
         let mut rows = sorted_rows(&[&bending.impact_km, angle_rad]);
         rows.retain(|&row| angle_rad[row] != 0.0);
         let sigma = scatter(&gather(angle_rad, &rows[rows.len() / 2..]));
         angle_rad.iter().map(|&angle| if angle == 0.0 { 0.0 } else { sigma }).collect()
     });
+    let given = sigma_rad.main.iter_mut().zip(&bending.sigma_rad.main);
+    given.filter(|(_, given)| !given.is_nan()).for_each(|(own, given)| *own = *given);
     Some(Bending { sigma_rad, ..bending.clone() })
 }
 

@@ -39,6 +39,7 @@ pub fn write(record: &mut Record, bending: &Bending) {
         method: tracing.settings.map(method),
         blur_km: tracing.blur_km,
         plasma_resolution_km: tracing.plasma_resolution_km,
+        fresnel_km: tracing.fresnel_km,
     })
     .write(record);
 }
@@ -77,5 +78,6 @@ fn tracing(given: header::Bending) -> Result<Tracing> {
         sharpened_km2: given.sharpened_km2,
         blur_km: given.blur_km,
         plasma_resolution_km: given.plasma_resolution_km,
+        fresnel_km: given.fresnel_km.filter(|&km| km > 0.0),
     }))
 }

@@ -1,5 +1,6 @@
 //! A pass that brings its own state vectors and excess phase, and so needs no kernels.
 
+mod acquisition;
 mod phase;
 pub mod vectors;
 
@@ -45,7 +46,9 @@ pub fn passes(work: &Work, mut raw: Raw) -> Result<Vec<Found>> {
     let planet = body.builtin_planet().context(
         "the catalogue gives the body no `orbit`, from which its axes and the Sun are found; add one",
     )?;
-    let sights = vectors::sights(record, times, &planet.orientation, body)?;
+    let mut sights = vectors::sights(record, times, &planet.orientation, body)?;
+    let recording = acquisition::trim(recording, &mut sights)?;
+    let Recording { times, body, .. } = &recording;
     let system = planet.alone(times[0]);
     let geometry = LinkGeometry::of_sights(&system, body, times, sights)?;
     let mut found = work.cut(recording, Some(&geometry))?;
