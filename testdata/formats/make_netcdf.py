@@ -76,7 +76,48 @@ def cosmic() -> None:
         file["Bend_ang"].valid_range = [0.0, 10.0]
 
 
+def ropp(name: str, frame: Literal["ECF", "ECI"], count: int) -> None:
+    """A line of sight along x that sinks over 90° E on the equator, once a second."""
+    fill, start_s = -99999000.0, 284604121.0
+    seconds = np.arange(40.0)
+    # Greenwich sidereal time, which is 2.045784 rad at the start.
+    turn = np.exp(1j * (2.045784 + 7.292115e-5 * seconds)) if frame == "ECI" else 1.0
+    with netCDF4.Dataset(HERE / name, "w", format="NETCDF3_CLASSIC") as file:
+        file.setncatts({"title": "SIMULATED", "format_version": "ROPP I/O V1.1"})
+        sizes = {"dim_unlim": None, "dim_char20": 21, "xyz": 3, "dim_lev1a": 40}
+        for dimension, size in sizes.items():
+            file.createDimension(dimension, size)
+        for variable, texts in (
+            ("occ_id", [f"OC_SIMULATED_{number}" for number in (1, 2, 3)]),
+            ("gns_id", ["G002", "G002", "R007"]),
+        ):
+            letters = [list(text.ljust(21, "\0")) for text in texts[:count]]
+            file.createVariable(variable, "S1", ("dim_unlim", "dim_char20"))
+            file[variable][:] = np.array(letters, "S1")
+        file.createVariable("start_time", "f8", ("dim_unlim",))[:] = [start_s] * count
+        for variable, unit, values in (
+            ("dtime", "seconds", seconds),
+            ("phase_L1", "metres", seconds**2 / 100),
+            ("phase_L2", "metres", seconds**2 / 50),
+            ("snr_L1ca", "volt / volt", np.full(40, 1000.0)),
+        ):
+            file.createVariable(variable, "f8", ("dim_unlim", "dim_lev1a")).units = unit
+            file[variable][:] = np.tile(values, (count, 1))
+        for variable, x_m in (("r_gns", -25e6), ("r_leo", 3e6)):
+            place = (x_m + 1j * (6480e3 - 2e3 * seconds)) * turn
+            orbit = file.createVariable(
+                variable, "f8", ("dim_unlim", "xyz", "dim_lev1a")
+            )
+            orbit.setncatts({"units": "metres", "reference_frame": frame})
+            orbit[:] = np.tile([place.real, place.imag, 0 * seconds], (count, 1, 1))
+        if count > 1:
+            file["phase_L2"][1] = fill
+            file["r_leo"][1, :, -5:] = fill
+
+
 if __name__ == "__main__":
     marswrf("marswrf.nc", "NETCDF3_64BIT_OFFSET")
     marswrf("marswrf4.nc", "NETCDF4")
     cosmic()
+    ropp("ropp.nc", "ECF", 3)
+    ropp("ropp_inertial.nc", "ECI", 1)

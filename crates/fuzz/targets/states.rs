@@ -1,0 +1,21 @@
+//! A record of state vectors and excess phase, through to its passes.
+#![no_main]
+
+use occ_record::Catalog;
+use occ_stream::Step;
+use occ_tracking::{Reader, Settings};
+use std::sync::LazyLock;
+
+static CATALOG: LazyLock<Catalog> = LazyLock::new(|| Catalog::load(None).expect("it is built in"));
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let first = occ_stream::Reader::new(std::io::Cursor::new(bytes.to_vec())).next();
+    let Some(Ok(record)) = first.map(|frame| frame.decode()) else { return };
+    // A request would name files to read.
+    if record.has_key("path") || record.has_key("kernels") {
+        return;
+    }
+    let settings = Settings::default();
+    let reader = Reader::new(&settings, &CATALOG, Step::default(), &|_| {}).expect("it has no files");
+    reader.answer(record);
+});

@@ -1,0 +1,90 @@
+//! Bending that stops inside the air.
+
+use crate::support::*;
+use occ_stream::Record;
+
+/// Leaves only the impact parameters and one field of bending, up to an altitude.
+fn published(field: &str, top_km: f64) -> String {
+    format!(
+        "jq -c '{{samples: [.samples[] | select(.impact_km and .impact_km < 3389.5 + {top_km}) | {{impact_km, bending_rad: .{field}}}]}}'"
+    )
+}
+
+/// The temperature's errors and σ against a published profile, between two altitudes.
+fn against(ours: &Record, theirs: &Record, range_km: [f64; 2]) -> (Vec<f64>, Vec<f64>) {
+    let their_k = resample(
+        &column(theirs, "altitude_km"),
+        &column(theirs, "temperature_k"),
+        &between(ours, "altitude_km", range_km),
+    );
+    let errors = between(ours, "temperature_k", range_km).into_iter().zip(their_k).map(|(a, b)| a - b);
+    (errors.collect(), between(ours, "temperature_sigma_k", range_km))
+}
+
+#[test]
+fn simulated_bending_that_is_cut_off_gives_true_temperatures_and_errors() {
+    let simulate = "occ-simulate --count 24 --seed 3 --variability-k 15 --waves-k 2 --noise-free";
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("bent.ndjson").display().to_string();
+    let truths = records(&format!("{simulate} | occ-baseline -q | occ-bend | tee {file}"));
+    // The whole bending holds the ionosphere's too.
+    for (field, top_km, allowed_k) in [
+        ("bending_neutral_rad", 30.0, 4.0),
+        ("bending_neutral_rad", 45.0, 4.0),
+        ("bending_neutral_rad", 60.0, 4.0),
+        ("bending_rad", 35.0, 5.0),
+        ("bending_rad", 50.0, 9.0),
+    ] {
+        let cut = published(field, top_km);
+        let passes = records(&format!("{cut} {file} | occ-abel -q | occ-thermo -q | occ-uncert -q"));
+        let checks: Vec<Check> =
+            passes.iter().zip(&truths).map(|(pass, truth)| Check::finer(pass, truth)).collect();
+        let edges_km = [top_km - 25.0, top_km - 15.0, top_km - 5.0];
+        let errors = checks.iter().flat_map(|own| own.errors("temperature_k", [edges_km[0], edges_km[1]]));
+        let error_k = rms(known(errors));
+        let of_temperature = calibration(&checks, TEMPERATURE, &edges_km);
+        let of_density = calibration(&checks, ["number_density_m3", "number_density_sigma_m3"], &edges_km);
+        println!(
+            "{field} up to {top_km} km: {error_k:.1} K rms 20 km lower; σ over error {of_temperature:.2?}, of density {of_density:.2?}"
+        );
+        assert!(error_k < allowed_k && passes.iter().all(|pass| has_warning(pass, "extended_bending")));
+        assert!(of_temperature.iter().chain(&of_density).all(|ratio| (0.7..2.5).contains(ratio)));
+    }
+}
+
+#[test]
+fn rays_that_reach_above_the_air_are_not_extended() {
+    let pass = one(&format!("{QUIET} | occ-baseline | occ-bend --single-band | occ-abel"));
+    assert!(!has_warning(&pass, "extended_bending"));
+    assert!(known(column(&pass, "refractivity")).contains(&0.0));
+}
+
+#[test]
+fn mars_expresss_bending_gives_its_temperatures() {
+    let Some(_) = shared() else { return };
+    let import = "occ-import $R/mars-express/*AIX*.excerpt.csv";
+    let ours = one(&format!("{import} | occ-abel | occ-thermo | occ-uncert"));
+    for range_km in [[6.0, 15.0], [15.0, 30.0], [30.0, 34.0], [34.0, 45.0]] {
+        let (errors, sigmas) = against(&ours, &one(import), range_km);
+        let (error_k, sigma_k) = (mean(errors), mean(sigmas));
+        println!("AIX at {range_km:?} km: {error_k:.1} K off, σ {sigma_k:.1} K");
+        assert!(error_k.abs() < 3.0 && error_k.abs() < 1.5 * sigma_k && sigma_k < range_km[1] / 3.0);
+    }
+    assert!(has_warning(&ours, "extended_bending"));
+}
+
+#[test]
+fn cosmics_bending_gives_its_temperatures() {
+    let Some(_) = shared() else { return };
+    for satellite in ["G13", "G28", "G31"] {
+        let import = format!("occ-import $R/cosmic/atmPrf*{satellite}*");
+        let theirs = one(&import);
+        let top_km = number(&one(&format!("{import} | occ-abel | occ-thermo")), "atmosphere/top_km");
+        let top_k = at_km(&theirs, "temperature_k", top_km.min(worst(column(&theirs, "altitude_km"))));
+        let ours = one(&format!("{import} | occ-abel | occ-thermo --top-temperature {top_k} | occ-uncert"));
+        let (errors, sigmas) = against(&ours, &theirs, [8.0, 30.0]);
+        let (worst_k, sigma_k) = (worst(errors.clone()), rms(sigmas));
+        println!("COSMIC {satellite}: worst {worst_k:.2} K, {:.2} K rms, σ {sigma_k:.2} K", rms(errors));
+        assert!(worst_k < 0.5 && sigma_k < 2.0);
+    }
+}
