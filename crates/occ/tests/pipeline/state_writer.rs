@@ -14,15 +14,15 @@ pub const GPS_HZ: [f64; 2] = [1_575.42e6, 1_227.60e6];
 pub struct Scene {
     pub body: &'static str,
     pub radius_km: f64,
-    gm_km3_s2: f64,
+    pub gm_km3_s2: f64,
     /// m / k, in K s²/km².
-    mass_per_boltzmann: f64,
+    pub mass_per_boltzmann: f64,
     /// The air's ln n at x = the radius, and its scale height.
-    air: [f64; 2],
+    pub air: [f64; 2],
     /// A Gaussian layer of electrons: per m³, its height and its standard deviation.
-    layer: [f64; 3],
+    pub layer: [f64; 3],
     /// The radii of the transmitter's orbit and the receiver's, which go opposite ways.
-    orbits_km: [f64; 2],
+    pub orbits_km: [f64; 2],
     pub carriers_hz: [f64; 2],
     /// The straight line's first and last altitude.
     pub altitudes_km: [f64; 2],

@@ -12,7 +12,8 @@ const SPHERE: &str = "occ-residuals --shape sphere";
 const ROPP: &str = "$T/formats/ropp.nc";
 
 fn run(scene: &Scene, samples: &[Sample], pipe: &str) -> Record {
-    one(&format!("cat {} | {pipe}", scene.file(samples, "j2000").path().display()))
+    let file = scene.file(samples, "j2000");
+    one(&format!("cat {} | {pipe}", file.path().display()))
 }
 
 /// The levels between two altitudes: a field's value, and the impact parameter.

@@ -5,6 +5,7 @@ pub mod cells;
 pub mod estimator;
 mod evidence;
 pub mod model;
+mod neutral_noise;
 pub mod polynomial;
 pub mod process;
 pub mod stage;

@@ -160,6 +160,7 @@ fn measure_noise(survey: &Survey) -> Result<Noise> {
         &survey.pass.radio,
     );
     fading::add(&mut noise, survey.pass, timeline, signal, &samples);
+    super::neutral_noise::add(&mut noise, survey)?;
     Ok(noise)
 }
 
