@@ -119,23 +119,30 @@ impl Entry<'_> {
         if shape.first().is_none_or(|&count| count <= self.index) {
             return Err(misshapen(name));
         }
-        let indices: Vec<_> = (0..shape.len()).map(|axis| (axis == 0).then_some(self.index)).collect();
+        let indices: Vec<_> =
+            (0..shape.len()).map(|axis| (axis == 0).then_some(self.index)).collect();
         let known = |own: f64| if own > LEAST_VALUE && own.is_finite() { own } else { f64::NAN };
         Ok(self.dataset.slice(name, &indices)?.into_iter().map(known).collect())
     }
 
     /// A variable of `count` series, one after another. A length is given in `unit`.
-    fn series(&self, name: &str, count: usize, unit: Option<&str>) -> Result<Vec<f64>, FormatError> {
+    fn series(
+        &self,
+        name: &str,
+        count: usize,
+        unit: Option<&str>,
+    ) -> Result<Vec<f64>, FormatError> {
         let (variable, values) = (self.dataset.variable(name)?, self.values(name)?);
         if variable.shape.last() != Some(&self.samples) || values.len() != count * self.samples {
             return Err(misshapen(name));
         }
         let Some(unit) = unit else { return Ok(values) };
         let own = if variable.unit.is_empty() { "m" } else { &variable.unit };
-        let conversion = Conversion::between(own, unit).ok_or_else(|| FormatError::Unsupported {
-            found: format!("{name} in {own:.40}"),
-            remedy: "write it in metres",
-        })?;
+        let conversion =
+            Conversion::between(own, unit).ok_or_else(|| FormatError::Unsupported {
+                found: format!("{name} in {own:.40}"),
+                remedy: "write it in metres",
+            })?;
         Ok(values.into_iter().map(|value| conversion.apply(value)).collect())
     }
 

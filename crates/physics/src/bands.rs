@@ -88,7 +88,8 @@ const STEADY_KM: f64 = 1.5;
 pub fn are_dense(paths: &[Path], bending_rad: &[f64]) -> bool {
     /// Refraction crowds the lowest rays tenfold, and noise reaches five times its usual size.
     const MARGIN: f64 = 50.0;
-    let step_km = median(paths.windows(2).map(|two| two[1].down.straight.km - two[0].down.straight.km));
+    let step_km =
+        median(paths.windows(2).map(|two| two[1].down.straight.km - two[0].down.straight.km));
     let noise_km = || scatter(bending_rad) * median(paths.iter().map(|path| path.down.lever_km()));
     step_km < STEADY_KM / 10.0 && MARGIN * noise_km() > step_km
 }

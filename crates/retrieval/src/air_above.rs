@@ -51,13 +51,19 @@ impl Electrons {
 impl AirAbove {
     /// From the neutral part of `bending`, or its single band, at rising impact parameters.
     /// `None` if the rays reach above the air, or show too little of it.
-    pub fn new(pass: &Pass, bending: &Bending, impact_km: &[f64], main_rad: &[f64]) -> Option<Self> {
+    pub fn new(
+        pass: &Pass,
+        bending: &Bending,
+        impact_km: &[f64],
+        main_rad: &[f64],
+    ) -> Option<Self> {
         let (planet, top_km) = (&pass.planet, *impact_km.last()?);
         let clear_km = planet.neutral_top_km + SHORT_SCALES * planet.top_scale_km();
         (top_km - planet.radius_km < clear_km).then_some(())?;
         // Published bending that is less than the ionosphere's has had that taken out.
         let is_ours = bending.tracing.is_some();
-        let highest = &main_rad[main_rad.len() - main_rad.len().div_ceil(10)..];
+        let highest =
+            &main_rad[impact_km.partition_point(|&km| km < top_km - planet.top_scale_km() / 2.0)..];
         let highest_rad = highest.iter().sum::<f64>() / highest.len() as f64;
         let is_low = top_km - planet.radius_km < planet.ionosphere_base_km + planet.top_scale_km();
         let electrons = Electrons::of(pass).filter(|own| {
@@ -67,7 +73,9 @@ impl AirAbove {
         let Belief { sigma_k, correlation_km } = Belief::default();
         let expected = Expected {
             temperature_k: &|radius_km| {
-                planet.climate_k(&radius_km.iter().map(|km| km - planet.radius_km).collect::<Vec<_>>())
+                planet.climate_k(
+                    &radius_km.iter().map(|km| km - planet.radius_km).collect::<Vec<_>>(),
+                )
             },
             scale_km_per_k: planet.scale_height_km(1.0) * (top_km / planet.radius_km).powi(2),
             sigma_k,

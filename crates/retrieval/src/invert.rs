@@ -133,7 +133,10 @@ pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Resu
         sun_refractivity: of_sun.as_deref().map(column).unwrap_or_default(),
         density_m3: Vec::new(),
         settings: Some(*settings),
-        doubts: [critical, bridged(planet, &gaps_km), above.and_then(|own| own.doubt(planet))].into_iter().flatten().collect(),
+        doubts: [critical, bridged(planet, &gaps_km), above.and_then(|own| own.doubt(planet))]
+            .into_iter()
+            .flatten()
+            .collect(),
         gaps_km,
     })
 }

@@ -140,7 +140,8 @@ fn orbit(settings: &GeometrySettings, mission: &Mission, air: &Air) -> Result<Or
 }
 
 fn planet(body: &Body) -> Result<Planet> {
-    body.builtin_planet().context("the catalogue gives the body no `orbit`; add one, or give --kernels")
+    body.builtin_planet()
+        .context("the catalogue gives the body no `orbit`; add one, or give --kernels")
 }
 
 /// The stations whose sites the catalogue gives.

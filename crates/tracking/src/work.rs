@@ -158,7 +158,11 @@ impl Work<'_> {
     }
 
     /// The passes of a recording whose geometry is known throughout, or not at all.
-    pub fn cut(&self, mut recording: Recording, geometry: Option<&LinkGeometry>) -> Result<Vec<Found>> {
+    pub fn cut(
+        &self,
+        mut recording: Recording,
+        geometry: Option<&LinkGeometry>,
+    ) -> Result<Vec<Found>> {
         let (is_searched, air_km) = (self.is_searched(&recording), recording.body.neutral_top_km);
         let is_usable = |arc: &Arc| !is_searched || (arc.top_km >= air_km && !arc.is_shallow());
         let whole = stretch(&recording, 0..recording.times.len());

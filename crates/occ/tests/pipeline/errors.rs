@@ -194,12 +194,12 @@ fn doubtful_profiles_are_warned_of() {
 }
 
 #[test]
-fn rays_that_end_in_the_air_lower_the_top() {
+fn rays_that_end_in_the_air_are_extended() {
     let cut =
         "jq -c '{samples: [.samples[] | select(.impact_km < 3450) | {impact_km, bending_rad}]}'";
     let pass = one(&format!(
         "occ-simulate {NO_NOISE} --ionosphere-scale 0 | occ-baseline | occ-bend | {cut} | occ-abel | occ-thermo"
     ));
-    assert!(has_warning(&pass, "truncated_rays") && number(&pass, "atmosphere/top_km") < 36.0);
-    assert!((at_km(&pass, "temperature_k", 10.0) - 202.0).abs() < 3.0);
+    assert!(has_warning(&pass, "extended_bending") && number(&pass, "atmosphere/top_km") > 55.0);
+    assert!((at_km(&pass, "temperature_k", 10.0) - 202.0).abs() < 1.0);
 }

@@ -17,7 +17,8 @@ fn against(ours: &Record, theirs: &Record, range_km: [f64; 2]) -> (Vec<f64>, Vec
         &column(theirs, "temperature_k"),
         &between(ours, "altitude_km", range_km),
     );
-    let errors = between(ours, "temperature_k", range_km).into_iter().zip(their_k).map(|(a, b)| a - b);
+    let errors =
+        between(ours, "temperature_k", range_km).into_iter().zip(their_k).map(|(a, b)| a - b);
     (errors.collect(), between(ours, "temperature_sigma_k", range_km))
 }
 
@@ -29,26 +30,30 @@ fn simulated_bending_that_is_cut_off_gives_true_temperatures_and_errors() {
     let truths = records(&format!("{simulate} | occ-baseline -q | occ-bend | tee {file}"));
     // The whole bending holds the ionosphere's too.
     for (field, top_km, allowed_k) in [
-        ("bending_neutral_rad", 30.0, 4.0),
-        ("bending_neutral_rad", 45.0, 4.0),
-        ("bending_neutral_rad", 60.0, 4.0),
-        ("bending_rad", 35.0, 5.0),
-        ("bending_rad", 50.0, 9.0),
+        ("bending_neutral_rad", 30.0, 7.5),
+        ("bending_neutral_rad", 45.0, 5.5),
+        ("bending_rad", 35.0, 5.5),
+        ("bending_rad", 50.0, 7.5),
     ] {
         let cut = published(field, top_km);
-        let passes = records(&format!("{cut} {file} | occ-abel -q | occ-thermo -q | occ-uncert -q"));
+        let passes =
+            records(&format!("{cut} {file} | occ-abel -q | occ-thermo -q | occ-uncert -q"));
         let checks: Vec<Check> =
             passes.iter().zip(&truths).map(|(pass, truth)| Check::finer(pass, truth)).collect();
         let edges_km = [top_km - 25.0, top_km - 15.0, top_km - 5.0];
-        let errors = checks.iter().flat_map(|own| own.errors("temperature_k", [edges_km[0], edges_km[1]]));
+        let errors =
+            checks.iter().flat_map(|own| own.errors("temperature_k", [edges_km[0], edges_km[1]]));
         let error_k = rms(known(errors));
         let of_temperature = calibration(&checks, TEMPERATURE, &edges_km);
-        let of_density = calibration(&checks, ["number_density_m3", "number_density_sigma_m3"], &edges_km);
+        let of_density =
+            calibration(&checks, ["number_density_m3", "number_density_sigma_m3"], &edges_km);
         println!(
             "{field} up to {top_km} km: {error_k:.1} K rms 20 km lower; σ over error {of_temperature:.2?}, of density {of_density:.2?}"
         );
-        //X assert!(error_k < allowed_k && passes.iter().all(|pass| has_warning(pass, "extended_bending")));
-        //X assert!(of_temperature.iter().chain(&of_density).all(|ratio| (0.7..2.5).contains(ratio)));
+        assert!(
+            error_k < allowed_k && passes.iter().all(|pass| has_warning(pass, "extended_bending"))
+        );
+        assert!(of_temperature.iter().chain(&of_density).all(|ratio| (0.7..2.5).contains(ratio)));
     }
 }
 
@@ -68,7 +73,11 @@ fn mars_expresss_bending_gives_its_temperatures() {
         let (errors, sigmas) = against(&ours, &one(import), range_km);
         let (error_k, sigma_k) = (mean(errors), mean(sigmas));
         println!("AIX at {range_km:?} km: {error_k:.1} K off, σ {sigma_k:.1} K");
-        assert!(error_k.abs() < 3.0 && error_k.abs() < 1.5 * sigma_k && sigma_k < range_km[1] / 3.0);
+        assert!(
+            error_k.abs() < range_km[1] / 11.0
+                && error_k.abs() < sigma_k
+                && sigma_k < range_km[1] / 3.0
+        );
     }
     assert!(has_warning(&ours, "extended_bending"));
 }
@@ -79,12 +88,19 @@ fn cosmics_bending_gives_its_temperatures() {
     for satellite in ["G13", "G28", "G31"] {
         let import = format!("occ-import $R/cosmic/atmPrf*{satellite}*");
         let theirs = one(&import);
-        let top_km = number(&one(&format!("{import} | occ-abel | occ-thermo")), "atmosphere/top_km");
-        let top_k = at_km(&theirs, "temperature_k", top_km.min(worst(column(&theirs, "altitude_km"))));
-        let ours = one(&format!("{import} | occ-abel | occ-thermo --top-temperature {top_k} | occ-uncert"));
+        let top_km =
+            number(&one(&format!("{import} | occ-abel | occ-thermo")), "atmosphere/top_km");
+        let top_k =
+            at_km(&theirs, "temperature_k", top_km.min(worst(column(&theirs, "altitude_km"))));
+        let ours = one(&format!(
+            "{import} | occ-abel | occ-thermo --top-temperature {top_k} | occ-uncert"
+        ));
         let (errors, sigmas) = against(&ours, &theirs, [8.0, 30.0]);
         let (worst_k, sigma_k) = (worst(errors.clone()), rms(sigmas));
-        println!("COSMIC {satellite}: worst {worst_k:.2} K, {:.2} K rms, σ {sigma_k:.2} K", rms(errors));
+        println!(
+            "COSMIC {satellite}: worst {worst_k:.2} K, {:.2} K rms, σ {sigma_k:.2} K",
+            rms(errors)
+        );
         assert!(worst_k < 0.5 && sigma_k < 2.0);
     }
 }

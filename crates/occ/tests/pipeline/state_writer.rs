@@ -143,12 +143,17 @@ impl Scene {
             let et_s = START_ET + self.step_s * row as f64;
             let angles = [-back * (et_s - START_ET), first_rad + on * (et_s - START_ET)];
             let km = [0, 1].map(|end| {
-                plane * Vector3::new(angles[end].cos(), angles[end].sin(), 0.0) * self.orbits_km[end]
+                plane
+                    * Vector3::new(angles[end].cos(), angles[end].sin(), 0.0)
+                    * self.orbits_km[end]
             });
             let km_s = [0, 1].map(|end| (plane * Vector3::z()).cross(&km[end]) * [-back, on][end]);
             let phase_m = [0, 1].map(|band| {
-                let path_km =
-                    self.path_km(angles[1] - angles[0], self.carriers_hz[band], &mut impacts_km[band]);
+                let path_km = self.path_km(
+                    angles[1] - angles[0],
+                    self.carriers_hz[band],
+                    &mut impacts_km[band],
+                );
                 1e3 * (path_km - (km[1] - km[0]).norm()) + self.noise_m[band] * random.normal()
             });
             Sample { et_s, km, km_s, phase_m }

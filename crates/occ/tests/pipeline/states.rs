@@ -36,7 +36,8 @@ fn a_simulated_gps_occultation_gives_its_air_and_no_electrons() {
     let scene = Scene::earth();
     let top_k = scene.temperature_k(scene.radius_km + 70.0);
     let top = format!("--top-km 70 --top-temperature {top_k}");
-    let pass = run(&scene, &scene.samples(), &format!("{SPHERE} | {TO_PROFILE} {top} | occ-uncert"));
+    let pass =
+        run(&scene, &scene.samples(), &format!("{SPHERE} | {TO_PROFILE} {top} | occ-uncert"));
     let percent = worst(refractivity_errors_percent(&scene, &pass, [5.0, 35.0]));
     let kelvin = worst_temperature_k(&scene, &pass, [5.0, 35.0]);
     println!("simulated GPS: refractivity {percent:.4} %, temperature {kelvin:.3} K");
@@ -53,14 +54,19 @@ fn any_two_carriers_part_air_from_electrons() {
         let scene = Scene::mars(carriers_hz);
         let top_k = scene.temperature_k(scene.radius_km + 70.0);
         let top = format!("--top-km 70 --top-temperature {top_k}");
-        let pass = run(&scene, &scene.samples(), &format!("{SPHERE} | {TO_PROFILE} {top} | occ-uncert"));
+        let pass =
+            run(&scene, &scene.samples(), &format!("{SPHERE} | {TO_PROFILE} {top} | occ-uncert"));
         let air = worst(refractivity_errors_percent(&scene, &pass, [0.0, 40.0]));
         let kelvin = worst_temperature_k(&scene, &pass, [0.0, 40.0]);
         let electrons = levels(&pass, "electron_density_m3", [0.0, 300.0]);
         let electrons = worst(electrons.map(|(own, x_km)| (own - scene.truth(x_km).1) / 9e8));
-        println!("{carriers_hz:?}: air {air:.3} %, {kelvin:.3} K, electrons {electrons:.3} % of the peak");
+        println!(
+            "{carriers_hz:?}: air {air:.3} %, {kelvin:.3} K, electrons {electrons:.3} % of the peak"
+        );
         assert!(air < 0.1 && kelvin < 0.3 && electrons < 0.5);
-        assert!(!has_warning(&pass, "electrons_withheld") && member(&pass, "direction") == "egress");
+        assert!(
+            !has_warning(&pass, "electrons_withheld") && member(&pass, "direction") == "egress"
+        );
     }
 }
 
@@ -82,7 +88,7 @@ fn noise_at_a_high_rate_is_no_bias() {
 
 #[test]
 fn a_second_band_that_has_not_locked_and_multipath_are_left_out() {
-    let scene = Scene { noise_m: [3e-4; 2], ..Scene::earth() };
+    let scene = Scene { noise_m: [6e-4; 2], ..Scene::earth() };
     let mut samples = scene.samples();
     // The second band wanders smoothly for 2 s, and a second ray beats with the first at the end.
     for (row, sample) in samples.iter_mut().take(100).enumerate() {
@@ -113,7 +119,8 @@ fn either_frame_and_any_form_give_the_same_pass() {
             * turn(Vector3::x_axis(), 90.0 - 52.886_50 + 0.0609 * days / 36_525.0)
             * turn(Vector3::z_axis(), 90.0 + 317.681_43 - 0.1061 * days / 36_525.0);
         *km = km.map(|own| rotation * own);
-        *km_s = [0, 1].map(|end| rotation * km_s[end] - (Vector3::z() * 7.088_218e-5).cross(&km[end]));
+        *km_s =
+            [0, 1].map(|end| rotation * km_s[end] - (Vector3::z() * 7.088_218e-5).cross(&km[end]));
     }
     let fixed = scene.file(&fixed, "body-fixed");
     let [inertial, fixed] = [&inertial, &fixed].map(|file| file.path().display());
@@ -145,7 +152,9 @@ fn faulty_state_vectors_are_refused_with_their_cause() {
     let scene = Scene { step_s: 1.0, ..Scene::earth() };
     let file = scene.file(&scene.samples(), "j2000");
     let each = |ending: &str, change: &str| {
-        format!(".samples[] |= with_entries(if .key | endswith(\"{ending}\") then {change} else . end)")
+        format!(
+            ".samples[] |= with_entries(if .key | endswith(\"{ending}\") then {change} else . end)"
+        )
     };
     for (edit, flags, words) in [
         ("del(.frame)", "", "give `frame`"),
@@ -164,7 +173,10 @@ fn faulty_state_vectors_are_refused_with_their_cause() {
         (&format!("{} | {}", each("_km_s", "empty"), each("_km", ".value *= 1000")), "", "in km"),
         (".", "--predict", "drop --predict"),
     ] {
-        refused(&format!("jq -c '{edit}' {} | occ-residuals {flags}", file.path().display()), &[words]);
+        refused(
+            &format!("jq -c '{edit}' {} | occ-residuals {flags}", file.path().display()),
+            &[words],
+        );
     }
 }
 
@@ -189,7 +201,10 @@ fn ropps_netcdf_gives_each_of_its_occultations() {
         assert!((number(pass, "location/lon_deg") - 90.0).abs() < 0.03);
         assert!((number(pass, "location/local_time_h") - 6.61).abs() < 0.03);
     }
-    refused(&format!("head -c 3000 {ROPP} > cut.nc; occ-residuals cut.nc"), &["cut.nc", "truncated"]);
+    refused(
+        &format!("head -c 3000 {ROPP} > cut.nc; occ-residuals cut.nc"),
+        &["cut.nc", "truncated"],
+    );
 }
 
 #[test]
@@ -205,7 +220,8 @@ fn the_real_cosmic_pass_gives_its_published_profile() {
     let their_km: Vec<f64> = theirs("alt_refrac").iter().map(|m| m / 1e3).collect();
     // ROPP's heights count from its centre of curvature.
     let heights_km = |pass: &Record| -> Vec<f64> {
-        let [radius, lat, lon] = ["radius_km", "lat_deg", "lon_deg"].map(|field| column(pass, field));
+        let [radius, lat, lon] =
+            ["radius_km", "lat_deg", "lon_deg"].map(|field| column(pass, field));
         let height = |row: usize| {
             let (lat, lon) = (lat[row].to_radians(), lon[row].to_radians());
             let up = Vector3::new(lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin());
@@ -224,10 +240,12 @@ fn the_real_cosmic_pass_gives_its_published_profile() {
     let km = heights_km(&pass);
     let rows: Vec<usize> = (0..km.len()).filter(|&row| (8.0..30.0).contains(&km[row])).collect();
     let [kelvin, sigma_k, refractivity] =
-        ["temperature_k", "temperature_sigma_k", "refractivity_neutral"].map(|own| column(&pass, own));
+        ["temperature_k", "temperature_sigma_k", "refractivity_neutral"]
+            .map(|own| column(&pass, own));
     let miss_k = |&row: &usize| kelvin[row] - interpolate(&their_km, &their_k, km[row]);
-    let percent =
-        |&row: &usize| 100.0 * (1e6 * refractivity[row] / interpolate(&their_km, &their_n, km[row]) - 1.0);
+    let percent = |&row: &usize| {
+        100.0 * (1e6 * refractivity[row] / interpolate(&their_km, &their_n, km[row]) - 1.0)
+    };
     let (rms_k, rms_percent) = (rms(rows.iter().map(miss_k)), rms(rows.iter().map(percent)));
     println!(
         "COSMIC from its phase, top {top_km:.1} km: {rms_k:.2} K rms (σ {:.2} K), refractivity {rms_percent:.2} % rms and {:.2} % at worst",

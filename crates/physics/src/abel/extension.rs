@@ -62,9 +62,11 @@ impl Extension {
     /// The conditioning is that of Rasmussen and Williams (2006), eq. 2.19.
     pub fn new(impact_km: &[f64], bending_rad: &[f64], expected: &Expected) -> Option<Self> {
         let top_km = *impact_km.last()?;
-        let step_km = expected.scale_km_per_k * (expected.temperature_k)(&[top_km])[0] / NODES_PER_SCALE;
-        let node_km: Vec<f64> =
-            (0..=BELOW + ABOVE).map(|node| top_km + (node as f64 - BELOW as f64) * step_km).collect();
+        let step_km =
+            expected.scale_km_per_k * (expected.temperature_k)(&[top_km])[0] / NODES_PER_SCALE;
+        let node_km: Vec<f64> = (0..=BELOW + ABOVE)
+            .map(|node| top_km + (node as f64 - BELOW as f64) * step_km)
+            .collect();
         let temperature_k = (expected.temperature_k)(&node_km);
         let response = response(&temperature_k, step_km / expected.scale_km_per_k);
         // The usual pressure's fall is the response to τ = −1, but for the part of T^1.5.
@@ -80,11 +82,14 @@ impl Extension {
         });
         let prior = (&response * anomalies * response.transpose()).add_scalar(LOOSE * LOOSE);
         let seen = DMatrix::from_fn(layers.len(), node_km.len(), |k, node| layers[k].weights[node]);
-        let of_layers = |of: fn(&Layer) -> f64| DVector::from_iterator(layers.len(), layers.iter().map(of));
+        let of_layers =
+            |of: fn(&Layer) -> f64| DVector::from_iterator(layers.len(), layers.iter().map(of));
         let noise = DMatrix::from_diagonal(&of_layers(|layer| layer.variance));
         let shared = &seen * prior.columns(BELOW, ABOVE + 1);
-        let gain = (&seen * &prior * seen.transpose() + noise).cholesky()?.solve(&shared).transpose();
-        let anomaly = (&gain * of_layers(|layer| layer.anomaly).add_scalar(-level)).add_scalar(level);
+        let gain =
+            (&seen * &prior * seen.transpose() + noise).cholesky()?.solve(&shared).transpose();
+        let anomaly =
+            (&gain * of_layers(|layer| layer.anomaly).add_scalar(-level)).add_scalar(level);
         let bending_rad = (anomaly + usual.rows(BELOW, ABOVE + 1)).map(f64::exp);
         let left = prior.view((BELOW, BELOW), (ABOVE + 1, ABOVE + 1)) - gain * shared;
         let covariance = left.component_mul(&(&bending_rad * bending_rad.transpose()));

@@ -96,24 +96,24 @@ impl Body {
         use occ_geometry::Orientation;
         use occ_geometry::builtin::{Elements, Planet};
         let orbit = self.orbit?;
-    Some(Planet {
-        id: self.naif_id,
-        gm_km3_s2: self.gm_m3_s2 / 1e9,
-        elements: Elements {
-            semi_major_au: orbit.semi_major_au,
-            eccentricity: orbit.eccentricity,
-            inclination_deg: orbit.inclination_deg,
-            mean_longitude_deg: orbit.mean_longitude_deg,
-            perihelion_longitude_deg: orbit.perihelion_longitude_deg,
-            node_longitude_deg: orbit.node_longitude_deg,
-        },
-        orientation: Orientation {
-            pole_ra_deg: orbit.pole_ra_deg,
-            pole_dec_deg: orbit.pole_dec_deg,
-            meridian_deg: orbit.meridian_deg,
-        },
-    })
-}
+        Some(Planet {
+            id: self.naif_id,
+            gm_km3_s2: self.gm_m3_s2 / 1e9,
+            elements: Elements {
+                semi_major_au: orbit.semi_major_au,
+                eccentricity: orbit.eccentricity,
+                inclination_deg: orbit.inclination_deg,
+                mean_longitude_deg: orbit.mean_longitude_deg,
+                perihelion_longitude_deg: orbit.perihelion_longitude_deg,
+                node_longitude_deg: orbit.node_longitude_deg,
+            },
+            orientation: Orientation {
+                pole_ra_deg: orbit.pole_ra_deg,
+                pole_dec_deg: orbit.pole_dec_deg,
+                meridian_deg: orbit.meridian_deg,
+            },
+        })
+    }
 
     /// The radius of the areoid of J2 and rotation, at a planetocentric latitude.
     pub fn areoid_radius_km(&self, lat_deg: f64) -> f64 {

@@ -6,7 +6,7 @@
 
 use super::survey::Survey;
 use crate::noise::fit;
-use crate::noise::model::{Colour, Noise};
+use crate::noise::model::{Colour, Noise, Origin};
 use crate::outcome::Result;
 use crate::timeline::{Pair, Timeline};
 use occ_physics::numerics::Basis;
@@ -14,7 +14,7 @@ use occ_physics::numerics::Basis;
 /// The fewest samples that show more than the briefest noise.
 const FEWEST: usize = 64;
 
-/// Adds that noise, as common to the bands. Their own phase noise is known already.
+/// Adds that noise, as common to the bands. `noise` has only what one sample to the next shows.
 pub fn add(noise: &mut Noise, survey: &Survey) -> Result<()> {
     let (pass, timeline) = (survey.pass, survey.timeline);
     let above_km = pass.planet.ionosphere_base_km + survey.shift_km;
@@ -26,8 +26,9 @@ pub fn add(noise: &mut Noise, survey: &Survey) -> Result<()> {
     }
     let window = Timeline { has_second: Vec::new(), ..timeline.select(&samples) };
     let neutral = survey.without_leak();
-    let neutral_hz =
-        |&sample: &usize| neutral.first[sample] - pass.radio.plasma_weight() * neutral.plasma[sample];
+    let neutral_hz = |&sample: &usize| {
+        neutral.first[sample] - pass.radio.plasma_weight() * neutral.plasma[sample]
+    };
     // The cubic takes the trends, and the last of the air.
     let cubic = Basis::new(&window.time_s, &vec![true; samples.len()], 3)?;
     let first = cubic.residual(&samples.iter().map(neutral_hz).collect::<Vec<_>>());
@@ -37,7 +38,17 @@ pub fn add(noise: &mut Noise, survey: &Survey) -> Result<()> {
         longest: samples.len() * 3 / 4,
         span_s: timeline.elapsed_s[timeline.len() - 1],
     };
+    // That cannot tell phase noise from white, which would now be counted twice.
+    for mut own in std::mem::take(&mut noise.components) {
+        if own.colour == Colour::Frequency && matches!(own.origin, Origin::Common | Origin::Second)
+        {
+            own.colour = Colour::Phase;
+        }
+        own.add_to(&mut noise.components);
+    }
     let components = fit::fit(window, &pass.radio).components.into_iter();
-    components.filter(|own| own.colour != Colour::Phase).for_each(|own| own.add_to(&mut noise.components));
+    components
+        .filter(|own| own.colour != Colour::Phase)
+        .for_each(|own| own.add_to(&mut noise.components));
     Ok(())
 }

@@ -72,7 +72,13 @@ impl System {
         values: &DVector<f64>,
     ) -> Result<Vec<Trend>> {
         let mut trends = usual.to_vec();
-        trends::adapt(&pass.planet, &mut trends, &self.sums, &self.precision(anchors, pass)?, values)?;
+        trends::adapt(
+            &pass.planet,
+            &mut trends,
+            &self.sums,
+            &self.precision(anchors, pass)?,
+            values,
+        )?;
         trends
             .iter_mut()
             .zip(usual)
@@ -145,10 +151,16 @@ pub fn fit(survey: &Survey, noise: &mut Noise, kinds: &[AnchorKind]) -> Result<F
     walk::add(noise, &mut system.sums, (&pass.radio, timeline), (&signal, &values, &roomy))?;
 
     let precision = system.precision(&anchors, pass)?;
-    let mut significance = trends::adapt(&pass.planet, &mut trends, &system.sums, &precision, &values)?;
+    let mut significance =
+        trends::adapt(&pass.planet, &mut trends, &system.sums, &precision, &values)?;
     if system.test(&mut anchors, &best_gain(&system.sums, &precision, &trends)?, &values) {
-        significance =
-            trends::adapt(&pass.planet, &mut trends, &system.sums, &system.precision(&anchors, pass)?, &values)?;
+        significance = trends::adapt(
+            &pass.planet,
+            &mut trends,
+            &system.sums,
+            &system.precision(&anchors, pass)?,
+            &values,
+        )?;
     }
     let estimator = system.estimator(&anchors, &trends, pass)?;
     let coefficients = estimator.coefficients(&values);

@@ -23,14 +23,18 @@ const LADDER: [f64; 7] = [0.97, 0.03, 1e-4, 1e-7, 1e-10, 1e-13, 1e-16];
 /// The trends, with their usual sizes.
 pub fn usual(planet: &Planet, is_split: bool) -> Vec<Trend> {
     let origins = [Origin::Common, Origin::Plasma].into_iter().take(1 + usize::from(is_split));
-    let trend =
-        |origin: Origin, power: u8| Trend { origin, power, sigma: usual_size(planet, origin, power) };
+    let trend = |origin: Origin, power: u8| Trend {
+        origin,
+        power,
+        sigma: usual_size(planet, origin, power),
+    };
     origins.flat_map(|origin| (0..4).map(move |power| trend(origin, power))).collect()
 }
 
 fn usual_size(planet: &Planet, origin: Origin, power: u8) -> f64 {
     let power = usize::from(power);
-    PRIORS[power].1 * if origin == Origin::Plasma { PLASMA_SHARE[power] } else { planet.trend_share }
+    PRIORS[power].1
+        * if origin == Origin::Plasma { PLASMA_SHARE[power] } else { planet.trend_share }
 }
 
 /// Gives each trend the root of its coefficient's mean square, given the sums'

@@ -279,7 +279,12 @@ impl Propagator {
             }
             _ => {
                 let air_above = self.main.air_above.as_ref().map(|own| own.errors(radius_km));
-                Weights { main: per_rad, above, air_above: air_above.unwrap_or_default(), ..Weights::default() }
+                Weights {
+                    main: per_rad,
+                    above,
+                    air_above: air_above.unwrap_or_default(),
+                    ..Weights::default()
+                }
             }
         }
     }

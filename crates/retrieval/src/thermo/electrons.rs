@@ -29,7 +29,9 @@ pub(super) fn retrieve(
         return;
     };
     let top_km = levels.altitude_km[levels.rows.len() - 1];
-    if measurement.refraction.settings.is_some() && measurement.pass.planet.is_inside_ionosphere(top_km) {
+    if measurement.refraction.settings.is_some()
+        && measurement.pass.planet.is_inside_ionosphere(top_km)
+    {
         let message = format!(
             "the rays reach only {top_km:.0} km, and miss much of the ionosphere, so no electron density is given"
         );

@@ -121,8 +121,7 @@ impl Levels {
             _ => planet.ionosphere_base_km + shift_km,
         };
         // An inversion that was not extended knows of no air above its top ray, and falls short below it.
-        let (last, short_km) =
-            (self.rows.len() - 1, SHORT_SCALES * planet.top_scale_km());
+        let (last, short_km) = (self.rows.len() - 1, SHORT_SCALES * planet.top_scale_km());
         let sound_km =
             self.altitude_km[last] - short_km.min((self.radius_km[last] - self.radius_km[0]) / 2.0);
         self.is_truncated = measurement.refraction.settings.is_some()

@@ -28,7 +28,8 @@ pub fn trim(mut recording: Recording, sights: &mut Vec<Sight>) -> Result<Recordi
     let (body, times) = (&recording.body, &recording.times);
     let altitude_km: Vec<f64> =
         sights.iter().map(|sight| sight.downlink().lowest_km - body.radius_km).collect();
-    let is_inside = |row: usize| (body.ionosphere_base_km..body.ionosphere_top_km).contains(&altitude_km[row]);
+    let is_inside =
+        |row: usize| (body.ionosphere_base_km..body.ionosphere_top_km).contains(&altitude_km[row]);
     let Some(is_wild) = wild(&recording, is_inside)? else { return Ok(recording) };
     let unlocked = |rows: Vec<usize>| {
         let (mut last_s, mut until_s) = (0.0, -1.0);
@@ -56,7 +57,8 @@ pub fn trim(mut recording: Recording, sights: &mut Vec<Sight>) -> Result<Recordi
 fn wild(recording: &Recording, is_inside: impl Fn(usize) -> bool) -> Result<Option<Vec<bool>>> {
     let record = &recording.record;
     let residual = |band: BandFields| -> Result<Vec<f64>> {
-        let [observed, predicted] = [record.numbers(band.observed)?, record.numbers(band.predicted)?];
+        let [observed, predicted] =
+            [record.numbers(band.observed)?, record.numbers(band.predicted)?];
         Ok(observed.iter().flatten().zip(predicted.iter().flatten()).map(|(a, b)| a - b).collect())
     };
     let (first_hz, second_hz) = (residual(BandFields::FIRST)?, residual(BandFields::SECOND)?);
@@ -69,6 +71,7 @@ fn wild(recording: &Recording, is_inside: impl Fn(usize) -> bool) -> Result<Opti
     let usual_hz = median(rows.iter().map(|&row| neutral_hz(row)));
     let limit_hz = WILD_SIGMAS * robust_sigma(rows.iter().map(|&row| neutral_hz(row) - usual_hz))
         + LEAK * robust_sigma(rows.iter().map(|&row| plasma_hz[row]));
-    let is_wild = |row: usize| plasma_hz[row].is_nan() || (neutral_hz(row) - usual_hz).abs() > limit_hz;
+    let is_wild =
+        |row: usize| plasma_hz[row].is_nan() || (neutral_hz(row) - usual_hz).abs() > limit_hz;
     Ok((rows.len() >= FEWEST).then(|| (0..plasma_hz.len()).map(is_wild).collect()))
 }

@@ -39,8 +39,13 @@ pub fn passes(work: &Work, mut raw: Raw) -> Result<Vec<Found>> {
         record = phase::to_residuals(&record, &times, carriers_hz)?;
     }
     on_carriers(&mut record, carriers_hz)?;
-    let recording =
-        Recording::new(Raw { record, ..raw }, &work.settings.link, false, work.catalog, work.clock)?;
+    let recording = Recording::new(
+        Raw { record, ..raw },
+        &work.settings.link,
+        false,
+        work.catalog,
+        work.clock,
+    )?;
 
     let Recording { record, times, body, .. } = &recording;
     let planet = body.builtin_planet().context(
@@ -72,14 +77,18 @@ fn settle_link(record: &mut Record, work: &Work) -> Result<[f64; 2]> {
     let first_hz = link.frequency_hz.filter(is_carrier).context(
         "a pass with its own state vectors needs its carrier; give `link.frequency_hz`, in hertz",
     )?;
-    let stated_hz = record.get::<SecondCarrier>(header::LINK)?.and_then(|own| own.second_frequency_hz);
-    let second_hz = stated_hz.or(link.second_ratio.map(|ratio| ratio * first_hz)).filter(is_carrier);
+    let stated_hz =
+        record.get::<SecondCarrier>(header::LINK)?.and_then(|own| own.second_frequency_hz);
+    let second_hz =
+        stated_hz.or(link.second_ratio.map(|ratio| ratio * first_hz)).filter(is_carrier);
     ensure!(
         second_hz.is_some()
-            || !(record.has(sample::SECOND_EXCESS_PHASE_M) || record.has(sample::SECOND_RESIDUAL_HZ)),
+            || !(record.has(sample::SECOND_EXCESS_PHASE_M)
+                || record.has(sample::SECOND_RESIDUAL_HZ)),
         "the second band needs its carrier; give `link.second_frequency_hz`, in hertz"
     );
-    Link { kind: Some(kind), second_ratio: second_hz.map(|hz| hz / first_hz), ..link }.amend(record);
+    Link { kind: Some(kind), second_ratio: second_hz.map(|hz| hz / first_hz), ..link }
+        .amend(record);
     Radio::of(record)?;
     Ok([first_hz, second_hz.unwrap_or(f64::NAN)])
 }
@@ -92,8 +101,10 @@ fn on_carriers(record: &mut Record, carriers_hz: [f64; 2]) -> Result<()> {
         match record.numbers(fields.raw_residual)?.or(record.numbers(fields.residual)?) {
             Some(residual_hz) => {
                 record.set_numbers(fields.predicted, vec![carrier_hz; record.len()]);
-                record
-                    .set_numbers(fields.observed, residual_hz.iter().map(|hz| carrier_hz + hz).collect());
+                record.set_numbers(
+                    fields.observed,
+                    residual_hz.iter().map(|hz| carrier_hz + hz).collect(),
+                );
             }
             None if fields == BandFields::FIRST => bail!(
                 "the samples have state vectors, but neither `excess_phase_m` nor `residual_hz`; give one of them"

@@ -76,8 +76,10 @@ pub fn sights(
         "the record does not say which axes its state vectors have; give `frame` as j2000 or body-fixed",
     )?;
     let positions_km = [ENDS[0].positions_km(record, body)?, ENDS[1].positions_km(record, body)?];
-    let at_limb = |row: usize| times[row] - limb_light_s(&positions_km[0][row], &positions_km[1][row]);
-    let rotations: Vec<_> = (0..times.len()).map(|row| orientation.rotation(at_limb(row))).collect();
+    let at_limb =
+        |row: usize| times[row] - limb_light_s(&positions_km[0][row], &positions_km[1][row]);
+    let rotations: Vec<_> =
+        (0..times.len()).map(|row| orientation.rotation(at_limb(row))).collect();
     let spin = Vector::z() * orientation.meridian_deg[1].to_radians() / DAY_S;
     let inertial = |row: usize, State { km, km_s }| match frame {
         Frame::BodyFixed => State {
@@ -92,8 +94,9 @@ pub fn sights(
         let states = (0..km.len()).map(|row| inertial(row, State { km: km[row], km_s: km_s[row] }));
         ends.push(end.with_velocities(times, states.collect())?);
     }
-    let sights: Vec<Sight> =
-        (0..times.len()).map(|row| Sight::between(ends[0][row], ends[1][row], &rotations[row])).collect();
+    let sights: Vec<Sight> = (0..times.len())
+        .map(|row| Sight::between(ends[0][row], ends[1][row], &rotations[row]))
+        .collect();
     check_lines(&sights, body)?;
     Ok(sights)
 }
