@@ -189,8 +189,9 @@ impl<'a> Reader<'a> {
         used: Vec<Input>,
         kit: &Kit,
     ) -> Result<Record> {
+        let has_states = states::are_given(&pass);
         match (&kit.found, &kit.loaded) {
-            _ if states::are_given(&pass) => {}
+            _ if has_states => {}
             (Some(path), _) => pass.warn(TOOL, "kernels_from_volume", format!("no --kernels were given, so the volume's own were used: {}", path.display())),
             (_, None) => pass.warn(TOOL, "no_kernels", "without --kernels there is no geometry or location: occ-baseline will lack heights, and occ-bend rays"),
             _ => {}
@@ -202,7 +203,7 @@ impl<'a> Reader<'a> {
                 step.inputs.push(input);
             }
         }
-        if let Some(loaded) = &kit.loaded {
+        if let Some(loaded) = kit.loaded.as_ref().filter(|_| !has_states) {
             step.kernels = loaded.credit(&mut pass, self.catalog)?;
         }
         pass.log(step, &[]);

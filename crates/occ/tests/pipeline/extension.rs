@@ -3,10 +3,13 @@
 use crate::support::*;
 use occ_stream::Record;
 
-/// Leaves only the impact parameters and one field of bending, up to an altitude.
-fn published(field: &str, top_km: f64) -> String {
+const WHOLE: &str = "bending_rad";
+const PARTED: &str = "bending_rad, bending_neutral_rad, bending_plasma_rad";
+
+/// Leaves only the impact parameters and these fields, up to an altitude.
+fn published(fields: &str, top_km: f64) -> String {
     format!(
-        "jq -c '{{samples: [.samples[] | select(.impact_km and .impact_km < 3389.5 + {top_km}) | {{impact_km, bending_rad: .{field}}}]}}'"
+        "jq -c '{{samples: [.samples[] | select(.impact_km and .impact_km < 3389.5 + {top_km}) | {{impact_km, {fields}}}]}}'"
     )
 }
 
@@ -29,13 +32,14 @@ fn simulated_bending_that_is_cut_off_gives_true_temperatures_and_errors() {
     let file = folder.path().join("bent.ndjson").display().to_string();
     let truths = records(&format!("{simulate} | occ-baseline -q | occ-bend | tee {file}"));
     // The whole bending holds the ionosphere's too.
-    for (field, top_km, allowed_k) in [
-        ("bending_neutral_rad", 30.0, 7.5),
-        ("bending_neutral_rad", 45.0, 5.5),
-        ("bending_rad", 35.0, 5.5),
-        ("bending_rad", 50.0, 7.5),
+    for (fields, top_km, allowed_k) in [
+        (PARTED, 30.0, 7.5),
+        (PARTED, 45.0, 5.5),
+        (PARTED, 60.0, 5.5),
+        (WHOLE, 35.0, 5.5),
+        (WHOLE, 50.0, 7.5),
     ] {
-        let cut = published(field, top_km);
+        let cut = published(fields, top_km);
         let passes =
             records(&format!("{cut} {file} | occ-abel -q | occ-thermo -q | occ-uncert -q"));
         let checks: Vec<Check> =
@@ -48,7 +52,7 @@ fn simulated_bending_that_is_cut_off_gives_true_temperatures_and_errors() {
         let of_density =
             calibration(&checks, ["number_density_m3", "number_density_sigma_m3"], &edges_km);
         println!(
-            "{field} up to {top_km} km: {error_k:.1} K rms 20 km lower; σ over error {of_temperature:.2?}, of density {of_density:.2?}"
+            "{fields} up to {top_km} km: {error_k:.1} K rms 20 km lower; σ over error {of_temperature:.2?}, of density {of_density:.2?}"
         );
         assert!(
             error_k < allowed_k && passes.iter().all(|pass| has_warning(pass, "extended_bending"))

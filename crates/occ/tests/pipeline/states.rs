@@ -127,7 +127,7 @@ fn either_frame_and_any_form_give_the_same_pass() {
     let plain = one(&format!("occ-residuals < {inertial}"));
     let no_velocities = "jq -c '.samples |= (reverse | map(with_entries(select(.key | endswith(\"km_s\") | not))))'";
     for pipe in [
-        format!("occ-residuals < {fixed}"),
+        format!("occ-residuals -k $T/SIM-CLEAN/kernels.tm < {fixed}"),
         format!("{no_velocities} {fixed} | occ-residuals"),
         format!("occ-residuals < {inertial} | occ-baseline --offset-hz 1 | occ-residuals"),
     ] {
