@@ -50,7 +50,8 @@ impl Electrons {
 
 impl AirAbove {
     /// From the neutral part of `bending`, or its single band, at rising impact parameters.
-    /// `None` if the rays reach above the air, or show too little of it.
+    /// `None` if the rays reach above the air, or show too little of it. A highest ray that is not
+    /// bent at all says that there is no more.
     pub fn new(
         pass: &Pass,
         bending: &Bending,
@@ -58,8 +59,8 @@ impl AirAbove {
         main_rad: &[f64],
     ) -> Option<Self> {
         let (planet, top_km) = (&pass.planet, *impact_km.last()?);
-        let clear_km = planet.neutral_top_km + SHORT_SCALES * planet.top_scale_km();
-        (top_km - planet.radius_km < clear_km).then_some(())?;
+        (top_km - planet.radius_km < planet.neutral_top_km && main_rad.last() != Some(&0.0))
+            .then_some(())?;
         // Published bending that is less than the ionosphere's has had that taken out.
         let is_ours = bending.tracing.is_some();
         let highest =

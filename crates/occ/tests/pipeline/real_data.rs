@@ -3,10 +3,12 @@
 use crate::support::*;
 use occ_physics::numerics::median;
 
-/// Our refractivity's relative difference from the file's, between two altitudes.
-fn reinverted(file: &str, [low, high]: [f64; 2]) -> Vec<f64> {
-    let (theirs, ours) =
-        (one(&format!("occ-import {file}")), one(&format!("occ-import {file} | occ-abel")));
+/// Our refractivity's relative difference from the file's, between two altitudes. `edit` is jq's.
+fn reinverted(file: &str, edit: &str, [low, high]: [f64; 2]) -> Vec<f64> {
+    let (theirs, ours) = (
+        one(&format!("occ-import {file}")),
+        one(&format!("occ-import {file} | jq -c '{edit}' | occ-abel")),
+    );
     let (altitude, published) = (column(&theirs, "altitude_km"), column(&theirs, "refractivity"));
     let differences = column(&ours, "refractivity")
         .into_iter()
@@ -22,7 +24,10 @@ fn reinverted(file: &str, [low, high]: [f64; 2]) -> Vec<f64> {
 #[test]
 fn akatsuki_bending_gives_its_refractivity() {
     let Some(_) = shared() else { return };
-    let differences = reinverted("$R/akatsuki/*.xml", [0.0, 90.0]);
+    // The archive takes the air to end with its highest ray, at 98 km.
+    let no_more =
+        ".samples += [{impact_km: (([.samples[].impact_km] | max) + 0.01), bending_rad: 0}]";
+    let differences = reinverted("$R/akatsuki/*.xml", no_more, [0.0, 90.0]);
     let (typical, largest) =
         (100.0 * median(differences.clone()), 100.0 * worst(differences.clone()));
     println!(
@@ -41,7 +46,7 @@ fn cosmic_bending_gives_its_refractivity() {
     let Some(_) = shared() else { return };
     for satellite in ["G13", "G28", "G31"] {
         let largest =
-            100.0 * worst(reinverted(&format!("$R/cosmic/atmPrf*{satellite}*"), [5.0, 25.0]));
+            100.0 * worst(reinverted(&format!("$R/cosmic/atmPrf*{satellite}*"), ".", [5.0, 25.0]));
         println!("COSMIC {satellite}: worst {largest:.3} %");
         assert!(largest < 0.5);
     }

@@ -126,6 +126,7 @@ impl Levels {
             self.altitude_km[last] - short_km.min((self.radius_km[last] - self.radius_km[0]) / 2.0);
         self.is_truncated = measurement.refraction.settings.is_some()
             && sound_km < self.ceiling_km
+            && self.altitude_km[last] < planet.neutral_top_km
             && self.density_m3[last] == 0.0;
         if self.is_truncated {
             self.ceiling_km = sound_km;
