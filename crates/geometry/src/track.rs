@@ -9,8 +9,10 @@ use crate::sight::{Ends, FarEnd, Sight, VALUES};
 const LONGEST_S: f64 = 2400.0;
 /// Times further apart than this do not need the kernels to cover what is between.
 const BREAK_S: f64 = 300.0;
-/// A panel this short, with no join in it, is accepted: the ephemeris itself is rough there.
-const SHORTEST_S: f64 = 4.0;
+/// If both halves of a panel this short are poor, the ephemeris is rough throughout it.
+const SHORT_S: f64 = 4.0;
+/// A join that the ephemeris did not tell of is narrowed down to this.
+const SHORTEST_S: f64 = 0.01;
 /// Joins this close count as one. Kernels whose times were rounded leave holes of a millisecond.
 const JOINED_S: f64 = 2.5e-3;
 /// Where between two joins a panel is checked. At the middle, a symmetrical error has no slope.
@@ -57,8 +59,11 @@ impl Track {
         Sight::from_values(&self.panels[self.panel_at(et)].at(et))
     }
 
+    /// The nearest, since rounding may put a time just outside its panel.
     fn panel_at(&self, et: f64) -> usize {
-        self.panels.partition_point(|panel| panel.start <= et + 1e-3).saturating_sub(1)
+        let index = self.panels.partition_point(|panel| panel.start <= et).saturating_sub(1);
+        let is_nearer = |next: &Panel<VALUES>| next.start - et < et - self.panels[index].end;
+        index + usize::from(self.panels.get(index + 1).is_some_and(is_nearer))
     }
 
     /// The mean of [`Sight::shifts`] over `count_s` about `et`, panel by panel, since they
@@ -147,15 +152,33 @@ impl Builder<'_> {
     /// Keeps a panel that is good enough, and parts any other at its middle join, or in half.
     fn refine(&mut self, panel: Panel<VALUES>, joins: &[f64]) -> Result<(), GeometryError> {
         let Panel { start, end, .. } = panel;
-        if (joins.is_empty() && end - start <= SHORTEST_S) || self.is_good(&panel, joins)? {
+        if self.is_good(&panel, joins)? {
             self.panels.push(panel);
             return Ok(());
+        }
+        if joins.is_empty() && end - start <= SHORT_S {
+            return self.narrow(panel);
         }
         let (early, late) = joins.split_at(joins.len() / 2);
         let (cut, late) =
             late.split_first().map_or((start.midpoint(end), late), |(cut, late)| (*cut, late));
         self.refine(self.fit(start, cut)?, early)?;
         self.refine(self.fit(cut, end)?, late)
+    }
+
+    /// Halves a short, poor panel for as long as the fault lies in only one half.
+    fn narrow(&mut self, panel: Panel<VALUES>) -> Result<(), GeometryError> {
+        let (start, middle, end) = (panel.start, panel.start.midpoint(panel.end), panel.end);
+        let halves = [self.fit(start, middle)?, self.fit(middle, end)?];
+        let are_good = [self.is_good(&halves[0], &[])?, self.is_good(&halves[1], &[])?];
+        let is_last = are_good == [false; 2] || middle - start <= SHORTEST_S;
+        for (half, is_good) in halves.into_iter().zip(are_good) {
+            match is_good || is_last {
+                true => self.panels.push(half),
+                false => self.narrow(half)?,
+            }
+        }
+        Ok(())
     }
 
     fn is_good(&self, panel: &Panel<VALUES>, joins: &[f64]) -> Result<bool, GeometryError> {

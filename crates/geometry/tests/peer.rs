@@ -1,7 +1,7 @@
 //! Our readers of kernels against the SPICE toolkit (rsspice), which also writes the files.
 
 use nalgebra::Matrix3;
-use occ_geometry::{Ephemeris, Kernels, Vector};
+use occ_geometry::{Ends, Ephemeris, Kernels, Precision, Sight, Track, Vector};
 use occ_kernels::{Library, Reader, Subject, Value};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
@@ -381,6 +381,32 @@ fn chains_of_centres_and_later_kernels_rule_as_in_the_toolkit() {
         both.assert_states_agree(id, centre, &times, "the simulated set");
     }
     both.assert_rotations_agree(MARS);
+}
+
+/// The table's errors are a manoeuvre at every row.
+#[test]
+fn a_track_follows_every_polynomial_within_a_segment() {
+    let station = 398_990;
+    let ends = Ends {
+        planet: MARS,
+        planet_gm_km3_s2: GM_KM3_S2,
+        craft: CRAFT,
+        receiver: station,
+        transmitter: Some(station),
+    };
+    let times: Vec<f64> =
+        (0..1500).map(|step| START_ET + 3000.1 + 0.37 * f64::from(step)).collect();
+    for kind in [[1, 15], [5, 0], [9, 4], [13, 3], [18, 1], [19, 0]] {
+        let (_folder, path, _) = orbit("J2000", &[], kind);
+        let kernels = Kernels::load(&[testdata("kernels"), path]).unwrap();
+        let track = Track::new(&kernels, &ends, &times, 0.5, Precision::Frequency).unwrap();
+        for &et in &times {
+            let (ours, exact) = (track.at(et), Sight::solve(&kernels, &ends, et).unwrap());
+            let (shift, km) =
+                (ours.shifts[0] - exact.shifts[0], (ours.craft.km - exact.craft.km).norm());
+            assert!(shift.abs() < 1e-14 && km < 5e-5, "{kind:?} at {et}: {shift:e}, {km:e} km");
+        }
+    }
 }
 
 #[test]

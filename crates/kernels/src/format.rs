@@ -1,9 +1,12 @@
 //! What a file is, by its first bytes.
 
 use crate::error::Fault;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 
 /// Enough of a file to tell its format.
-pub(crate) const HEAD_BYTES: u64 = 128;
+const HEAD_BYTES: u64 = 128;
 
 pub(crate) enum Format {
     Binary,
@@ -50,5 +53,23 @@ impl Format {
             () if begins(b"DAF/") || begins(b"NAIF/DAF") => Self::Binary,
             () => Self::Text,
         })
+    }
+}
+
+/// The open file, and its first bytes.
+pub(crate) fn read_head(path: &Path) -> std::io::Result<(File, Vec<u8>)> {
+    let (mut file, mut head) = (File::open(path)?, Vec::new());
+    file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok((file, head))
+}
+
+/// Whether a file calls itself a kernel of a kind that geometry needs.
+pub(crate) fn declares_needed_kernel(head: &[u8]) -> bool {
+    match Format::of(head) {
+        Ok(Format::Binary | Format::Transfer) => true,
+        Ok(Format::Text) => {
+            ["KPL/LSK", "KPL/PCK", "KPL/FK"].iter().any(|word| head.starts_with(word.as_bytes()))
+        }
+        Ok(Format::Unneeded) | Err(_) => false,
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::binary::{Directory, Segment, Storage, Subject, daf, transfer};
 use crate::error::{Fault, KernelError};
-use crate::format::{Format, HEAD_BYTES};
+use crate::format::{Format, read_head};
 use crate::search::{Rank, folder, meta};
 use crate::text::Pool;
 use crate::text::parse::{Parsed, parse};
@@ -107,7 +107,8 @@ impl Library {
     }
 
     fn add_folder(&mut self, path: &Path, index: usize) -> Result<(), KernelError> {
-        let found = folder::search(path);
+        let mut found = folder::search(path);
+        found.look_into_others();
         if found.kernels.is_empty() {
             return Err(match found.skipped.into_iter().next() {
                 Some(cause) => Fault::Unusable(cause).in_file(path),
@@ -198,8 +199,7 @@ fn open(path: PathBuf, mut rank: Rank) -> Result<Option<(Kernel, Content)>, Kern
 }
 
 fn read(path: &Path) -> Result<Option<Content>, Fault> {
-    let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
-    file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes)?;
+    let (mut file, mut bytes) = read_head(path)?;
     Ok(Some(match Format::of(&bytes)? {
         Format::Unneeded => return Ok(None),
         // The oldest pointing kernels look just like orbits.

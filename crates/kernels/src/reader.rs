@@ -20,13 +20,16 @@ const PIECES_KEPT: usize = 48;
 /// In kilometres, this is far outside the solar system.
 const ABSURD: f64 = 1e12;
 
+/// Values by their keys, the newest first.
+type Recent<K, V> = RefCell<VecDeque<(K, V)>>;
+
 /// One thread's way into a library.
 pub struct Reader {
     library: Arc<Library>,
-    /// By their kernel and their place in it, the newest first.
-    blocks: RefCell<VecDeque<((usize, usize), Vec<f64>)>>,
-    /// By their kernel and their segment's address, the newest first.
-    pieces: RefCell<VecDeque<((usize, u32), Piece)>>,
+    /// By their kernel and their place in it.
+    blocks: Recent<(usize, usize), Vec<f64>>,
+    /// By their kernel and their segment's address.
+    pieces: Recent<(usize, u32), Piece>,
 }
 
 impl Reader {

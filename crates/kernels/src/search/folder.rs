@@ -1,6 +1,7 @@
 //! The kernels below a folder.
 
 use super::rank::Rank;
+use crate::format::{declares_needed_kernel, read_head};
 use std::path::{Path, PathBuf};
 
 /// The endings of the kernels that geometry needs, by kind, in the order of loading.
@@ -21,6 +22,8 @@ pub(crate) struct Found {
     pub kernels: Vec<(usize, Rank, PathBuf)>,
     /// What may be or hold a kernel, and why it cannot be used.
     pub skipped: Vec<String>,
+    /// Files that are not named as kernels of any kind.
+    pub others: Vec<PathBuf>,
 }
 
 fn ending(path: &Path) -> String {
@@ -78,6 +81,21 @@ impl Found {
             self.kernels.push((kind, rank, path));
         } else if kind(&path.with_extension("")).is_some() && !SIDECARS.contains(&&*ending(&path)) {
             self.skip(&path, "it is not named as a kernel; unpack or rename it");
+        } else if !is_unneeded(&path) {
+            self.others.push(path);
+        }
+    }
+
+    /// Adds to what was skipped any other file that begins as a kernel does.
+    pub fn look_into_others(&mut self) {
+        for path in std::mem::take(&mut self.others) {
+            // A file that cannot be read gives no sign of being a kernel.
+            if read_head(&path).is_ok_and(|(_, head)| declares_needed_kernel(&head)) {
+                self.skip(
+                    &path,
+                    "it is a kernel, but lacks a kernel's ending; rename it, or give it by name",
+                );
+            }
         }
     }
 

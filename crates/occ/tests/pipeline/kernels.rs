@@ -121,6 +121,8 @@ fn companions_of_macos_are_no_kernels() {
 fn nothing_is_passed_over_in_silence() {
     for (file, named) in [
         ("gzip < $WRONG > k/later.bsp.gz", "later.bsp.gz"),
+        ("cp $WRONG k/later.bsp_V0.1", "later.bsp_V0.1"),
+        ("cp k/mars.tpc k/constants.txt", "constants.txt"),
         ("ln -s nowhere k/later.bsp", "later.bsp"),
         ("echo 'a pickle' > k/results.pck", "results.pck"),
         (r"printf 'KPL/PCK\n\\begin data\nBODY499_PM = ( 0 1 0 )\n' > k/own.tpc", "own.tpc"),
