@@ -13,6 +13,8 @@ use bincode::{BorrowDecode, Encode, config};
 pub(crate) const MAGIC: [u8; 4] = *b"\x89OCC";
 pub(crate) const PREAMBLE_BYTES: usize = 16;
 const VERSION: u32 = 1;
+/// How every frame of this version begins.
+pub(crate) const MARK: &[u8] = b"\x89OCC\x01\0\0\0";
 
 #[derive(Encode, BorrowDecode)]
 struct Shape {
@@ -109,12 +111,15 @@ fn take<'a, T: BorrowDecode<'a, ()>>(rest: &mut &'a [u8]) -> Result<T, StreamErr
     Ok(value)
 }
 
-/// Decodes a frame whose length [`frame_bytes`] gave.
+/// Checks a frame whose length [`frame_bytes`] gave.
+pub(crate) fn verify(frame: &[u8]) -> Result<(), StreamError> {
+    let is_sound = crc32fast::hash(&frame[PREAMBLE_BYTES..]) == word(frame, Word::Checksum);
+    if is_sound { Ok(()) } else { Err(StreamError::Corrupt("its checksum is wrong")) }
+}
+
+/// Decodes a frame that passed [`verify`].
 pub(crate) fn decode(frame: &[u8]) -> Result<Record, StreamError> {
     let mut rest = &frame[PREAMBLE_BYTES..];
-    if crc32fast::hash(rest) != word(frame, Word::Checksum) {
-        return Err(StreamError::Corrupt("its checksum is wrong"));
-    }
     let shape: Shape = take(&mut rest)?;
     limits::check("record fields", shape.record_fields, limits::FIELDS)?;
     limits::check_table(shape.samples.unwrap_or(0), shape.sample_fields)?;

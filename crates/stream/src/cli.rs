@@ -64,7 +64,7 @@ pub fn parse_args<A: Parser>() -> A {
 
 /// Reports wrong usage and exits with status 2.
 pub fn usage_error(tool: &str, message: impl std::fmt::Display) -> ! {
-    crate::files::say(&format!("{tool}: {message}"));
-    crate::files::say(&format!("For the flags and an example, run {tool} --help"));
+    crate::say(&format!("{tool}: {message}"));
+    crate::say(&format!("For the flags and an example, run {tool} --help"));
     std::process::exit(2)
 }

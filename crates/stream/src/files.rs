@@ -1,8 +1,13 @@
 //! Writing output: all of it, or none.
 
-use anyhow::Context;
-use std::io::{self, Write};
-use std::path::Path;
+use anyhow::{Context, Result};
+use std::fs::{File, Metadata};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+const BUFFER_BYTES: usize = 256 << 10;
+/// Linux follows no more symbolic links than this.
+const MOST_LINKS: usize = 40;
 
 /// Writes to stdout. If the reader has gone, the process ends quietly.
 pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
@@ -13,32 +18,125 @@ pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
     }
 }
 
-/// Replaces the file at `path` in one step, so that it is never half written.
-/// A device or pipe, such as `/dev/stdout`, is written to directly.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
-    let write = || -> io::Result<()> {
-        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return std::fs::write(path, bytes);
-        }
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.tempfile_in(folder.unwrap_or(Path::new(".")))?;
-        file.write_all(bytes)?;
-        file.persist(&path).map(drop).map_err(|error| error.error)
-    };
-    write().with_context(|| {
-        format!("cannot write {}; check that its folder exists and is writable", path.display())
-    })
+/// Replaces the file at `path` in one step, as a [`Draft`] does.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut draft = Draft::of(path)?;
+    draft.write_all(bytes).with_context(|| cannot_write(path))?;
+    draft.commit()
 }
 
-/// Writes a line to stderr, with users' control characters made visible.
-pub fn say(message: &str) {
-    let visible =
-        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-    let line: String = message.chars().map(visible).chain(["\n".to_owned()]).collect();
-    // With stderr closed there is nowhere left to report to.
-    let _ = io::stderr().write_all(line.as_bytes());
+/// A file's next content, which replaces it only on [`Draft::commit`]. The file
+/// keeps its mode, and a link to it stays a link. A device or pipe, such as
+/// `/dev/stdout`, is written to directly.
+pub struct Draft {
+    /// As the user gave it.
+    path: PathBuf,
+    file: BufWriter<File>,
+    /// The draft's own name, and the one that it will take. `None` for a device.
+    names: Option<(tempfile::TempPath, PathBuf)>,
+}
+
+impl Draft {
+    /// # Errors
+    /// The file is read-only, or its folder is missing or read-only.
+    pub fn of(path: &Path) -> Result<Self> {
+        Self::open(path).map_err(|error| {
+            let remedy = match error.kind() {
+                io::ErrorKind::NotFound => "; check that its folder exists",
+                io::ErrorKind::PermissionDenied => "; check that it and its folder are writable",
+                _ => "",
+            };
+            anyhow::Error::new(error).context(cannot_write(path) + remedy)
+        })
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let draft = |file, names| Self {
+            path: path.to_owned(),
+            file: BufWriter::with_capacity(BUFFER_BYTES, file),
+            names,
+        };
+        // Opening changes nothing, and refuses what the shell's `>` would.
+        let old = match File::options().write(true).open(path) {
+            Ok(file) if file.metadata()?.is_file() => Some(file.metadata()?),
+            Ok(device) => return Ok(draft(device, None)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => return Err(error),
+        };
+        let target = behind_links(path)?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        if old.is_none() {
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        }
+        let (file, name) = builder.prefix(".occ-draft-").tempfile_in(folder_of(&target))?.into_parts();
+        if let Some(old) = old {
+            inherit(&file, &old);
+        }
+        Ok(draft(file, Some((name, target))))
+    }
+
+    /// The folder on whose disk the file will lie. `None` for a device or a pipe.
+    pub fn folder(&self) -> Option<&Path> {
+        self.names.as_ref().map(|(_, target)| folder_of(target))
+    }
+
+    /// Puts all that was written on the disk. A network's disk may only now say that it is full.
+    pub fn save(&mut self) -> Result<()> {
+        let mut save = || {
+            self.file.flush()?;
+            match self.names.as_ref().map_or(Ok(()), |_| self.file.get_ref().sync_data()) {
+                Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(()),
+                result => result,
+            }
+        };
+        save().with_context(|| cannot_write(&self.path))
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        self.save()?;
+        let Some((name, target)) = self.names else { return Ok(()) };
+        name.persist(target).map_err(|error| error.error).with_context(|| cannot_write(&self.path))
+    }
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The file that a chain of links ends in, which need not exist yet.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if path.is_symlink() {
+            path = folder_of(&path).join(path.read_link()?);
+        }
+    }
+    Ok(path)
+}
+
+/// Gives a draft the group, owner and mode of the file that it will replace. Only root may
+/// change an owner, and some disks have no modes, so each is done where it is allowed.
+fn inherit(draft: &File, old: &Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(draft, None, Some(old.gid()));
+        let _ = fchown(draft, Some(old.uid()), None);
+    }
+    let _ = draft.set_permissions(old.permissions());
 }

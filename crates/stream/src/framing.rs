@@ -1,12 +1,12 @@
 //! Cutting a byte stream into records, which are decoded later and in parallel.
 
 use crate::json::Scanner;
+use crate::marks::{self, OWN_LINE};
 use crate::source::Source;
 use crate::{Encoding, Record, StreamError, binary, json, limits};
+use serde::de::IgnoredAny;
 use std::io::Read;
 
-/// How the lines that stages write begin.
-const OWN_LINE: &[u8] = b"{\"format\":\"occ/1\",";
 /// Beginnings that mark a line as a new record, not a sample of an open one.
 const RECORD_STARTS: [&[u8]; 5] =
     [b"{\"format\"", b"{\"id\"", b"{\"samples\"", b"{\"path\"", &binary::MAGIC];
@@ -41,12 +41,13 @@ pub struct Reader {
     in_array: bool,
 }
 
-#[derive(PartialEq)]
 enum State {
     Unopened,
     Between,
     /// Within a line that has been refused.
     Skipping,
+    /// Among bytes that belong to no record.
+    Lost,
     Ended,
 }
 
@@ -64,12 +65,23 @@ impl Reader {
         self.source.peek(least).map_err(StreamError::Io)
     }
 
+    /// Gets past what cannot be read. False if nothing follows it.
+    fn recover(&mut self) -> std::io::Result<bool> {
+        match std::mem::replace(&mut self.state, State::Between) {
+            State::Unopened => self.source.unwrap_layers().map(|()| true),
+            State::Skipping => self.source.skip_to(marks::end_of_line, marks::BYTES, usize::MAX),
+            // What is left of a record is no longer than a whole one.
+            State::Lost => self.source.skip_to(marks::find, marks::BYTES, limits::RECORD_BYTES),
+            State::Between => Ok(true),
+            State::Ended => Ok(false),
+        }
+    }
+
     /// Moves to the first byte of the next record, and returns it.
     fn seek(&mut self) -> Result<Option<u8>, StreamError> {
-        match std::mem::replace(&mut self.state, State::Between) {
-            State::Unopened => self.source.unwrap_layers().map_err(StreamError::Io)?,
-            State::Skipping => self.source.skip_line().map_err(StreamError::Io)?,
-            State::Between | State::Ended => {}
+        if !self.recover().map_err(StreamError::Io)? {
+            self.state = State::Ended;
+            return Ok(None);
         }
         loop {
             let first = self.peek(1)?.first().copied();
@@ -89,12 +101,12 @@ impl Reader {
         }
     }
 
-    fn read(&mut self, first: u8) -> Result<(Encoding, Vec<u8>), StreamError> {
+    fn read(&mut self, first: u8, bytes: &mut Vec<u8>) -> Result<Encoding, StreamError> {
         if first == b'{' {
-            return Ok((Encoding::Ndjson, self.read_object()?));
+            return self.read_object(bytes).map(|()| Encoding::Ndjson);
         }
         if first == binary::MAGIC[0] {
-            return Ok((Encoding::Binary, self.read_binary()?));
+            return self.read_binary(bytes).map(|()| Encoding::Binary);
         }
         let start = self.peek(1)?.split(|&byte| byte == b'\n').next().unwrap_or_default();
         let start = &start[..start.len().min(40)];
@@ -104,17 +116,48 @@ impl Reader {
         Err(StreamError::NotARecord(String::from_utf8_lossy(start).trim_end().to_owned()))
     }
 
-    fn read_binary(&mut self) -> Result<Vec<u8>, StreamError> {
-        let length = binary::frame_bytes(self.peek(binary::PREAMBLE_BYTES)?)?;
-        let mut bytes = Vec::with_capacity(length.min(1 << 20));
+    fn read_binary(&mut self, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
+        self.line += 1;
+        let length = binary::frame_bytes(self.peek(binary::PREAMBLE_BYTES)?);
+        let length = match length {
+            Ok(length) => length,
+            Err(error) => {
+                let count = self.peek(1)?.len().min(binary::PREAMBLE_BYTES);
+                self.take(count, bytes)?;
+                self.state = State::Lost;
+                return Err(error);
+            }
+        };
+        bytes.reserve(length.min(1 << 20));
         while bytes.len() < length {
             match self.peek(1)?.len().min(length - bytes.len()) {
                 0 => return Err(StreamError::Truncated("binary stream")),
-                count => self.take(count, &mut bytes)?,
+                count => self.take(count, bytes)?,
             }
         }
-        self.line += 1;
-        Ok(bytes)
+        binary::verify(bytes)
+    }
+
+    /// Where another record begins within `bytes`, if they are one that was cut
+    /// short and then joined to others.
+    fn find_next(&mut self, bytes: &[u8], read: &Result<Encoding, StreamError>) -> Option<usize> {
+        let within = || Some(1 + marks::find(bytes.get(1..)?)?);
+        match read {
+            Ok(Encoding::Binary) | Err(StreamError::Io(_)) => None,
+            // A sound record may hold another as a value.
+            Ok(Encoding::Ndjson) => {
+                within().filter(|_| serde_json::from_slice::<IgnoredAny>(bytes).is_err())
+            }
+            Err(_) if !bytes.starts_with(&binary::MAGIC[..1]) => None,
+            Err(_) => within().or_else(|| {
+                // A frame that lacks only its last few bytes took part of the next one's mark.
+                let from = bytes.len().saturating_sub(marks::BYTES).max(1);
+                // A failure to read is reported when reading goes on.
+                let next = self.source.peek(marks::BYTES).unwrap_or_default();
+                let seam = [&bytes[from..], &next[..next.len().min(marks::BYTES)]].concat();
+                marks::find(&seam).map(|place| from + place).filter(|&place| place < bytes.len())
+            }),
+        }
     }
 
     fn take(&mut self, count: usize, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
@@ -135,17 +178,16 @@ impl Reader {
     }
 
     /// Reads to the brace that closes an object. A broken one ends with its line.
-    fn read_object(&mut self) -> Result<Vec<u8>, StreamError> {
-        let mut bytes = Vec::new();
+    fn read_object(&mut self, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
         let mut scanner = Scanner::default();
         if !self.in_array && self.peek(1)?.starts_with(OWN_LINE) {
-            self.read_line(&mut bytes)?;
+            self.read_line(bytes)?;
             if bytes.trim_ascii_end().ends_with(b"]}") {
-                return Ok(bytes);
+                return Ok(());
             }
             bytes.iter().for_each(|&byte| scanner.step(byte));
             if scanner.depth == 0 {
-                return Ok(bytes);
+                return Ok(());
             }
         }
         loop {
@@ -161,14 +203,14 @@ impl Reader {
                     limit: limits::NESTING,
                 });
             }
-            self.take(count, &mut bytes)?;
+            self.take(count, bytes)?;
             if count == 0 || scanner.depth == 0 {
-                return Ok(bytes);
+                return Ok(());
             }
             if stop.is_some() {
                 self.line += 1;
-                if scanner.in_string || self.at_new_record(&bytes)? {
-                    return Ok(bytes);
+                if scanner.in_string || self.at_new_record(bytes)? {
+                    return Ok(());
                 }
             }
         }
@@ -198,19 +240,28 @@ impl Iterator for Reader {
     type Item = Frame;
 
     fn next(&mut self) -> Option<Frame> {
-        if self.state == State::Ended {
-            return None;
-        }
         let first = self.seek().transpose()?;
-        let line = self.line;
-        let content = first.and_then(|first| self.read(first));
-        match content {
-            Ok(_) => {}
+        let (line, mut bytes) = (self.line, Vec::new());
+        let read = first.and_then(|first| self.read(first, &mut bytes));
+        if let Some(next) = self.find_next(&bytes, &read)
+            && self.source.give_back(&bytes[next..])
+        {
+            let (lines, what) = match bytes[0] {
+                b'{' => (memchr::memchr_iter(b'\n', &bytes[..next]).count(), "record"),
+                _ => (1, "binary record"),
+            };
+            (self.line, self.state, self.in_array) = (line + lines, State::Between, false);
+            return Some(Frame { line, content: Err(StreamError::Truncated(what)) });
+        }
+        match read {
+            // A frame with a wrong checksum has been passed over.
+            Ok(_) | Err(StreamError::Corrupt(_) | StreamError::Format(_)) => {}
             Err(StreamError::NotARecord(_) | StreamError::Limit { .. } | StreamError::Memory) => {
                 (self.state, self.in_array) = (State::Skipping, false);
             }
+            Err(StreamError::NotAStream) => (self.state, self.in_array) = (State::Lost, false),
             Err(_) => self.state = State::Ended,
         }
-        Some(Frame { line, content })
+        Some(Frame { line, content: read.map(|encoding| (encoding, bytes)) })
     }
 }

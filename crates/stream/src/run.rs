@@ -1,7 +1,7 @@
 //! The loop that every tool runs. It owns the pipes, the threads, the messages
 //! and the exit status.
 
-use crate::files::say;
+use crate::messages::{failure, say};
 use crate::{Common, Encoding, Frame, Reader, Record, usage_error, write_stdout};
 use anyhow::{Context, Result, anyhow};
 use std::io::{self, IsTerminal, Write};
@@ -44,7 +44,7 @@ pub fn each_record(tool: &str, mut visit: impl FnMut(Record) -> Result<()>) -> b
     let mut is_clean = true;
     for frame in stdin_frames(tool) {
         if let Err(error) = decode(frame).and_then(|(place, record)| visit(record).context(place)) {
-            say(&format!("{tool}: {error:#}"));
+            say(&failure(tool, &error));
             is_clean = false;
         }
     }
@@ -54,7 +54,7 @@ pub fn each_record(tool: &str, mut visit: impl FnMut(Record) -> Result<()>) -> b
 /// The exit status of a tool whose work ended with `result`: `Ok(false)` if
 /// failures have already been reported.
 pub fn finish(tool: &str, result: Result<bool>) -> ExitCode {
-    let is_clean = result.inspect_err(|error| say(&format!("{tool}: {error:#}"))).unwrap_or(false);
+    let is_clean = result.inspect_err(|error| say(&failure(tool, error))).unwrap_or(false);
     if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
@@ -180,7 +180,7 @@ impl Batch {
                 }
                 Ok(_) => {}
                 Err(error) => {
-                    self.messages.push(format!("{tool}: {error:#}"));
+                    self.messages.push(failure(tool, &error));
                     self.failures += 1;
                 }
             }
@@ -234,8 +234,8 @@ impl<'a> Sink<'a> {
             self.clear_progress();
             say(message);
         }
-        if let Err(error) = write_stdout(&batch.bytes) {
-            say(&format!("{}: cannot write the output: {error}", self.tool));
+        if let Err(error) = write_stdout(&batch.bytes).context("cannot write the output") {
+            say(&failure(self.tool, &error));
             std::process::exit(1);
         }
         self.next_ticket += 1;

@@ -79,3 +79,62 @@ fn a_damaged_binary_record_is_never_taken_for_a_good_one() {
         assert!(decode(&flipped)[0].is_err() && decode(&whole[..at])[0].is_err(), "{at}");
     }
 }
+
+/// The ids of the records that are read, and the number of failures.
+fn survivors(bytes: &[u8]) -> (Vec<String>, usize) {
+    let (sound, failed): (Vec<_>, Vec<_>) = decode(bytes).into_iter().partition(Result::is_ok);
+    (sound.into_iter().map(|record| record.unwrap().id()).collect(), failed.len())
+}
+
+fn pass(id: &str, samples: usize, encoding: Encoding) -> Vec<u8> {
+    let mut random = Pcg64::seed_from_u64(3);
+    let mut record = Record::new(id, samples);
+    record.set_numbers("x", (0..samples).map(|_| random.random()).collect());
+    encode(&record, encoding)
+}
+
+const ENCODINGS: [Encoding; 2] = [Encoding::Binary, Encoding::Ndjson];
+
+#[test]
+fn a_record_that_is_cut_anywhere_loses_no_other() {
+    for (cut, others) in ENCODINGS.into_iter().flat_map(|cut| ENCODINGS.map(|other| (cut, other))) {
+        let [before, after, last] = ["a", "b", "c"].map(|id| pass(id, 3, others));
+        let whole = pass("cut", 40, cut);
+        for at in 1..whole.trim_ascii_end().len() {
+            let (ids, failures) = survivors(&[&before, &whole[..at], &after, &last].concat());
+            assert_eq!(ids, ["a", "b", "c"], "{cut:?} cut at {at}, among {others:?}");
+            assert_eq!(failures, 1, "{cut:?} cut at {at}, among {others:?}");
+        }
+    }
+}
+
+#[test]
+fn a_frame_that_is_damaged_or_has_lost_its_head_loses_no_other() {
+    let [before, after] = ["a", "b"].map(|id| pass(id, 3, Encoding::Binary));
+    let whole = pass("damaged", 40, Encoding::Binary);
+    for at in 0..whole.len() - 1 {
+        let mut flipped = whole.clone();
+        flipped[at] ^= 0x10;
+        for damaged in [&flipped, &whole[at + 1..]] {
+            let (ids, failures) = survivors(&[&before, damaged, &after].concat());
+            assert!(ids == ["a", "b"] && failures > 0, "at {at}: {ids:?}");
+        }
+    }
+}
+
+#[test]
+fn records_larger_than_the_buffer_are_found_after_many_that_are_cut() {
+    let whole = pass("whole", 100_000, Encoding::Binary);
+    let stream = [&whole[..500_000].repeat(5), &whole[..], &whole[..100].repeat(50), &whole].concat();
+    assert_eq!(survivors(&stream), (vec!["whole".to_owned(); 2], 55));
+}
+
+#[test]
+fn a_sound_record_may_hold_what_looks_like_another() {
+    let mut record = Record::new("outer", 1);
+    record.set("inner", &serde_json::json!({ "format": "occ/1", "id": "inner" }));
+    record.set_numbers("x", vec![f64::from_le_bytes(*b"\x89OCC\x01\0\0\0")]);
+    for encoding in ENCODINGS {
+        assert_eq!(survivors(&encode(&record, encoding)), (vec!["outer".to_owned()], 0));
+    }
+}
