@@ -8,6 +8,17 @@ pub const HEADER_COLUMN: &str = "record_json";
 /// What comes before those fields in the description of a PDS4 table.
 pub const HEADER_MARK: &str = "occ record:";
 
+/// A spreadsheet spills a cell of over 32,767 characters into other cells.
+pub const CELL_BYTES: usize = 32_000;
+
+/// The name of a column that holds a piece of the fields that [`HEADER_COLUMN`] has no room
+/// for, counted from 0. Each piece is in brackets, which keep its ends from being trimmed.
+pub fn overflow_column(piece: usize) -> String {
+    format!("{HEADER_COLUMN}_{}", piece + 2)
+}
+
+/// The first dimension of a grid.
+pub const GRID_PASS: &str = "pass";
 /// The netCDF variable that holds each profile's number of levels.
 pub const LEVEL_COUNT: &str = "level_count";
 /// The netCDF attribute that names a variable's field, where its own name cannot.
@@ -23,7 +34,8 @@ pub const SAMPLE_PREFIX: &str = "sample.";
 /// The name of the column that holds a sample field.
 pub fn sample_column(field: &str) -> String {
     let is_taken = record_field(field).is_some()
-        || [header::ID, HEADER_COLUMN, ""].contains(&text::snake_case(field).as_str());
+        || [header::ID, ""].contains(&text::snake_case(field).as_str())
+        || text::snake_case(field).starts_with(HEADER_COLUMN);
     let needs_prefix = is_taken
         || field.starts_with(SAMPLE_PREFIX)
         || field.starts_with(|c: char| !c.is_alphabetic());

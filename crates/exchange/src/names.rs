@@ -16,6 +16,7 @@ pub mod file_field {
     pub const RAMP_ET_S: &str = "ramp_et_s";
     pub const RAMP_UTC: &str = "ramp_utc";
     pub const SZA_DEG: &str = "sza_deg";
+    pub const TIME_OF_DAY: &str = "time_of_day";
     pub const TRANSMITTED_HZ: &str = "transmitted_hz";
     pub const UPLINK_HZ: &str = "uplink_hz";
     pub const UPLINK_HZ_S: &str = "uplink_hz_s";

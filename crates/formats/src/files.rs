@@ -1,5 +1,6 @@
 //! File names, and the files that lie beside one another in any letter case.
 
+use crate::FormatError;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
@@ -47,9 +48,56 @@ pub fn sibling(path: &Path, endings: &[&str]) -> Option<PathBuf> {
     find_in(path.parent()?, &names).filter(|found| found.is_file())
 }
 
-/// The files below a folder, in order of their paths.
-pub(crate) fn below(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    let entries =
-        walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();
-    entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path)
+/// What a search below a folder came upon.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Found {
+    /// In order of their paths.
+    pub files: Vec<PathBuf>,
+    /// The folders and links that could not be read, and may hide more.
+    pub faults: Vec<FormatError>,
+}
+
+impl Found {
+    /// The files, if the search saw everything.
+    pub fn whole(mut self) -> Result<Vec<PathBuf>, FormatError> {
+        if self.faults.is_empty() { Ok(self.files) } else { Err(self.faults.remove(0)) }
+    }
+}
+
+/// Searches below a folder for the files that `is_wanted` picks.
+pub(crate) fn below(folder: &Path, is_wanted: impl Fn(&PathBuf) -> bool) -> Found {
+    let mut found = Found::default();
+    for entry in walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name() {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() => {
+                found.files.extend(Some(entry.into_path()).filter(&is_wanted));
+            }
+            Ok(_) => {}
+            Err(error) => {
+                let file = error.path().unwrap_or(folder).to_owned();
+                // A link back to a folder above hides nothing, and has no such error.
+                let cause = error.into_io_error().filter(|_| may_hide(&file, &is_wanted));
+                found.faults.extend(cause.map(|cause| FormatError::Companion {
+                    file,
+                    cause: Box::new(FormatError::Unsupported {
+                        found: format!("what cannot be read ({cause})"),
+                        remedy: "check its permissions, or where its link leads",
+                    }),
+                }));
+            }
+        }
+    }
+    found
+}
+
+/// Whether what cannot be read could be a wanted file, or a folder of them.
+fn may_hide(path: &Path, is_wanted: impl Fn(&PathBuf) -> bool) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    // A disk's own folders, such as .Trashes, are closed to all but root.
+    let is_system = name.starts_with('.') || name == "lost+found";
+    // A volume's name ends like `-V1.0`, and a file's in letters.
+    let ending = path.extension().map(OsStr::as_encoded_bytes);
+    let is_named_as_file = ending.is_some_and(|ending| ending.iter().any(u8::is_ascii_alphabetic));
+    !is_system && (path.is_dir() || !is_named_as_file || is_wanted(&path.to_owned()))
 }

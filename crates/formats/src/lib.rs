@@ -3,6 +3,7 @@
 
 pub mod delimited;
 pub mod dsn;
+pub mod epoch;
 mod error;
 pub mod events;
 pub mod files;

@@ -4,6 +4,11 @@ use crate::number::{self, Decimal};
 use crate::{FormatError, limits, text};
 use occ_time::Utc;
 
+/// No measurement is this large. So such a fill, like 3.4028235e38, is also known when a
+/// cell has only its first three digits.
+const VAST: f64 = 1e30;
+const VAST_ROUNDING: f64 = 5e-3;
+
 /// What a header or a label says about a column.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Heading {
@@ -29,7 +34,10 @@ impl Heading {
 
     /// The value that a stored one stands for.
     pub(crate) fn value(&self, stored: f64) -> f64 {
-        if self.fills.contains(&stored) || !stored.is_finite() {
+        let is_fill = |fill: &f64| {
+            *fill == stored || (fill.abs() >= VAST && (stored / fill - 1.0).abs() < VAST_ROUNDING)
+        };
+        if self.fills.iter().any(is_fill) || !stored.is_finite() {
             return f64::NAN;
         }
         self.scaling.map_or(stored, |(factor, offset)| stored * factor + offset)

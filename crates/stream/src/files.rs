@@ -69,7 +69,8 @@ impl Draft {
         if old.is_none() {
             builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
-        let (file, name) = builder.prefix(".occ-draft-").tempfile_in(folder_of(&target))?.into_parts();
+        let (file, name) =
+            builder.prefix(".occ-draft-").tempfile_in(folder_of(&target))?.into_parts();
         if let Some(old) = old {
             inherit(&file, &old);
         }

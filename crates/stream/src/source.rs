@@ -46,9 +46,9 @@ impl Source {
             match self.input.read(&mut self.buffer[self.end..]) {
                 Ok(0) => break,
                 Ok(count) => {
- self.end += count;
- self.credit += REREADS * count as u64;
-}
+                    self.end += count;
+                    self.credit += REREADS * count as u64;
+                }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }

@@ -125,7 +125,8 @@ fn a_frame_that_is_damaged_or_has_lost_its_head_loses_no_other() {
 #[test]
 fn records_larger_than_the_buffer_are_found_after_many_that_are_cut() {
     let whole = pass("whole", 100_000, Encoding::Binary);
-    let stream = [&whole[..500_000].repeat(5), &whole[..], &whole[..100].repeat(50), &whole].concat();
+    let stream =
+        [&whole[..500_000].repeat(5), &whole[..], &whole[..100].repeat(50), &whole].concat();
     assert_eq!(survivors(&stream), (vec!["whole".to_owned(); 2], 55));
 }
 

@@ -39,14 +39,19 @@ pub fn plan(paths: &[PathBuf]) -> impl Iterator<Item = Result<Job>> + Send + '_ 
 }
 
 fn in_folder(folder: &Path) -> Vec<Result<Job>> {
-    let tables = level2::find_tables(folder);
+    let found = level2::search(folder);
+    let faults = found.faults.into_iter().map(|fault| Err(fault.into()));
+    faults.chain(of_folder(folder, found.files)).collect()
+}
+
+fn of_folder(folder: &Path, tables: Vec<PathBuf>) -> Vec<Result<Job>> {
     // A level-2 volume also holds the ODFs that its tables were made from.
     if !tables.is_empty() {
         return by_volume(tables, Some(folder));
     }
     let job =
         |file| Ok(Job { volume: Some(folder.to_owned()), files: vec![file], kind: Kind::Odf });
-    match dsn::odf::find(folder) {
+    match dsn::odf::find(folder).files {
         files if files.is_empty() => vec![Err(anyhow!(
             "{}: no ODF, and no level-2 Doppler table named like M32ICL1L02_D1X_111620505_00.TAB, is in this folder; name other files one by one",
             folder.display()

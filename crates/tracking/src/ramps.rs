@@ -47,7 +47,7 @@ impl RampFile {
         let mut files = Vec::new();
         for path in paths {
             let found = match path.is_dir() {
-                true => [ramp_table::find(path), odf::find(path)].concat(),
+                true => [ramp_table::find(path).whole()?, odf::find(path).whole()?].concat(),
                 false => vec![path.clone()],
             };
             ensure!(

@@ -1,12 +1,12 @@
 //! PDS products, and what each mission's need besides their label.
 
 use super::job::{Imported, Job};
-use super::{columns, complete, exported, plan, preamble, sky};
+use super::{columns, complete, exported, ionosphere, missions, plan, preamble, sky};
 use crate::layout::HEADER_MARK;
 use crate::names::file_field;
 use anyhow::{Context, Result, ensure};
 use occ_formats::level2::Name;
-use occ_formats::pds::Label;
+use occ_formats::pds::{Description, Loaded};
 use occ_formats::table::Table;
 use occ_formats::{files, level4, text, tps};
 use occ_record::header::{self, Header, Link, LinkKind, S_OVER_X};
@@ -18,31 +18,32 @@ use std::path::{Path, PathBuf};
 const X_BAND_MISSIONS: [&str; 3] = ["maven", "mgs", "mro"];
 
 /// A product's records: one for each table, but for a header of one row.
-pub(super) fn labelled(label: &Label, job: &Job) -> Result<Imported> {
+pub(super) fn labelled(description: &Description, job: &Job) -> Result<Imported> {
+    let label = &description.label;
     ensure!(
         !label.tables.is_empty(),
         "its label describes no table; give the label of a data product"
     );
-    let tables: Vec<_> = label.tables.iter().zip(label.load(job.path)?).collect();
-    let has_profiles = tables.iter().any(|(_, table)| table.rows() > 1);
+    let tables: Vec<_> = label.tables.iter().zip(description.load(job.path)?).collect();
+    let has_profiles = tables.iter().any(|(_, loaded)| loaded.table.rows() > 1);
     let (preambles, mut profiles): (Vec<_>, Vec<_>) =
-        tables.into_iter().partition(|(layout, table)| {
-            has_profiles && table.rows() <= 1 && !layout.description.contains(HEADER_MARK)
+        tables.into_iter().partition(|(layout, loaded)| {
+            has_profiles && loaded.table.rows() <= 1 && !layout.description.contains(HEADER_MARK)
         });
-    profiles.iter_mut().for_each(|(_, table)| sky::name_columns(table, job.settings));
+    profiles.iter_mut().for_each(|(_, loaded)| sky::name_columns(&mut loaded.table, job.settings));
     // A product may hold other tables too, such as of housekeeping.
-    let is_usable = |table: &Table| plan::for_archive(table, job.settings).is_ok();
-    if profiles.iter().any(|(_, table)| is_usable(table)) {
-        profiles.retain(|(_, table)| is_usable(table));
+    let is_usable = |loaded: &Loaded| plan::for_archive(&loaded.table, job.settings).is_ok();
+    if profiles.iter().any(|(_, loaded)| is_usable(loaded)) {
+        profiles.retain(|(_, loaded)| is_usable(loaded));
     }
     let (mut records, mut files, count) = (Vec::new(), label.files(), profiles.len());
-    for (number, (layout, mut table)) in (1..).zip(profiles) {
+    for (number, (layout, Loaded { mut table, invalid, .. })) in (1..).zip(profiles) {
         let file = layout.path()?;
         let stem = if file == job.path { job.id.clone() } else { files::stem(file) };
         let id = Name::of(file).map_or_else(|| stem.clone(), |_| stem.to_uppercase());
         let own_json = layout.description.split_once(HEADER_MARK).map(|(_, json)| json);
         if own_json.is_none() {
-            mend(&mut table, label.host.as_deref().unwrap_or_default());
+            missions::mend_headings(&mut table, label.host.as_deref().unwrap_or_default());
         }
         let id = if count > 1 { format!("{id}-{number}") } else { id };
         let mut record = columns::record_of(&id, &table, job.settings)?;
@@ -55,24 +56,30 @@ pub(super) fn labelled(label: &Label, job: &Job) -> Result<Imported> {
             record.set(header::VOLUME, &label.volume);
             record.set(header::SIMULATED, &label.is_simulated.then_some(true));
             set_link(&mut record, label.host.as_deref(), label.station, file, job);
-            preambles.iter().for_each(|(_, table)| preamble::apply(&mut record, table));
+            preambles.iter().for_each(|(_, loaded)| preamble::apply(&mut record, &loaded.table));
             files.extend(normalise(&mut record, &table, file, job)?);
+        }
+        for (heading, count) in table.headings.iter().zip(invalid) {
+            columns::warn_of_invalid(&mut record, &heading.name, count);
         }
         records.push(record);
     }
-    Ok(Imported { records, files })
+    Ok(Imported { records, files, span: [description.start, description.stop] })
 }
 
-/// A level-4 table that has no label.
-pub(super) fn unlabelled(table: &Table, job: &Job) -> Result<Imported> {
+/// A level-4 table, or one with MAVEN's columns, that has no label.
+pub(super) fn unlabelled(mut table: Table, job: &Job) -> Result<Imported> {
     let name = Name::of(job.path);
     let id = if name.is_some() { job.id.to_uppercase() } else { job.id.clone() };
-    let mut record = columns::record_of(&id, table, job.settings)?;
-    let mission = name.as_ref().map(|name| name.mission.to_string());
+    let by_columns = missions::is_maven(&table).then(|| "maven".to_owned());
+    let mission = name.as_ref().map(|name| name.mission.to_string()).or(by_columns);
+    missions::mend_headings(&mut table, "");
+    let mut record = columns::record_of(&id, &table, job.settings)?;
     set_link(&mut record, mission.as_deref(), name.map(|name| name.station), job.path, job);
-    let notes = normalise(&mut record, table, job.path, job)?;
-    let files = [job.path.to_owned()].into_iter().chain(notes).collect();
-    Ok(Imported { records: vec![record], files })
+    let notes = normalise(&mut record, &table, job.path, job)?;
+    let mut imported = job.alone(vec![record]);
+    imported.files.extend(notes);
+    Ok(imported)
 }
 
 /// A profile of MGS or MRO that has no label.
@@ -81,34 +88,6 @@ pub(super) fn tps(profile: &tps::Profile, job: &Job) -> Result<Record> {
     set_link(&mut record, Some(profile.mission), None, job.path, job);
     preamble::apply(&mut record, &profile.header);
     Ok(record)
-}
-
-/// Corrects what the labels of some missions get wrong or leave out.
-fn mend(table: &mut Table, host: &str) {
-    let host = text::snake_case(host);
-    let is_akatsuki = host.contains("akatsuki") || host == "vco" || host == "venus_climate_orbiter";
-    let is_express = matches!(host.as_str(), "mex" | "vex" | "mars_express" | "venus_express");
-    for heading in &mut table.headings {
-        let key = heading.key();
-        if (is_akatsuki || is_express)
-            && key.ends_with("refractivity")
-            && heading.unit.is_empty()
-            && heading.scaling.is_none()
-        {
-            heading.unit = "ppm".to_owned();
-        }
-        // The label's `10e-6` is meant as 10⁻⁶.
-        if is_akatsuki && key.ends_with("bending_angle") && heading.scaling == Some((1e-5, 0.0)) {
-            (heading.unit, heading.scaling) = ("urad".to_owned(), None);
-        }
-        if is_akatsuki && key == "signal_level" && heading.unit.is_empty() {
-            heading.name = "linear signal level".to_owned();
-        }
-        if key == "bendingangledown" {
-            // MAVEN counts bending away from the planet as positive.
-            heading.scaling = Some((-1.0, 0.0));
-        }
-    }
 }
 
 /// Sets the mission and the station, and the frequency where the band is known.
@@ -169,26 +148,16 @@ fn normalise(
         Link { kind: Some(LinkKind::OneWay), frequency_hz: Some(hz), ..Link::default() }
             .amend(record);
     }
-    let is_one_band = table.find(&["nelec", "noise_level_electron_number_density"]).is_some();
-    if is_one_band && record.has(sample::RADIUS_KM) {
-        drop_low_electrons(record, notes.as_ref(), job)?;
+    if missions::is_ionosphere_product(table) && record.has(sample::RADIUS_KM) {
+        const LOWEST: &str = "lowest_valid_altitude_of_ionospheric_profile";
+        let lowest_km =
+            notes.as_ref().and_then(|notes| preamble::number(record, &notes.table, &[LOWEST]));
+        let body = complete::body(record, job)?;
+        ionosphere::mend(record, &body, job.catalog, lowest_km)?;
+    }
+    if missions::is_accelerometer(record) {
+        let body = complete::body(record, job)?;
+        missions::complete_accelerometer(record, &body)?;
     }
     Ok(notes.map(|notes| notes.path))
-}
-
-/// Some tables carry their one-band formula for electrons on down through the air.
-fn drop_low_electrons(record: &mut Record, notes: Option<&Notes>, job: &Job) -> Result<()> {
-    const LOWEST: &str = "lowest_valid_altitude_of_ionospheric_profile";
-    let stated_km = notes.and_then(|notes| preamble::number(record, &notes.table, &[LOWEST]));
-    let body = complete::body(record, job)?;
-    let base_km = stated_km
-        .filter(|&km| km > body.radius_km)
-        .unwrap_or(body.radius_km + body.ionosphere_base_km);
-    let radius_km = record.require(sample::RADIUS_KM)?;
-    for field in [sample::ELECTRON_DENSITY_M3, sample::ELECTRON_DENSITY_SIGMA_M3] {
-        let Some(values) = record.numbers(field)? else { continue };
-        let valid = |(&value, &km): (&f64, &f64)| if km < base_km { f64::NAN } else { value };
-        record.set_numbers(field, values.iter().zip(&radius_km).map(valid).collect());
-    }
-    Ok(())
 }

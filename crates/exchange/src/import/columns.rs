@@ -3,7 +3,8 @@
 use super::job::TOOL;
 use super::plan::{self, Target};
 use super::settings::Settings;
-use crate::names::{self, Meaning};
+use super::{clocks, times};
+use crate::names::{self, Meaning, file_field};
 use anyhow::{Result, ensure};
 use occ_formats::table::{Heading, Table};
 use occ_formats::units::Conversion;
@@ -105,9 +106,7 @@ pub(super) fn fill(
         if is_known && names::is_numeric(field) {
             set_numbers(record, target, numbers()?, settings);
         } else if is_known && field.ends_with("utc") {
-            let times =
-                rows.iter().map(|&row| Ok(table.time(row, column)?.map(|utc| utc.to_string())));
-            record.set_values(field, times.collect::<Result<Vec<_>>>()?);
+            set_times(record, table, rows, target)?;
         } else if let Ok(values) = numbers()
             && !cells.clone().any(is_code)
         {
@@ -118,6 +117,36 @@ pub(super) fn fill(
     }
     warn_of_units(record, &table.headings, targets);
     Ok(())
+}
+
+/// Sets a field of times from dates, from counts since an epoch, or from times of day.
+fn set_times(record: &mut Record, table: &Table, rows: &[usize], target: &Target) -> Result<()> {
+    let (column, field) = (target.column, target.field.as_str());
+    let mut stated =
+        rows.iter().map(|&row| table.cell(row, column)).filter(|cell| !number::is_blank(cell));
+    if let Some(unit) = plan::counted_unit(&table.headings[column]) {
+        let counts = rows.iter().map(|&row| table.number(row, column));
+        times::set_counted(record, field, counts.collect::<Result<_, _>>()?, unit, "");
+    } else if field == sample::UTC && stated.all(|cell| clocks::second_of(cell).is_some()) {
+        let cells = rows
+            .iter()
+            .map(|&row| Some(table.cell(row, column)).filter(|cell| !number::is_blank(cell)));
+        record.set_values(file_field::TIME_OF_DAY, cells);
+    } else {
+        let times = rows.iter().map(|&row| Ok(table.time(row, column)?.map(|utc| utc.to_string())));
+        record.set_values(field, times.collect::<Result<Vec<_>>>()?);
+    }
+    Ok(())
+}
+
+/// Says that `count` values of a column lay outside the range that its file calls valid.
+pub(super) fn warn_of_invalid(record: &mut Record, column: &str, count: usize) {
+    if count > 0 {
+        let message = format!(
+            "{count} of the values of {column:.60} are outside the range that the file calls valid, and are left out"
+        );
+        record.warn(TOOL, "invalid_values", message);
+    }
 }
 
 pub(super) fn warn_of_units(record: &mut Record, headings: &[Heading], targets: &[Target]) {

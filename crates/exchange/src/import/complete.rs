@@ -1,7 +1,7 @@
-//! What follows from any file's columns: times, heights, place and direction.
+//! What follows from any file's columns: heights, place and direction.
 
 use super::job::{Job, TOOL};
-use super::{sky, times};
+use super::sky;
 use crate::names::file_field;
 use anyhow::{Result, ensure};
 use occ_record::catalog::USUAL_BODY;
@@ -39,7 +39,6 @@ pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
     if let Some((name, _)) = mission.and_then(|name| job.catalog.known_mission(&name)) {
         record.set(header::MISSION, name);
     }
-    times::complete(record)?;
     sky::complete(record, job)?;
     heights(record, &body)?;
     check_refractivity(record)?;
@@ -47,7 +46,7 @@ pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
         record.numbers(sample::RADIUS_KM)?.or(record.numbers(sample::IMPACT_KM)?)
     {
         let upwards = sorted_rows(&[&radius_km]);
-        locate(record, &upwards)?;
+        locate(record, &placing_rows(record, &radius_km, &upwards, &body)?)?;
         if direction.is_none() {
             record.set(header::DIRECTION, &direction_of(record, &upwards)?);
         }
@@ -111,19 +110,51 @@ fn known_at(record: &Record, field: &str, rows: &[usize]) -> Result<Vec<f64>> {
     Ok(rows.iter().map(|&row| values[row]).filter(|value| value.is_finite()).collect())
 }
 
-/// Fills in `location` from the lowest sample.
-fn locate(record: &mut Record, upwards: &[usize]) -> Result<()> {
-    let lowest = |field| known_at(record, field, upwards).map(|values| values.first().copied());
+/// The samples in the order in which they give the profile's place: from the lowest up, or
+/// for a profile of nothing but the ionosphere, from its peak outwards.
+fn placing_rows(
+    record: &Record,
+    radius_km: &[f64],
+    upwards: &[usize],
+    body: &Body,
+) -> Result<Vec<usize>> {
+    const OF_AIR: [&str; 4] = [
+        sample::TEMPERATURE_K,
+        sample::PRESSURE_PA,
+        sample::NUMBER_DENSITY_M3,
+        sample::MASS_DENSITY_KG_M3,
+    ];
+    let electrons_m3 = record.numbers(sample::ELECTRON_DENSITY_M3)?;
+    let mut rows = upwards.to_vec();
+    if let Some(density) = electrons_m3.filter(|_| !OF_AIR.iter().any(|field| record.has(field))) {
+        // By night, the largest value of all may be noise far above.
+        let is_candidate = |row: &usize| {
+            density[*row] > 0.0 && radius_km[*row] < body.radius_km + body.ionosphere_top_km
+        };
+        let candidates = upwards.iter().copied().filter(is_candidate);
+        if let Some(peak) =
+            candidates.max_by(|&one, &other| density[one].total_cmp(&density[other]))
+        {
+            let distance = |row: &usize| (radius_km[*row] - radius_km[peak]).abs();
+            rows.sort_by(|one, other| distance(one).total_cmp(&distance(other)));
+        }
+    }
+    Ok(rows)
+}
+
+/// Fills in `location` from the first of `rows` that has each member.
+fn locate(record: &mut Record, rows: &[usize]) -> Result<()> {
+    let first = |field| known_at(record, field, rows).map(|values| values.first().copied());
     let known = Location::of(record)?;
     let eastwards = |lon: f64| if lon < 0.0 { lon.rem_euclid(360.0) } else { lon };
-    let lowest_utc = || record.texts(file_field::PLANET_UTC)?.swap_remove(*upwards.first()?);
+    let first_utc = || record.texts(file_field::PLANET_UTC)?.swap_remove(*rows.first()?);
     let location = Location {
-        lon_deg: known.lon_deg.or(lowest(sample::LON_DEG)?).map(eastwards),
-        lat_deg: known.lat_deg.or(lowest(sample::LAT_DEG)?),
-        local_time_h: known.local_time_h.or(lowest(file_field::LOCAL_TIME_H)?),
-        ls_deg: known.ls_deg.or(lowest(file_field::LS_DEG)?),
-        sza_deg: known.sza_deg.or(lowest(file_field::SZA_DEG)?),
-        utc: known.utc.or_else(lowest_utc),
+        lon_deg: known.lon_deg.or(first(sample::LON_DEG)?).map(eastwards),
+        lat_deg: known.lat_deg.or(first(sample::LAT_DEG)?),
+        local_time_h: known.local_time_h.or(first(file_field::LOCAL_TIME_H)?),
+        ls_deg: known.ls_deg.or(first(file_field::LS_DEG)?),
+        sza_deg: known.sza_deg.or(first(file_field::SZA_DEG)?),
+        utc: known.utc.or_else(first_utc),
     };
     location.amend(record);
     Ok(())

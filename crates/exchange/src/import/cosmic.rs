@@ -1,7 +1,7 @@
 //! COSMIC's `atmPrf` and `ionPrf`, from UCAR's CDAAC.
 
-use super::exported;
 use super::job::{Job, TOOL};
+use super::netcdf::{self, ValidRanges};
 use anyhow::{Context, Result, ensure};
 use occ_formats::netcdf::Dataset;
 use occ_record::header::{self, Direction, Header, Link, LinkKind, Location};
@@ -23,7 +23,9 @@ pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
     let kind = if dataset.has("Ref") { "atmPrf" } else { "ionPrf" };
     let id =
         dataset.text("fileStamp").map_or_else(|| job.id.clone(), |stamp| format!("{kind}_{stamp}"));
-    let mut record = exported::profile_along(dataset, &altitude.dimensions[0], &id, job)?;
+    // Its valid ranges would drop every negative bending angle.
+    let mut record =
+        netcdf::profile_along(dataset, &altitude.dimensions[0], &id, job, ValidRanges::Ignore)?;
     record.set(header::BODY, "earth");
     record.remove_field("msl_alt_km");
     // Impact parameters count from the centre of curvature, and so must radii.
@@ -49,7 +51,11 @@ pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
         record.warn(TOOL, "unreadable_value", format!("its time is left out: {error}"));
         None
     });
-    let local_time_h = dataset.number("botlct").filter(|hour| (0.0..=24.0).contains(hour));
+    // An ionosphere's place is that of its peak.
+    let local_time_h = dataset
+        .number("edmaxlct")
+        .or(dataset.number("botlct"))
+        .filter(|hour| (0.0..=24.0).contains(hour));
     Location { utc: utc.map(|utc| utc.to_string()), local_time_h, ..Location::default() }
         .write(&mut record);
     if dataset.text("bad").is_some_and(|flag| flag == "1") {

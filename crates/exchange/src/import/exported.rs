@@ -1,7 +1,6 @@
-//! What occ-export wrote, and any other netCDF file that holds one profile.
+//! What occ-export wrote.
 
-use super::job::Job;
-use super::{columns, plan};
+use super::columns;
 use crate::layout::{FIELD_ATTRIBUTE, HEADER_COLUMN, LEVEL_COUNT};
 use crate::names::{self, Meaning};
 use anyhow::{Context, Result, ensure};
@@ -25,55 +24,12 @@ pub(super) fn restore(record: &mut Record, json: &str) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Vec<Record>> {
-    if dataset.has(HEADER_COLUMN) && dataset.has(LEVEL_COUNT) {
-        return profiles(dataset);
-    }
-    let is_known = |variable: &Variable| {
-        let is_mapped = job.settings.columns.iter().any(|mapping| mapping.column == variable.name);
-        is_mapped || matches!(names::meaning(&heading(variable)), Meaning::Field { .. })
-    };
-    let along = dataset
-        .variables()
-        .filter(|variable| variable.shape.len() == 1 && is_known(variable))
-        .max_by_key(|variable| variable.shape[0]);
-    let along = along.context(
-        "it is netCDF, but not from COSMIC, MarsWRF or occ-export, and no variable of one dimension is a known field; name them with --column",
-    )?;
-    Ok(vec![profile_along(dataset, &along.dimensions[0], &job.id, job)?])
-}
-
-fn heading(variable: &Variable) -> Heading {
-    Heading::new(&variable.name, &variable.unit)
-}
-
-/// A record of the numeric variables that have only `dimension`.
-pub(super) fn profile_along(
-    dataset: &Dataset,
-    dimension: &str,
-    id: &str,
-    job: &Job,
-) -> Result<Record> {
-    let variables: Vec<Variable> = dataset
-        .variables()
-        .filter(|variable| variable.dimensions == [dimension] && !variable.is_text)
-        .collect();
-    occ_formats::limits::check("columns", variables.len(), occ_formats::limits::COLUMNS)?;
-    let headings: Vec<Heading> = variables.iter().map(heading).collect();
-    let targets = plan::targets(&headings, job.settings, plan::archive_name)?;
-    let mut record =
-        columns::new_record(id, variables.first().map_or(0, |variable| variable.shape[0]))?;
-    for target in targets.iter().filter(|target| names::is_numeric(&target.field)) {
-        let values = dataset.values(&variables[target.column].name)?;
-        ensure!(values.len() == record.len(), "its variables differ in length; write it again");
-        columns::set_numbers(&mut record, target, values, job.settings);
-    }
-    columns::warn_of_units(&mut record, &headings, &targets);
-    Ok(record)
+pub(super) fn is_exported(dataset: &Dataset) -> bool {
+    dataset.has(HEADER_COLUMN) && dataset.has(LEVEL_COUNT)
 }
 
 /// The profiles of occ-export's own file, whose variables are by profile and level.
-fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
+pub(super) fn profiles(dataset: &Dataset) -> Result<Vec<Record>> {
     const CHANGED: &str = "its variables do not fit one another; export the records again";
     let (headers, counts) = (dataset.strings(HEADER_COLUMN)?, dataset.values(LEVEL_COUNT)?);
     ensure!(headers.len() == counts.len(), CHANGED);

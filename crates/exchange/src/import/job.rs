@@ -4,6 +4,7 @@ use super::settings::Settings;
 use occ_record::Catalog;
 use occ_record::header::Location;
 use occ_stream::Record;
+use occ_time::Utc;
 use std::path::{Path, PathBuf};
 
 pub const TOOL: &str = "occ-import";
@@ -21,11 +22,13 @@ pub struct Job<'a> {
 pub struct Imported {
     pub records: Vec<Record>,
     pub files: Vec<PathBuf>,
+    /// The start and the stop that their label gives.
+    pub span: [Option<Utc>; 2],
 }
 
 impl Job<'_> {
     /// Records that came from the given file alone.
     pub fn alone(&self, records: Vec<Record>) -> Imported {
-        Imported { records, files: vec![self.path.to_owned()] }
+        Imported { records, files: vec![self.path.to_owned()], span: [None; 2] }
     }
 }

@@ -1,12 +1,16 @@
 //! Other people's files into the stream.
 
 mod archive;
+mod clocks;
 mod columns;
 mod complete;
 mod cosmic;
 mod exported;
+mod ionosphere;
 mod job;
 mod mcd;
+mod missions;
+mod netcdf;
 mod plan;
 mod preamble;
 mod settings;
@@ -20,7 +24,7 @@ pub use settings::{Mapping, Settings};
 
 use anyhow::{Context, Result, bail, ensure};
 use job::{Imported, Job};
-use occ_formats::netcdf::{self, Dataset};
+use occ_formats::netcdf::{Dataset, is_netcdf};
 use occ_formats::{files, level2, pds, text, tps};
 use occ_record::Catalog;
 use occ_record::header::Location;
@@ -76,7 +80,7 @@ fn import(
             .collect();
     }
     let job = Job { path, id: files::stem(given), settings, place, catalog };
-    let Imported { mut records, files } = recognise(&job, head)?;
+    let Imported { mut records, files, span } = recognise(&job, head)?;
     let mut step = Step::new(TOOL, settings);
     if let Some(file) = catalog.file() {
         step.settings["catalog"] = file.to_string_lossy().into();
@@ -86,7 +90,9 @@ fn import(
         step.inputs.push(Input { file: shown.display().to_string(), sha256: checksum(file)? });
     }
     for record in &mut records {
-        complete::complete(record, &job).with_context(|| format!("id {:.200}", record.id()))?;
+        let completed =
+            times::complete(record, span).and_then(|()| complete::complete(record, &job));
+        completed.with_context(|| format!("id {:.200}", record.id()))?;
         record.log(step.clone(), &[]);
     }
     Ok(records)
@@ -126,12 +132,17 @@ fn is_stream(head: &[u8]) -> bool {
 /// Hands a file to the reader that its content calls for.
 fn recognise(job: &Job, head: Vec<u8>) -> Result<Imported> {
     let alone = |records| Ok(job.alone(records));
-    if netcdf::is_netcdf(&head) {
+    if is_netcdf(&head) {
         return alone(match Dataset::open(job.path)? {
             dataset if cosmic::is_cosmic(&dataset) => vec![cosmic::read(&dataset, job)?],
             dataset if wrf::is_wrf(&dataset) => vec![wrf::read(&dataset, job)?],
-            dataset => exported::read(&dataset, job)?,
+            dataset if exported::is_exported(&dataset) => exported::profiles(&dataset)?,
+            dataset => vec![netcdf::read(&dataset, job)?],
         });
+    }
+    // Users' text in our own CSV could look like the mark of any other kind.
+    if sheet::is_exported(&head) {
+        return sheet::read(&text::read(job.path)?, job);
     }
     ensure!(
         !level2::is_table(job.path),
@@ -141,7 +152,7 @@ fn recognise(job: &Job, head: Vec<u8>) -> Result<Imported> {
         occ_formats::dsn::odf::locate(job.path)?.is_none(),
         "it is a DSN tracking file (ODF); give occ-residuals the file itself, gzipped or not"
     );
-    if let Some(label) = pds::Label::find(job.path)? {
+    if let Some(label) = pds::Description::find(job.path)? {
         return archive::labelled(&label, job);
     }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {

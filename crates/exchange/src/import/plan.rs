@@ -4,7 +4,12 @@ use super::settings::Settings;
 use crate::names::{self, Meaning};
 use anyhow::{Result, bail, ensure};
 use occ_formats::table::{Heading, Table};
-use occ_formats::{text, units};
+use occ_formats::units::Conversion;
+use occ_formats::{epoch, text, units};
+use occ_record::sample;
+
+/// With a unit that counts from a date, these name the samples' times.
+const TIME_NAMES: [&str; 7] = ["time", "times", "t", "date", "epoch", "obs_time", "ert"];
 
 /// Where one column goes.
 #[derive(Clone, Debug)]
@@ -12,6 +17,8 @@ pub(super) struct Target {
     pub column: usize,
     pub field: String,
     pub meaning: Meaning,
+    /// Whether `--column` names it.
+    pub is_chosen: bool,
 }
 
 /// The column that a `--column` names.
@@ -52,16 +59,44 @@ struct Claim {
     rank: Rank,
 }
 
+/// A column's unit, if it counts time from a date.
+pub(super) fn counted_unit(heading: &Heading) -> Option<&str> {
+    [&heading.unit, units::split_header(&heading.name).1]
+        .into_iter()
+        .find(|unit| epoch::is_counted(unit))
+}
+
+fn counted(field: &'static str, rank: Rank) -> Claim {
+    Claim {
+        meaning: Meaning::Field { name: field, conversion: Conversion::NONE, is_exact: false },
+        rank,
+    }
+}
+
+fn own_claim(heading: &Heading) -> Claim {
+    let name = text::snake_case(units::split_header(&heading.name).0);
+    match names::meaning(heading) {
+        meaning @ Meaning::Field { is_exact: true, .. } => Claim { meaning, rank: Rank::Exact },
+        _ if counted_unit(heading).is_some() && TIME_NAMES.contains(&name.as_str()) => {
+            counted(sample::UTC, Rank::Alias)
+        }
+        meaning => Claim { meaning, rank: Rank::Alias },
+    }
+}
+
 /// What each column means, by its name or as the user says.
 fn claims(headings: &[Heading], settings: &Settings) -> Result<Vec<Claim>> {
-    let claim = |heading: &Heading| match names::meaning(heading) {
-        meaning @ Meaning::Field { is_exact: true, .. } => Claim { meaning, rank: Rank::Exact },
-        meaning => Claim { meaning, rank: Rank::Alias },
-    };
-    let mut claims: Vec<Claim> = headings.iter().map(claim).collect();
+    let mut claims: Vec<Claim> = headings.iter().map(own_claim).collect();
     for mapping in &settings.columns {
         let column = mapped(headings, &mapping.column)?;
         let Heading { name, unit, .. } = &headings[column];
+        // Ephemeris seconds count from noon on 1 January 2000. Any other count is a UTC.
+        let is_foreign = |unit: &str| !unit.contains("2000-01-01") || !unit.contains("12");
+        if mapping.field == sample::ET_S && counted_unit(&headings[column]).is_some_and(is_foreign)
+        {
+            claims[column] = counted(sample::UTC, Rank::Chosen);
+            continue;
+        }
         let (_, bracketed) = units::split_header(name);
         let stated = [unit, bracketed].into_iter().find(|unit| units::is_known(unit));
         let stated = stated.unwrap_or_default();
@@ -90,17 +125,24 @@ pub(super) fn targets(
     let mut targets: Vec<Target> = Vec::new();
     for (column, Claim { meaning, rank }) in claims.iter().enumerate() {
         let mut rivals = (0..claims.len()).filter(|&other| field(other) == field(column));
+        let is_chosen = *rank == Rank::Chosen;
         let target = match field(column) {
             Some(name) if rivals.all(|other| claims[other].rank <= *rank) => {
-                Target { column, field: name.to_owned(), meaning: meaning.clone() }
+                Target { column, field: name.to_owned(), meaning: meaning.clone(), is_chosen }
             }
             Some(_) => Target {
                 column,
                 field: format!("file_{}", headings[column].key()),
                 meaning: Meaning::Unknown,
+                is_chosen,
             },
             None if headings[column].name.is_empty() => continue,
-            None => Target { column, field: own_name(&headings[column]), meaning: meaning.clone() },
+            None => Target {
+                column,
+                field: own_name(&headings[column]),
+                meaning: meaning.clone(),
+                is_chosen,
+            },
         };
         if let Some(earlier) = targets.iter().find(|earlier| earlier.field == target.field) {
             if field(column).is_none() {
@@ -124,9 +166,14 @@ pub(super) fn targets(
 pub(super) fn verbatim(headings: &[Heading]) -> Vec<Target> {
     let target = |(column, heading): (usize, &Heading)| match names::meaning(heading) {
         meaning @ Meaning::Field { name, is_exact: true, .. } => {
-            Target { column, field: name.to_owned(), meaning }
+            Target { column, field: name.to_owned(), meaning, is_chosen: false }
         }
-        _ => Target { column, field: heading.name.clone(), meaning: Meaning::Unknown },
+        _ => Target {
+            column,
+            field: heading.name.clone(),
+            meaning: Meaning::Unknown,
+            is_chosen: false,
+        },
     };
     headings
         .iter()

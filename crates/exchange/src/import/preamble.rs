@@ -51,23 +51,35 @@ pub(super) fn apply(record: &mut Record, table: &Table) {
     }
 }
 
+/// An ionosphere product gives the place of its peak region: IIX's notes that at 130 km, and
+/// MAVEN's header that at a radius of 3550 km.
 fn location(record: &mut Record, table: &Table) -> Location {
-    const TIMES: [&str; 4] = [
+    const TIMES: [&str; 5] = [
+        "utctime3550",
         "measurement_time_at_planet",
         "occultation_time_at_planet",
         "occultation_time",
         "spacecraft_time",
     ];
-    const LOCAL_TIMES: [&str; 2] =
-        ["local_true_solar_time", "local_true_solar_time_of_occultation"];
-    let utc = cell(record, table, &TIMES, |column| table.time(0, column)).flatten();
-    let has_own_angles = record.has(file_field::SZA_DEG);
+    const LOCAL_TIMES: [&str; 3] =
+        ["ltst3550", "local_true_solar_time", "local_true_solar_time_of_occultation"];
+    let mut time =
+        |key: &&str| cell(record, table, &[key], |column| table.time(0, column)).flatten();
+    let utc = TIMES.iter().find_map(&mut time);
+    let lat_deg = number(record, table, &["areocentriclat3550", "north_planetary_latitude"])
+        .filter(|deg| deg.abs() <= 90.0);
+    let lon_deg = number(record, table, &["areocentriclon3550", "east_planetary_longitude"])
+        .filter(|deg| deg.abs() <= 360.0);
+    // An angle that goes with no place is less exact than the samples' own.
+    let takes_angle = lat_deg.is_some() || !record.has(file_field::SZA_DEG);
     Location {
-        ls_deg: unsigned(record, table, &["solar_longitude"]),
+        lon_deg,
+        lat_deg,
+        ls_deg: unsigned(record, table, &["ls3550", "solar_longitude"]),
         local_time_h: unsigned(record, table, &LOCAL_TIMES),
-        sza_deg: unsigned(record, table, &["solar_zenith_angle"]).filter(|_| !has_own_angles),
+        sza_deg: unsigned(record, table, &["sza3550", "solar_zenith_angle"])
+            .filter(|_| takes_angle),
         utc: utc.map(|utc| utc.to_string()),
-        ..Location::default()
     }
 }
 

@@ -3,8 +3,8 @@
 
 use super::job::{Imported, Job};
 use super::plan::{self, Target};
-use super::{archive, columns, exported, sky};
-use crate::layout::{HEADER_COLUMN, SAMPLE_PREFIX, record_field};
+use super::{archive, columns, exported, missions, sky};
+use crate::layout::{HEADER_COLUMN, SAMPLE_PREFIX, overflow_column, record_field};
 use crate::names;
 use anyhow::{Result, bail};
 use occ_formats::delimited::{self, ShortRows, unguard};
@@ -16,14 +16,55 @@ use occ_stream::Record;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
+/// Whether a file begins as occ-export's CSV does.
+pub(super) fn is_exported(head: &[u8]) -> bool {
+    let first = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    first.starts_with(b"id,") && String::from_utf8_lossy(first).contains(HEADER_COLUMN)
+}
+
+/// The columns that hold the records' own fields.
+struct OwnFields {
+    json: usize,
+    overflow: Vec<usize>,
+}
+
+impl OwnFields {
+    fn find(table: &Table) -> Option<Self> {
+        let named = |name: &str| {
+            table.headings.iter().position(|heading| heading.name.eq_ignore_ascii_case(name))
+        };
+        let json = named(HEADER_COLUMN).or(table.find(&[HEADER_COLUMN]))?;
+        Some(Self {
+            json,
+            overflow: (0..).map_while(|piece| named(&overflow_column(piece))).collect(),
+        })
+    }
+
+    fn restore(&self, record: &mut Record, table: &Table, rows: &[usize]) -> Result<()> {
+        let Some(&row) = rows.iter().find(|&&row| !table.cell(row, self.json).is_empty()) else {
+            return Ok(());
+        };
+        exported::restore(record, table.cell(row, self.json))?;
+        let piece = |&column: &usize| table.cell(row, column).strip_prefix('[')?.strip_suffix(']');
+        match self.overflow.iter().filter_map(piece).collect::<String>().as_str() {
+            "" => Ok(()),
+            json => exported::restore(record, json),
+        }
+    }
+}
+
 pub(super) fn read(text: &str, job: &Job) -> Result<Imported> {
     let sheet = delimited::parse(text, ShortRows::Refuse)?;
     if let Some(table) = level4::recognise(&sheet).filter(|_| job.settings.columns.is_empty()) {
-        return archive::unlabelled(&table, job);
+        return archive::unlabelled(table, job);
+    }
+    let own_fields = OwnFields::find(&sheet.table);
+    if missions::is_maven(&sheet.table) && sheet.table.find(&[header::ID]).is_none() {
+        return archive::unlabelled(sheet.table, job);
     }
     let mut table = sheet.table;
     sky::name_columns(&mut table, job.settings);
-    let json = table.find(&[HEADER_COLUMN]);
+    let json = own_fields.as_ref().map(|own| own.json);
     if json.is_none() {
         refuse_totals(&table)?;
     }
@@ -33,11 +74,11 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Imported> {
     };
     let groups = groups(&table, json, job);
     columns::ensure_few_records(groups.rows.len())?;
-    let is_split =
-        |target: &Target| Some(target.column) == json || Some(target.column) == groups.column;
+    let overflow = own_fields.iter().flat_map(|own| own.overflow.iter().copied());
+    let taken: Vec<usize> = overflow.chain(json).chain(groups.column).collect();
     let (own, mut samples): (Vec<Target>, Vec<Target>) = all
         .into_iter()
-        .filter(|target| !is_split(target))
+        .filter(|target| !taken.contains(&target.column))
         .partition(|target| record_field(&target.field).is_some());
     if json.is_none() {
         plan::ensure_usable(&table.headings, &samples)?;
@@ -47,9 +88,8 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Imported> {
     }
     let record = |(id, rows): &(String, Vec<usize>)| {
         let mut record = columns::new_record(id, rows.len())?;
-        let mut cells = rows.iter().filter_map(|&row| Some(table.cell(row, json?)));
-        if let Some(fields) = cells.find(|cell| !cell.is_empty()) {
-            exported::restore(&mut record, fields)?;
+        if let Some(own) = &own_fields {
+            own.restore(&mut record, &table, rows)?;
         }
         own.iter().try_for_each(|target| describe(&mut record, &table, rows, target))?;
         columns::fill(&mut record, &table, rows, &samples, job.settings)?;

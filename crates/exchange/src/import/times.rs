@@ -1,17 +1,37 @@
 //! The samples' times, from whichever columns give them.
 
+use super::clocks::{self, field_named};
 use super::job::TOOL;
+use crate::names::file_field::TIME_OF_DAY;
 use anyhow::{Context, Result};
+use occ_formats::epoch::Epoch;
 use occ_record::sample;
 use occ_stream::Record;
 use occ_time::{Clock, TimeError, Utc};
 
-/// The sample field whose name, in the stream's manner, is one of `keys`.
-fn field_named(record: &Record, keys: &[&str]) -> Option<String> {
-    record
-        .fields()
-        .find(|field| keys.contains(&occ_formats::text::snake_case(field).as_str()))
-        .map(str::to_owned)
+/// The names of a column of dates.
+const DATES: [&str; 4] = ["date", "utc_date", "date_utc", "observation_date"];
+
+/// Sets a field of times from counts in a unit like `seconds since 2011-06-11`. Counts that
+/// give no UTC are kept as they are, with a warning.
+pub(super) fn set_counted(
+    record: &mut Record,
+    field: &str,
+    counts: Vec<f64>,
+    unit: &str,
+    calendar: &str,
+) {
+    let cause = match Epoch::of(unit, calendar) {
+        Ok(Some(epoch)) => {
+            let times = counts.iter().map(|&count| epoch.time(count).map(|utc| utc.to_string()));
+            return record.set_values(field, times);
+        }
+        Ok(None) => "its unit names no date that they count from".to_owned(),
+        Err(error) => error.to_string(),
+    };
+    record.set_numbers(&format!("file_{field}"), counts);
+    let message = format!("the numbers for `{field}` are kept as `file_{field}`: {cause}");
+    record.warn(TOOL, "unreadable_value", message);
 }
 
 /// Times from a year, a day of it and seconds, whose columns are then removed.
@@ -35,7 +55,7 @@ fn from_ordinals(record: &mut Record) -> Result<Option<Vec<Option<Utc>>>> {
 /// Times from a date and a time of day, or from a column `date` or `time` that holds both.
 fn from_texts(record: &mut Record) -> Option<Vec<Option<Utc>>> {
     let texts = |keys| record.texts(&field_named(record, keys)?);
-    let cells: Vec<Option<String>> = match (texts(&["date"]), texts(&["time"])) {
+    let cells: Vec<Option<String>> = match (texts(&DATES), texts(&[TIME_OF_DAY, "time"])) {
         (Some(dates), Some(times)) => {
             dates.into_iter().zip(times).map(|(date, time)| Some(date? + " " + &time?)).collect()
         }
@@ -58,14 +78,28 @@ fn from_texts(record: &mut Record) -> Option<Vec<Option<Utc>>> {
     None
 }
 
-/// Gives `utc` and `et_s` each from the other.
-pub(super) fn complete(record: &mut Record) -> Result<()> {
+fn is_timed(record: &Record) -> bool {
+    record.has(sample::UTC) || record.has(sample::ET_S)
+}
+
+/// Gives `utc` and `et_s` each from the other, or both from other columns. Times of day with
+/// no date beside them lie in `span`, the start and stop of the file's label.
+pub(super) fn complete(record: &mut Record, span: [Option<Utc>; 2]) -> Result<()> {
     let clock = Clock::default();
-    if !record.has(sample::UTC)
-        && !record.has(sample::ET_S)
+    if !is_timed(record)
         && let Some(times) = from_ordinals(record)?.or_else(|| from_texts(record))
     {
         record.set_values(sample::UTC, times.iter().map(|utc| utc.map(|utc| utc.to_string())));
+        record.remove_field(TIME_OF_DAY);
+    }
+    if !is_timed(record) {
+        clocks::date_by_numbers(record)?;
+    }
+    if let [Some(start), stop] = span
+        && !is_timed(record)
+        && field_named(record, &DATES).is_none()
+    {
+        clocks::date_by_span(record, start, stop);
     }
     match (record.texts(sample::UTC), record.numbers(sample::ET_S)?) {
         (Some(times), None) => {
@@ -79,5 +113,6 @@ pub(super) fn complete(record: &mut Record) -> Result<()> {
         ),
         _ => {}
     }
+    clocks::warn_if_undated(record);
     Ok(())
 }

@@ -100,6 +100,17 @@ mod tests {
     }
 
     #[test]
+    fn a_separator_inside_text_does_not_part_the_cells() {
+        for id in ["a;b", "1;2", "a|b|c", "a\tb", "a;b|c"] {
+            let text = format!("id,r\n{id},3392.5\n{id},3393\n{id},3394\n");
+            let table = parse(&text, ShortRows::Refuse).unwrap().table;
+            assert_eq!((table.cell(0, 0), table.number(0, 1).unwrap()), (id, 3392.5));
+        }
+        let titled = parse("Mars, north\n3392,5;198\n3393,5;202\n", ShortRows::Refuse).unwrap();
+        assert_eq!(titled.table.numbers(1).unwrap(), [198.0, 202.0]);
+    }
+
+    #[test]
     fn doubts_name_their_line() {
         let error = parse("a,b,c\r\n\r\n1,2,3\r\n# x\r\n4,5", ShortRows::Refuse).unwrap_err();
         assert!(error.to_string().starts_with("line 5: it has 2 cells"), "{error}");

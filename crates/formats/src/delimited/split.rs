@@ -1,6 +1,6 @@
 //! Finding the separator, and cutting text into rows of cells.
 
-use super::value::is_spaced_value;
+use super::value::{is_spaced_value, is_value};
 use crate::{FormatError, limits, number, text};
 use csv::StringRecord;
 
@@ -25,7 +25,11 @@ pub(super) fn normalise(text: &str) -> Result<String, FormatError> {
     let mut lines = String::new();
     lines.try_reserve_exact(text.len() + 1).map_err(|_| FormatError::Memory)?;
     for (count, line) in text::raw_lines(text).enumerate() {
-        limits::check("bytes in a line", line.len(), limits::LINE_BYTES)?;
+        if line.len() > limits::LINE_BYTES {
+            // Text in quotes is one cell, however long.
+            let unquoted = line.split('"').step_by(2).map(|part| part.len() + 2).sum();
+            limits::check("bytes in a line", unquoted, limits::LINE_BYTES)?;
+        }
         limits::check("lines", count, 2 * limits::ROWS)?;
         if line.starts_with('#') && !is_comment(line) {
             lines.push(' ');
@@ -36,19 +40,44 @@ pub(super) fn normalise(text: &str) -> Result<String, FormatError> {
     Ok(lines)
 }
 
+/// How often a mark stands in a line, outside quotes.
+fn marks_in(line: &str, mark: u8) -> usize {
+    line.split('"').step_by(2).map(|part| part.matches(char::from(mark)).count()).sum()
+}
+
+/// The first of the marks that most lines have, unless it is only part of their text: the
+/// header lacks it, and is parted as the rows are by a later mark.
+fn likeliest(common: &[u8], lines: &[&str]) -> Option<u8> {
+    let (&first, row) = (common.first()?, lines.last()?);
+    let values =
+        |line: &str, mark: u8| cells(line, Some(mark)).iter().filter(|cell| is_value(cell)).count();
+    let parts_header = |&mark: &u8| {
+        let (count, finds_values) = (marks_in(row, mark), values(row, mark) >= values(row, first));
+        lines.iter().any(|line| {
+            // A title has commas too, but spaces after them.
+            let is_title = line.contains(", ") && !finds_values;
+            count > 0
+                && (marks_in(line, first), marks_in(line, mark)) == (0, count)
+                && !is_title
+                && values(line, mark) == 0
+        })
+    };
+    Some(common[1..].iter().copied().find(parts_header).unwrap_or(first))
+}
+
 /// The separator that most lines have; `None` for runs of spaces.
 pub(super) fn separator(text: &str) -> Option<u8> {
     let lines = text::lines(text).map(|(_, line)| line).filter(|line| !line.starts_with('#'));
     let lines: Vec<&str> = lines.take(HEAD_ROWS).collect();
-    let has =
-        |line: &str, mark: u8| line.split('"').step_by(2).any(|part| part.contains(mark as char));
     // The later lines are the likeliest to be data.
     let later = &lines[lines.len() / 2..];
-    let is_common =
-        |&mark: &u8| 2 * later.iter().filter(|line| has(line, mark)).count() >= later.len().max(1);
+    let is_common = |&mark: &u8| {
+        2 * later.iter().filter(|line| marks_in(line, mark) > 0).count() >= later.len().max(1)
+    };
     let is_spaced =
         |line: &&str| line.contains([' ', '\t']) && line.split_whitespace().all(is_spaced_value);
-    let mark = [b';', b'|', b'\t', b','].into_iter().find(is_common)?;
+    let common: Vec<u8> = [b';', b'|', b'\t', b','].into_iter().filter(is_common).collect();
+    let mark = likeliest(&common, &lines)?;
     let is_padding = |line: &&str| line.contains("\t\t") || line.contains("  ");
     match mark {
         b',' if later.iter().all(is_spaced) => None,

@@ -14,7 +14,7 @@
 use crate::{FormatError, files, limits, text};
 use occ_time::{DAY_S, Utc};
 use std::f64::consts::TAU;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// The frequency at which the ionosphere's delay is stated.
 pub const IONOSPHERE_REFERENCE_HZ: f64 = 2295e6;
@@ -110,8 +110,8 @@ pub fn is_named(path: &Path) -> bool {
 }
 
 /// The files of cards below a folder, in order of their paths.
-pub fn find(folder: &Path) -> Vec<PathBuf> {
-    files::below(folder).filter(|path| is_named(path)).collect()
+pub fn find(folder: &Path) -> files::Found {
+    files::below(folder, |path| is_named(path))
 }
 
 /// Reads a file of cards, or the one beside a label.

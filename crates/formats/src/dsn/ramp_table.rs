@@ -21,10 +21,10 @@ pub fn is_maven(path: &Path) -> bool {
 }
 
 /// MAVEN's ramp tables below a folder, without their labels.
-pub fn find(folder: &Path) -> Vec<PathBuf> {
+pub fn find(folder: &Path) -> files::Found {
     let is_table =
         |path: &PathBuf| is_maven(path) && files::has_ending(&files::unzipped(path), "tab");
-    files::below(folder).filter(is_table).collect()
+    files::below(folder, is_table)
 }
 
 /// Reads a table, or the one that a label describes.

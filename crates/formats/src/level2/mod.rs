@@ -5,7 +5,7 @@ mod name;
 mod read;
 mod write;
 
-pub use name::{Name, find_tables};
+pub use name::{Name, find_tables, search};
 pub use read::{is_table, parse_labelled, parse_rows, read};
 pub use write::{Product, is_simulated_sphere, label_text, oblate_label_text, table_text};
 

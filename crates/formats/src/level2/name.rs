@@ -1,6 +1,6 @@
 //! Archive file names, such as `M32ICL1L02_D2X_133621819_00`.
 
-use crate::files::{below, has_ending, stem, unzipped};
+use crate::files::{Found, below, has_ending, stem, unzipped};
 use std::path::{Path, PathBuf};
 
 /// The parts of a name that can be trusted. Its time cannot.
@@ -38,10 +38,15 @@ impl Name {
     }
 }
 
-/// The level-2 Doppler tables below a folder, in order of their paths.
+/// The files of [`search`], without what could not be read.
 pub fn find_tables(folder: &Path) -> Vec<PathBuf> {
+    search(folder).files
+}
+
+/// The level-2 Doppler tables below a folder.
+pub fn search(folder: &Path) -> Found {
     let is_table = |path: &PathBuf| {
         has_ending(&unzipped(path), "tab") && Name::of(path).is_some_and(|name| name.is_doppler())
     };
-    below(folder).filter(is_table).collect()
+    below(folder, is_table)
 }

@@ -1,17 +1,17 @@
 //! netCDF files, classic or netCDF-4, read so that a corrupt one is only an error.
 
+mod packing;
 pub mod write;
 
 use crate::{FormatError, limits, text};
 use netcdf_reader::{
     NcAttrValue, NcFile, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable,
 };
+use packing::Packing;
 use std::cell::Cell;
+use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-
-/// What the format itself stores where nothing was written.
-const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
 
 pub fn is_netcdf(head: &[u8]) -> bool {
     matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..])
@@ -141,16 +141,15 @@ impl Dataset {
             true => self.file.read_variable_slice_as_f64(name, &slice),
             false => self.file.read_variable_as_f64(name),
         })?;
-        // `valid_range` is ignored: COSMIC's would drop every negative bending angle.
-        let number = |name| variable.attribute(name).and_then(|attribute| attribute.value.as_f64());
-        let fills = [number("_FillValue"), number("missing_value"), Some(DEFAULT_FILL)];
-        let scaling = (number("scale_factor").unwrap_or(1.0), number("add_offset").unwrap_or(0.0));
-        let heading = crate::table::Heading {
-            fills: fills.into_iter().flatten().collect(),
-            scaling: Some(scaling).filter(|&scaling| scaling != (1.0, 0.0)),
-            ..Default::default()
-        };
-        Ok(stored.iter().map(|&value| heading.value(value)).collect())
+        let packing = Packing::of(variable)?;
+        Ok(stored.iter().map(|&value| packing.unpack(value)).collect())
+    }
+
+    /// The unpacked values that a variable calls valid, if it says. [`Self::values`] does
+    /// not apply them, as some are wrong: COSMIC's would drop every negative bending angle.
+    pub fn valid_range(&self, name: &str) -> Result<Option<RangeInclusive<f64>>, FormatError> {
+        let variable = self.find(name)?;
+        Ok(Packing::of(variable)?.valid_range(variable))
     }
 
     /// All of a variable of text.

@@ -1,19 +1,33 @@
 //! The tables of a PDS3 label.
 
-use super::common::{self, Stated, count, optional_count};
-use super::label::{Field, Label, Layout, Start};
+use super::cells::radix_of;
+use super::common::{self, Column, Description, Stated, count, optional_count};
+use super::label::{Label, Layout, Start};
 use super::odl::{self, Object};
 use crate::{FormatError, files, limits, text};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-const FILLS: [&str; 6] = [
-    "INVALID_CONSTANT",
-    "MISSING_CONSTANT",
-    "NULL_CONSTANT",
-    "NOT_APPLICABLE_CONSTANT",
-    "UNKNOWN_CONSTANT",
-    "MISSING",
-];
+/// Whether a keyword gives a value that is no measurement: `MISSING_CONSTANT`,
+/// `HIGH_INSTR_SATURATION`, `NULL` and their kin.
+fn is_fill(keyword: &str) -> bool {
+    const WORDS: [&str; 9] = [
+        "MISSING",
+        "INVALID",
+        "NULL",
+        "NOT_APPLICABLE",
+        "UNKNOWN",
+        "INFINITY",
+        "ERROR",
+        "SATURATED",
+        "FILL",
+    ];
+    let bare = keyword.strip_suffix("_CONSTANT").or(keyword.strip_suffix("_VALUE"));
+    bare.is_some_and(|word| WORDS.contains(&word))
+        || matches!(keyword, "MISSING" | "NULL")
+        || keyword.ends_with("_SATURATION")
+}
+
 /// Files that `^STRUCTURE` may bring into one label.
 const INCLUDES: usize = 100;
 
@@ -28,12 +42,12 @@ pub(super) fn is_label(head: &str) -> bool {
     text::lines(head).take(20).any(|(_, line)| is_version(line))
 }
 
-pub(super) fn parse(text: &str, path: &Path) -> Result<Label, FormatError> {
+pub(super) fn parse(text: &str, path: &Path) -> Result<Description, FormatError> {
     let mut root = odl::parse(text)?;
     let mut includes = Includes { label: path, files: Vec::new(), bytes: 0 };
     includes.expand(&mut root, 0)?;
     let stated = |keyword| root.search(keyword).filter(|value| !crate::number::is_blank(value));
-    let mut label = Label {
+    let label = Label {
         includes: includes.files,
         target: stated("TARGET_NAME").map(str::to_owned),
         host: ["INSTRUMENT_HOST_ID", "INSTRUMENT_HOST_NAME", "SPACECRAFT_NAME"]
@@ -50,8 +64,10 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Label, FormatError> {
         is_simulated: is_simulated(&root),
         ..Label::default()
     };
-    collect(&mut vec![&root], &mut label.tables)?;
-    Ok(label)
+    let mut description = Description { label, ..Description::default() };
+    description.set_span(stated("START_TIME"), stated("STOP_TIME"));
+    collect(&mut vec![&root], &mut description)?;
+    Ok(description)
 }
 
 fn is_simulated(object: &Object) -> bool {
@@ -106,25 +122,29 @@ impl Includes<'_> {
 }
 
 /// Finds the tables inside the last object of `chain`, which runs from the label inwards.
-fn collect(chain: &mut Vec<&Object>, tables: &mut Vec<Layout>) -> Result<(), FormatError> {
+fn collect(chain: &mut Vec<&Object>, found: &mut Description) -> Result<(), FormatError> {
     for object in &chain[chain.len() - 1].children {
         if object
             .children
             .iter()
             .any(|child| matches!(child.name.as_str(), "COLUMN" | "FIELD" | "CONTAINER"))
         {
-            limits::check("tables in a PDS3 label", tables.len() + 1, limits::COLUMNS)?;
-            tables.push(layout(object, chain)?);
+            limits::check("tables in a PDS3 label", found.rules.len() + 1, limits::COLUMNS)?;
+            add_table(object, chain, found)?;
         } else {
             chain.push(object);
-            collect(chain, tables)?;
+            collect(chain, found)?;
             chain.pop();
         }
     }
     Ok(())
 }
 
-fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
+fn add_table(
+    table: &Object,
+    chain: &[&Object],
+    found: &mut Description,
+) -> Result<(), FormatError> {
     if table.get("INTERCHANGE_FORMAT").is_some_and(|format| format.eq_ignore_ascii_case("BINARY")) {
         return Err(common::binary_table());
     }
@@ -155,8 +175,11 @@ fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
     };
     let mut others = pointers().map(|(_, pointer)| place(pointer, record_bytes));
     let is_delimited = table.children.iter().any(|child| child.name == "FIELD");
-    let prefix = optional_count("ROW_PREFIX_BYTES", table.get("ROW_PREFIX_BYTES"), &table.name)?;
-    Ok(Layout {
+    let bytes = |keyword| optional_count(keyword, table.get(keyword), &table.name);
+    let prefix = bytes("ROW_PREFIX_BYTES")?.unwrap_or(0);
+    let margins = prefix.saturating_add(bytes("ROW_SUFFIX_BYTES")?.unwrap_or(0));
+    let row_bytes = bytes("ROW_BYTES")?.map(|own| own.saturating_add(margins)).or(record_bytes);
+    let layout = Layout {
         name: table.name.clone(),
         description: table.raw("DESCRIPTION").unwrap_or_default().to_owned(),
         is_last: !others.any(|(file, other)| file == file_name && other > start),
@@ -165,8 +188,10 @@ fn layout(table: &Object, chain: &[&Object]) -> Result<Layout, FormatError> {
         start,
         rows: count("ROWS", table.get("ROWS"), &table.name)?,
         separator: is_delimited.then(|| common::separator_named(table.get("FIELD_DELIMITER"))),
-        fields: fields(table, prefix.unwrap_or(0))?,
-    })
+        fields: Vec::new(),
+    };
+    found.add(layout, fields(table, prefix)?, row_bytes);
+    Ok(())
 }
 
 fn inherited<'a>(chain: &[&'a Object], keyword: &str) -> Option<&'a str> {
@@ -190,7 +215,7 @@ fn place(pointer: &str, record_bytes: Option<usize>) -> (Option<String>, Start) 
     (file, start)
 }
 
-fn fields(table: &Object, prefix: usize) -> Result<Vec<Field>, FormatError> {
+fn fields(table: &Object, prefix: usize) -> Result<Vec<Column>, FormatError> {
     let mut all = Vec::new();
     for column in &table.children {
         let name = column.get("NAME").unwrap_or(&column.name);
@@ -222,17 +247,27 @@ fn fields(table: &Object, prefix: usize) -> Result<Vec<Field>, FormatError> {
     Ok(all)
 }
 
-fn field(column: &Object, width: usize) -> Result<Field, FormatError> {
+fn field(column: &Object, width: usize) -> Result<Column, FormatError> {
+    let data_type = column.get("DATA_TYPE").unwrap_or_default();
+    // Fortran's formats for hexadecimal and octal digits.
+    let by_format = match column.get("FORMAT").map(str::as_bytes) {
+        Some([b'Z' | b'z', b'0'..=b'9', ..]) => Some(16),
+        Some([b'O' | b'o', b'0'..=b'9', ..]) => Some(8),
+        _ => None,
+    };
+    let keywords = column.values.iter().map(|(keyword, _)| keyword.as_str());
+    let fill_keywords: BTreeSet<&str> = keywords.filter(|keyword| is_fill(keyword)).collect();
     let stated = Stated {
         name: column.raw("NAME"),
         unit: column.raw("UNIT").or(column.raw("UNITS")).map(|unit| unit.trim_matches(['<', '>'])),
         factor: column.get("SCALING_FACTOR"),
         offset: column.get("OFFSET"),
-        fills: FILLS.iter().filter_map(|keyword| column.get(keyword)).collect(),
+        fills: fill_keywords.into_iter().flat_map(|keyword| column.members(keyword)).collect(),
+        least: column.get("VALID_MINIMUM"),
+        most: column.get("VALID_MAXIMUM"),
+        may_be_scaled: true,
+        radix: radix_of(data_type).or(by_format),
+        is_text: data_type.eq_ignore_ascii_case("CHARACTER"),
     };
-    Ok(Field {
-        heading: stated.heading()?,
-        bytes: 0..width,
-        is_text: column.get("DATA_TYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("CHARACTER")),
-    })
+    stated.column(width)
 }

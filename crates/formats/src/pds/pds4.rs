@@ -1,7 +1,8 @@
 //! The character and delimited tables of a PDS4 label.
 
-use super::common::{self, Stated, count};
-use super::label::{Field, Label, Layout, Start};
+use super::cells::radix_of;
+use super::common::{self, Column, Description, Stated, count, optional_count};
+use super::label::{Label, Layout, Start};
 use crate::{FormatError, limits};
 use roxmltree::{Document, Node};
 
@@ -42,19 +43,15 @@ fn station(component: Node) -> Option<u32> {
     after.trim_start_matches([' ', '-']).get(..2)?.parse().ok()
 }
 
-pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
-    limits::check("bytes in a label", text.len(), limits::LABEL_BYTES)?;
-    check_depth(text)?;
-    let document = Document::parse(text.trim_start())
-        .map_err(|error| FormatError::Label(format!("broken XML: {error}")))?;
-    let root = document.root_element();
+/// What a label says of the whole product.
+fn identify(root: Node) -> Label {
     let components = || named(root, "Observing_System_Component");
     let is_host = |node: &Node| matches!(value(*node, "type"), Some("Host" | "Spacecraft"));
     let stations: Vec<u32> = components().filter_map(station).collect();
     let identity = child(root, "Identification_Area");
     let summaries =
         named(root, "Primary_Result_Summary").filter_map(|node| value(node, "description"));
-    let mut label = Label {
+    Label {
         target: named(root, "Target_Identification")
             .find_map(|node| value(node, "name"))
             .map(str::to_owned),
@@ -67,7 +64,19 @@ pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
             .chain(identity.and_then(|node| value(node, "title")))
             .any(common::says_simulated),
         ..Label::default()
-    };
+    }
+}
+
+pub(super) fn parse(text: &str) -> Result<Description, FormatError> {
+    limits::check("bytes in a label", text.len(), limits::LABEL_BYTES)?;
+    check_depth(text)?;
+    let document = Document::parse(text.trim_start())
+        .map_err(|error| FormatError::Label(format!("broken XML: {error}")))?;
+    let root = document.root_element();
+    let mut found = Description { label: identify(root), ..Description::default() };
+    if let Some(times) = named(root, "Time_Coordinates").next() {
+        found.set_span(value(times, "start_date_time"), value(times, "stop_date_time"));
+    }
     let mut columns = 0;
     for area in root.children().filter(|node| node.tag_name().name().starts_with("File_Area")) {
         let file_name = child(area, "File").and_then(|file| value(file, "file_name"));
@@ -78,22 +87,25 @@ pub(super) fn parse(text: &str) -> Result<Label, FormatError> {
         {
             let file_name =
                 file_name.ok_or_else(|| FormatError::Label("it has no file_name".to_owned()))?;
-            let layout = layout(table, file_name, last)?;
-            columns += layout.fields.len();
+            let kind = table.tag_name().name();
+            let record = child(table, "Record_Character").or(child(table, "Record_Delimited"));
+            let record =
+                record.ok_or_else(|| FormatError::Label(format!("{kind} describes no record")))?;
+            let fields = fields(record)?;
+            columns += fields.len();
             limits::check("columns in all tables", columns, 100 * limits::COLUMNS)?;
-            label.tables.push(layout);
+            let row_bytes = optional_count("record_length", value(record, "record_length"), kind)?;
+            found.add(layout(table, file_name, last)?, fields, row_bytes);
         }
     }
-    if label.tables.is_empty() && named(root, "Table_Binary").next().is_some() {
+    if found.label.tables.is_empty() && named(root, "Table_Binary").next().is_some() {
         return Err(common::binary_table());
     }
-    Ok(label)
+    Ok(found)
 }
 
 fn layout(table: Node, file_name: &str, last_offset: Option<usize>) -> Result<Layout, FormatError> {
     let kind = table.tag_name().name();
-    let record = child(table, "Record_Character").or(child(table, "Record_Delimited"));
-    let record = record.ok_or_else(|| FormatError::Label(format!("{kind} describes no record")))?;
     let offset = count("offset", value(table, "offset"), kind)?;
     Ok(Layout {
         name: value(table, "name").unwrap_or_default().to_owned(),
@@ -105,11 +117,11 @@ fn layout(table: Node, file_name: &str, last_offset: Option<usize>) -> Result<La
         rows: count("records", value(table, "records"), kind)?,
         separator: (kind == "Table_Delimited")
             .then(|| common::separator_named(value(table, "field_delimiter"))),
-        fields: fields(record)?,
+        fields: Vec::new(),
     })
 }
 
-fn fields(record: Node) -> Result<Vec<Field>, FormatError> {
+fn fields(record: Node) -> Result<Vec<Column>, FormatError> {
     let mut all = Vec::new();
     for node in record.children() {
         let kind = node.tag_name().name();
@@ -144,19 +156,24 @@ fn fields(record: Node) -> Result<Vec<Field>, FormatError> {
     Ok(all)
 }
 
-fn field(node: Node, width: usize) -> Result<Field, FormatError> {
-    let constants = child(node, "Special_Constants").into_iter().flat_map(|node| node.children());
-    let fills = constants.filter(|node| node.tag_name().name().ends_with("_constant"));
+fn field(node: Node, width: usize) -> Result<Column, FormatError> {
+    let constants = child(node, "Special_Constants");
+    let bound = |name| value(constants?, name);
+    // All but the valid range are single values: missing, invalid, saturated and so on.
+    let is_fill = |node: &Node| node.is_element() && !node.tag_name().name().starts_with("valid_");
+    let fills = constants.into_iter().flat_map(|node| node.children()).filter(is_fill);
+    let data_type = value(node, "data_type").unwrap_or_default();
     let stated = Stated {
         name: value(node, "name"),
         unit: value(node, "unit"),
         factor: value(node, "scaling_factor"),
         offset: value(node, "value_offset"),
         fills: fills.filter_map(|node| node.text().map(str::trim)).collect(),
+        least: bound("valid_minimum"),
+        most: bound("valid_maximum"),
+        may_be_scaled: false,
+        radix: radix_of(data_type),
+        is_text: data_type.ends_with("String"),
     };
-    Ok(Field {
-        heading: stated.heading()?,
-        bytes: 0..width,
-        is_text: value(node, "data_type").is_some_and(|kind| kind.ends_with("String")),
-    })
+    stated.column(width)
 }

@@ -1,8 +1,28 @@
 //! Cutting a labelled table into cells, even after its line ends or spacing changed.
 
+use super::cells::CellRules;
 use super::label::{Field, Layout, Start};
 use crate::table::Table;
 use crate::{FormatError, delimited, limits, text};
+use std::borrow::Cow;
+
+/// What a label says of a table besides its [`Layout`], which can gain no field.
+#[derive(Clone, Debug, Default)]
+pub(super) struct TableRules {
+    /// The length of a row of fixed width, with all its line ends.
+    pub row_bytes: Option<usize>,
+    /// For each field; or empty.
+    pub cells: Vec<CellRules>,
+}
+
+/// A labelled table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    pub table: Table,
+    /// For each column, how many cells were emptied as outside its valid range.
+    pub invalid: Vec<usize>,
+}
 
 /// A file's text, with where its lines begin.
 pub(super) struct Lines<'a> {
@@ -44,7 +64,7 @@ impl<'a> Lines<'a> {
 /// Cuts a row at the label's byte positions. False if the row does not fit
 /// them: if it is too short, or a number runs on past its field.
 pub(crate) fn cut<'a>(row: &'a str, fields: &[Field], cells: &mut Vec<&'a str>) -> bool {
-    let is_gap = |byte: usize| row.as_bytes().get(byte).is_none_or(|c| b" ,\"\t;|".contains(c));
+    let is_gap = |byte: usize| row.as_bytes().get(byte).is_none_or(|c| b" ,\"\t;|\r\n".contains(c));
     let is_edge = |byte: usize| {
         byte == 0 || is_gap(byte) || is_gap(byte - 1) || {
             let touches =
@@ -65,13 +85,63 @@ pub(crate) fn cut<'a>(row: &'a str, fields: &[Field], cells: &mut Vec<&'a str>) 
     true
 }
 
+/// The rows of a table, each with the number of its first line.
+type Rows<'a> = Box<dyn Iterator<Item = (usize, Cow<'a, str>)> + 'a>;
+
+/// How many lines make up a row of `row_bytes`, and the end that each had when the label was written.
+fn lines_in_row(text: &str, row_bytes: usize) -> Option<(usize, &'static str)> {
+    ["\r\n", "\n"].into_iter().find_map(|end| {
+        let mut bytes = 0;
+        let reaches = |line: &str| {
+            bytes += line.len() + end.len();
+            bytes >= row_bytes
+        };
+        let count = text::raw_lines(text).position(reaches)? + 1;
+        (bytes == row_bytes).then_some((count, end))
+    })
+}
+
+/// Rows of `count` lines each.
+fn joined<'a>(first_line: usize, text: &'a str, count: usize, end: &'static str) -> Rows<'a> {
+    let mut lines = (first_line..).zip(text::raw_lines(text));
+    Box::new(std::iter::from_fn(move || {
+        let (line, first) = lines.next()?;
+        let later = lines.by_ref().take(count - 1).map(|(_, later)| later);
+        Some((line, [first].into_iter().chain(later).collect::<Vec<_>>().join(end).into()))
+    }))
+}
+
 impl Layout {
     /// The table, from the whole text of its file.
     pub fn table(&self, text: &str) -> Result<Table, FormatError> {
-        self.cells(&Lines::of(text)?)
+        Ok(self.cells(&Lines::of(text)?, &TableRules::default())?.table)
     }
 
-    pub(super) fn cells(&self, file: &Lines) -> Result<Table, FormatError> {
+    /// Most rows are one line. But a row may have line ends within it, or none at all.
+    fn rows<'a>(&self, first_line: usize, text: &'a str, rules: &TableRules) -> Rows<'a> {
+        let first = text::raw_lines(text).next().unwrap_or_default();
+        let reach = self.fields.iter().map(|field| field.bytes.end).max().unwrap_or(0);
+        let row_bytes = rules.row_bytes.filter(|&bytes| bytes >= reach.max(1));
+        if let Some(bytes) = row_bytes.filter(|_| self.separator.is_none()) {
+            if self.rows > 1 && first.is_ascii() && first.len() / self.rows >= bytes {
+                let row = move |start: usize| first[start..first.len().min(start + bytes)].into();
+                return Box::new(
+                    (0..first.len()).step_by(bytes).map(move |at| (first_line, row(at))),
+                );
+            }
+            let is_whole = || {
+                let fits = cut(first, &self.fields, &mut Vec::new());
+                let starts_within = self.fields.iter().all(|field| field.bytes.start < first.len());
+                (fits && starts_within) || delimited::split_line(first).len() >= self.fields.len()
+            };
+            if let Some((count @ 2.., end)) = lines_in_row(text, bytes).filter(|_| !is_whole()) {
+                return joined(first_line, text, count, end);
+            }
+        }
+        Box::new((first_line..).zip(text::raw_lines(text).map(Cow::from)))
+    }
+
+    pub(super) fn cells(&self, file: &Lines, rules: &TableRules) -> Result<Loaded, FormatError> {
         let short = |rows: usize| {
             FormatError::Truncated(format!(
                 "its label promises {} rows, and it has {rows}",
@@ -79,28 +149,28 @@ impl Layout {
             ))
         };
         let (first_line, text) = file.from(self.start).ok_or_else(|| short(0))?;
-        let lines =
-            (first_line..).zip(text::raw_lines(text)).filter(|(_, row)| !row.trim().is_empty());
+        let rows = self.rows(first_line, text, rules).filter(|(_, row)| !row.trim().is_empty());
         // Rows that were added after the label was written are not dropped.
-        let mut lines = lines.take(if self.is_last { usize::MAX } else { self.rows }).peekable();
-        let mut table = Table::new(self.fields.iter().map(|field| field.heading.clone()).collect());
-        let (mut cells, mut fitted) = (Vec::new(), false);
-        while let Some((line, row)) = lines.next() {
+        let mut rows = rows.take(if self.is_last { usize::MAX } else { self.rows }).peekable();
+        let table = Table::new(self.fields.iter().map(|field| field.heading.clone()).collect());
+        let mut loaded = Loaded { table, invalid: vec![0; self.fields.len()] };
+        let mut fitted = false;
+        while let Some((line, row)) = rows.next() {
             limits::check("bytes in a line", row.len(), limits::LINE_BYTES)?;
-            if self.separator.is_none() && cut(row, &self.fields, &mut cells) {
-                table.push(line, cells.iter().copied())?;
+            let mut cells = Vec::with_capacity(self.fields.len());
+            if self.separator.is_none() && cut(&row, &self.fields, &mut cells) {
+                self.push(line, &cells, rules, &mut loaded)?;
                 fitted = true;
                 continue;
             }
             let split = match self.separator {
-                Some(separator) => delimited::split_at(row, separator),
-                None => delimited::split_line(row),
+                Some(separator) => delimited::split_at(&row, separator),
+                None => delimited::split_line(&row.replace(['\r', '\n'], " ")),
             };
             let is_whole = split.len() == self.fields.len();
-            if lines.peek().is_none() && text.ends_with(row) && (fitted || !is_whole) {
-                return Err(FormatError::Truncated(format!(
-                    "it ends part way through line {line}"
-                )));
+            if rows.peek().is_none() && text.ends_with(&*row) && (fitted || !is_whole) {
+                let cause = format!("it ends part way through line {line}");
+                return Err(FormatError::Truncated(cause));
             }
             if !is_whole {
                 let cause = format!(
@@ -109,8 +179,26 @@ impl Layout {
                 );
                 return Err(FormatError::line(line, cause));
             }
-            table.push(line, split.iter().map(String::as_str))?;
+            self.push(line, &split, rules, &mut loaded)?;
         }
-        if table.rows() < self.rows { Err(short(table.rows())) } else { Ok(table) }
+        if loaded.table.rows() < self.rows { Err(short(loaded.table.rows())) } else { Ok(loaded) }
+    }
+
+    fn push(
+        &self,
+        line: usize,
+        cells: &[impl AsRef<str>],
+        rules: &TableRules,
+        loaded: &mut Loaded,
+    ) -> Result<(), FormatError> {
+        let mut plain: Vec<Cow<str>> = cells.iter().map(|cell| cell.as_ref().into()).collect();
+        for (column, (rules, field)) in rules.cells.iter().zip(&self.fields).enumerate() {
+            plain[column] = rules.plain(cells[column].as_ref(), field.is_text);
+            if rules.is_invalid(&plain[column], &field.heading.fills) {
+                plain[column] = "".into();
+                loaded.invalid[column] += 1;
+            }
+        }
+        loaded.table.push(line, plain.iter().map(AsRef::as_ref))
     }
 }

@@ -28,7 +28,7 @@ impl CardFile {
     pub fn load(paths: &[PathBuf]) -> Result<Vec<Self>> {
         let mut files = Vec::new();
         for path in paths {
-            let found = if path.is_dir() { cards::find(path) } else { vec![path.clone()] };
+            let found = if path.is_dir() { cards::find(path).whole()? } else { vec![path.clone()] };
             ensure!(
                 !found.is_empty(),
                 "{}: no file that ends in .tro, .ion or .csp is in this folder; name other files one by one",

@@ -65,7 +65,7 @@ pub fn locate(path: &Path) -> Result<Option<PathBuf>, FormatError> {
 const ENDINGS: [&str; 2] = ["odf", "dat"];
 
 /// The ODFs below a folder, in order of their paths.
-pub fn find(folder: &Path) -> Vec<PathBuf> {
+pub fn find(folder: &Path) -> files::Found {
     let is_odf = |path: &PathBuf| {
         let name = files::unzipped(path);
         // macOS leaves a `._` twin beside each file that it copies.
@@ -75,7 +75,7 @@ pub fn find(folder: &Path) -> Vec<PathBuf> {
             && (files::has_ending(&name, "odf")
                 || files::has_ending(&name, "dat") && is_plain_data())
     };
-    files::below(folder).filter(is_odf).collect()
+    files::below(folder, is_odf)
 }
 
 /// Reads a file, gzipped or not.

@@ -1,6 +1,10 @@
 //! The Object Description Language of PDS3 labels, as archives really write it.
 
+mod lines;
+mod value;
+
 use crate::{FormatError, limits};
+use lines::skip_space;
 
 /// Keywords are searched for in turn, which must stay quick.
 const KEYWORDS: usize = 5000;
@@ -21,14 +25,21 @@ impl Object {
         self.values.iter().find(|(own, _)| own == keyword).map(|(_, value)| value.as_str())
     }
 
-    /// A value without its `<unit>`; the first, if it is a set.
+    /// A value without its `<unit>`; or each member of a set.
+    pub fn members(&self, keyword: &str) -> impl Iterator<Item = &str> {
+        let members = self.raw(keyword).into_iter().flat_map(|value| {
+            let set = value.strip_prefix(['(', '{']);
+            let inside = set.map_or(value, |set| set.trim_end_matches([')', '}']));
+            inside.split(move |c| c == ',' && set.is_some())
+        });
+        members.filter_map(|one| {
+            Some(one.split('<').next()?.trim().trim_matches(value::QUOTES).trim())
+        })
+    }
+
+    /// The first of [`Self::members`].
     pub fn get(&self, keyword: &str) -> Option<&str> {
-        let value = self.raw(keyword)?;
-        let first = match value.strip_prefix(['(', '{']) {
-            Some(members) => members.split([',', ')', '}']).next()?,
-            None => value,
-        };
-        Some(first.split('<').next()?.trim().trim_matches(['"', '\'']).trim())
+        self.members(keyword).next()
     }
 
     /// A value of this object, or else of the first one inside it that has one.
@@ -54,8 +65,9 @@ pub(super) fn parse(label: &str) -> Result<Object, FormatError> {
         }
         let is_end = matches!(keyword.as_str(), "END_OBJECT" | "END_GROUP");
         let (value, after) = match skip_space(&rest[length..]).strip_prefix('=') {
-            Some(after) => split_value(after)
-                .ok_or_else(|| fault(rest, "a quote or bracket is never closed"))?,
+            Some(after) => value::split(after).ok_or_else(|| {
+                fault(rest, "a quote or bracket is not closed where its value ends")
+            })?,
             None if is_end || keyword.starts_with("CCSD") => ("", &rest[length..]),
             None => return Err(fault(rest, &format!("{keyword:.40} has no = and value"))),
         };
@@ -81,72 +93,6 @@ pub(super) fn parse(label: &str) -> Result<Object, FormatError> {
     }
 }
 
-fn split_line(text: &str) -> (&str, &str) {
-    text.split_at(text.find(['\n', '\r']).unwrap_or(text.len()))
-}
-
-/// Skips white space and comments. A comment left open ends with its line.
-fn skip_space(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\x1a' || c == '\0');
-        text = if let Some(comment) = text.strip_prefix("/*") {
-            let reach = comment.find("/*").unwrap_or(comment.len());
-            comment[..reach].find("*/").map_or(split_line(comment).1, |end| &comment[end + 2..])
-        } else if text.starts_with('#') {
-            split_line(text).1
-        } else {
-            return text;
-        };
-    }
-}
-
-/// Whether a line begins with a keyword and `=`, or with `END`.
-fn is_statement(text: &str) -> bool {
-    let length = text.find(|c: char| !c.is_ascii_alphanumeric() && !"_^:".contains(c));
-    let (keyword, rest) = text.split_at(length.unwrap_or(text.len()));
-    let is_end =
-        ["END", "END_OBJECT", "END_GROUP"].iter().any(|end| end.eq_ignore_ascii_case(keyword));
-    is_end || (!keyword.is_empty() && rest.trim_start_matches([' ', '\t']).starts_with('='))
-}
-
-/// The value that follows an `=`, and the text after it.
-fn split_value(text: &str) -> Option<(&str, &str)> {
-    let start = skip_space(text);
-    let is_on_later_line = text[..text.len() - start.len()].contains(['\n', '\r']);
-    if is_on_later_line && is_statement(start) {
-        return Some(("", start));
-    }
-    if let Some(quoted) = start.strip_prefix('"') {
-        // Text often has quotes of its own: the last is the one before a statement.
-        let ends = |&(index, _): &(usize, &str)| {
-            let after = &quoted[index + 1..];
-            let beside = after.trim_start_matches([' ', '\t']);
-            let next = if beside.starts_with('<') { split_line(beside).1 } else { beside };
-            let next = skip_space(next);
-            next.is_empty() || is_statement(next)
-        };
-        let (end, _) = quoted.match_indices('"').take(1000).find(ends)?;
-        let after = quoted[end + 1..].trim_start_matches([' ', '\t']);
-        return Some((
-            quoted[..end].trim(),
-            if after.starts_with('<') { split_line(after).1 } else { after },
-        ));
-    }
-    if start.starts_with(['(', '{']) {
-        let (mut depth, mut is_quoted) = (0, false);
-        let closes = |c: char| {
-            is_quoted ^= c == '"';
-            depth +=
-                i32::from(!is_quoted) * (i32::from("({".contains(c)) - i32::from(")}".contains(c)));
-            depth == 0
-        };
-        let end = start.find(closes)? + 1;
-        return Some((&start[..end], split_line(&start[end..]).1));
-    }
-    let (line, after) = split_line(start);
-    Some((line.split("/*").next()?.trim().trim_matches(['\'', '"']), after))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -163,9 +109,49 @@ mod tests {
     }
 
     #[test]
+    fn a_flawed_closing_quote_hides_no_keyword() {
+        let texts =
+            ["Air", "Air\".", "Air\";", "Air\"\"", "Air”", "Air'", "Air\" (sic)", "Air /* open */"];
+        let afterwards =
+            ["F = \"I5\"\n", "F = \"\"\n", "F = \"\n x = 1\"\n", "F = {\"a\"}\n", "F = 1\n"];
+        for (text, after) in
+            texts.into_iter().flat_map(|text| afterwards.map(|after| (text, after)))
+        {
+            let label = format!(
+                "OBJECT = C\n D = \"{text}\n S = 0.1\n/* c */\n M = 0\n {after}END_OBJECT\nEND\n"
+            );
+            for label in [label.replace('\n', "\r\n"), label] {
+                let parsed = parse(&label).unwrap();
+                let values = ["S", "M"].map(|keyword| parsed.search(keyword));
+                assert_eq!(
+                    (values, parsed.search("D")),
+                    ([Some("0.1"), Some("0")], Some("Air")),
+                    "{label}"
+                );
+                assert!(parsed.search("F").is_some(), "{label}");
+            }
+        }
+    }
+
+    #[test]
+    fn sound_text_may_look_like_statements() {
+        let text = "where\n N = density\nEND_OBJECT\n and so on";
+        assert_eq!(parse(&format!("D = \"{text}\"\nS = 1\nEND")).unwrap().raw("D"), Some(text));
+        let text = "the \"top\"\n end of the profile";
+        assert_eq!(parse(&format!("D = \"{text}\"\nS = 1\nEND")).unwrap().raw("D"), Some(text));
+    }
+
+    #[test]
     fn faults_name_their_line() {
         let error = |label: &str| parse(label).unwrap_err().to_string();
         assert!(error("A = 1\nB = \"open\n").contains("line 2: a quote"));
+        // OFFSET could be the text's or the column's.
+        assert!(
+            error("A = \"for\nOFFSET = 1\nsee below\nS = 2\nF = \"x\"\n")
+                .contains("line 1: a quote")
+        );
+        assert!(error("A = {\"x\", \"y}\nS = 2\nF = \"z}\"\n").contains("line 1: a quote"));
+        assert!(error("A = (1, 2\nS = 2\nF = 1)\n").contains("line 1: a quote"));
         assert!(error("OBJECT = T\nA = 1\n").contains("no END_OBJECT"));
         assert!(error(&"OBJECT = T\n".repeat(100)).contains("limit of 32"));
     }

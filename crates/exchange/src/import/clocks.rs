@@ -1,0 +1,97 @@
+//! Times of day, which need a date from another column or from a label.
+
+use super::job::TOOL;
+use crate::names::file_field::TIME_OF_DAY;
+use anyhow::Result;
+use occ_formats::text::snake_case;
+use occ_record::sample;
+use occ_stream::Record;
+use occ_time::{DAY_S, Utc};
+
+/// A row may lie this far outside its label's span, as by a light time.
+const SLACK_S: f64 = 3600.0;
+/// The same before a start that has no stop, when every later hour must stay in its day.
+const ROUNDING_S: f64 = 60.0;
+
+/// The seconds past midnight of a cell like `05:05:49.5`.
+pub(super) fn second_of(cell: &str) -> Option<f64> {
+    let is_clock = cell.find(':').is_some_and(|colon| colon <= 2);
+    let utc: Utc = is_clock.then(|| format!("2000-01-01T{cell}"))?.parse().ok()?;
+    // With a zone, it could belong to another day.
+    (utc.day == 0).then_some(utc.second)
+}
+
+/// The sample field whose name, in the stream's manner, is one of `keys`.
+pub(super) fn field_named(record: &Record, keys: &[&str]) -> Option<String> {
+    record.fields().find(|field| keys.contains(&snake_case(field).as_str())).map(str::to_owned)
+}
+
+/// Each sample's seconds past midnight, if a column holds nothing but times of day.
+fn seconds(record: &Record) -> Option<Vec<Option<f64>>> {
+    let cells = record.texts(&field_named(record, &[TIME_OF_DAY, "time"])?)?;
+    cells
+        .iter()
+        .map(|cell| cell.as_deref().map_or(Some(None), |cell| second_of(cell).map(Some)))
+        .collect()
+}
+
+fn set_times(record: &mut Record, times: Vec<Option<Utc>>) {
+    record.set_values(sample::UTC, times.iter().map(|utc| utc.map(|utc| utc.to_string())));
+    record.remove_field(TIME_OF_DAY);
+}
+
+/// Dates the times of day by columns of the year, and of its day or of the month and day.
+pub(super) fn date_by_numbers(record: &mut Record) -> Result<()> {
+    let Some(seconds) = seconds(record) else { return Ok(()) };
+    let column =
+        |keys: &[&str]| field_named(record, keys).map(|field| record.require(&field)).transpose();
+    let Some(years) = column(&["year"])? else { return Ok(()) };
+    let time = |row: usize, date: &dyn Fn(i32, f64) -> Option<Utc>| {
+        Some(years[row])
+            .filter(|year| (1900.0..3000.0).contains(year))
+            .and_then(|year| date(year as i32, seconds[row]?))
+    };
+    let rows = 0..record.len();
+    let times: Vec<Option<Utc>> = if let Some(days) = column(&["day_of_year", "doy"])? {
+        rows.map(|row| time(row, &|year, second| Utc::from_ordinal(year, days[row] as u32, second)))
+            .collect()
+    } else if let (Some(months), Some(days)) = (column(&["month"])?, column(&["day"])?) {
+        let date = |row: usize, year, second| {
+            Utc::from_date(year, months[row] as u32, days[row] as u32, second)
+        };
+        rows.map(|row| time(row, &|year, second| date(row, year, second))).collect()
+    } else {
+        return Ok(());
+    };
+    if times.iter().zip(&seconds).all(|(time, second)| time.is_some() == second.is_some()) {
+        set_times(record, times);
+    }
+    Ok(())
+}
+
+/// Dates the times of day by a label's span, if that is under a day.
+pub(super) fn date_by_span(record: &mut Record, start: Utc, stop: Option<Utc>) {
+    let Some(seconds) = seconds(record) else { return };
+    let span_s =
+        stop.map(|stop| (stop.day - start.day) as f64 * DAY_S + stop.second - start.second);
+    if span_s.is_some_and(|span_s| !(0.0..=DAY_S).contains(&span_s)) {
+        return;
+    }
+    let slack_s = span_s.map_or(ROUNDING_S, |span_s| SLACK_S.min((DAY_S - span_s) / 2.0));
+    // Each time is the first of its kind from this second of the start's day on.
+    let earliest_s = (start.second - slack_s).max(if stop.is_some() { f64::MIN } else { 0.0 });
+    let time = |second: f64| {
+        let days = ((earliest_s - second.min(DAY_S - 1e-6)) / DAY_S).ceil();
+        Utc { day: start.day + days as i64, second }
+    };
+    set_times(record, seconds.iter().map(|second| second.map(time)).collect());
+}
+
+/// Says that times of day were left without a date.
+pub(super) fn warn_if_undated(record: &mut Record) {
+    if record.has(TIME_OF_DAY) && !record.has(sample::UTC) && seconds(record).is_some() {
+        let message =
+            "its UTC is only a time of day, and is kept as `time_of_day`; add a column `date`";
+        record.warn(TOOL, "undated", message);
+    }
+}
