@@ -115,9 +115,57 @@ def ropp(name: str, frame: Literal["ECF", "ECI"], count: int) -> None:
             file["r_leo"][1, :, -5:] = fill
 
 
+def packed(name: str, kind: Literal["NETCDF3_CLASSIC", "NETCDF4"]) -> None:
+    """One profile's temperatures, stored in each of the ways that the conventions allow."""
+    tenths = {"scale_factor": 0.1, "add_offset": 200.0}
+    stored: list[tuple[str, str, list[float], dict[str, object]]] = [
+        ("unwritten_short", "i2", [2, 4], tenths),
+        ("unwritten_int", "i4", [200, 201], {}),
+        ("unwritten_byte", "i1", [1, 2], {"add_offset": 200.0}),
+        ("several_missing", "f8", [200, 1, 2, 203], {"missing_value": [1.0, 2.0]}),
+        ("missing_in_double", "f4", [200, 0.1, 202, 203], {"missing_value": 0.1}),
+        (
+            "unsigned_short",
+            "i2",
+            [30000, 40000 - 65536, 44000 - 65536, -1],
+            {"_Unsigned": "true", "scale_factor": 0.005, "missing_value": np.int16(-1)},
+        ),
+        ("unsigned_byte", "i1", [100, -56, -1, -127], {"_Unsigned": "true"}),
+        (
+            "ranged",
+            "i2",
+            [0, 2000, 500, -2000],
+            tenths | {"valid_range": np.array([-1000, 1000], "i2")},
+        ),
+    ]
+    seconds = 40.5 + np.arange(4)
+    with netCDF4.Dataset(HERE / name, "w", format=kind) as file:
+        file.title = "SIMULATED"
+        file.createDimension("level", 4)
+        file.createDimension("letters", 21)
+        for variable, dtype, values, attributes in stored:
+            own = file.createVariable(variable, dtype, ("level",))
+            own[: len(values)] = values
+            own.setncatts({"units": "K"} | attributes)
+        for variable, unit, numbers in (
+            ("radius", "km", 3400.0 + np.arange(4)),
+            ("time", "seconds since 2011-06-11 07:05:00 +02:00", seconds),
+            ("model_time", "days since 0001-01-01", seconds),
+        ):
+            own = file.createVariable(variable, "f8", ("level",))
+            own[:], own.units = numbers, unit
+        file["model_time"].calendar = "360_day"
+        stamps = file.createVariable("stamp", "S1", ("level", "letters"))
+        stamps[:] = np.array([list(f"2011-06-11T05:05:{s}") for s in seconds], "S1")
+        latitude = file.createVariable("lat", "f8", ())
+        latitude[...], latitude.units = 45.0, "degrees_north"
+
+
 if __name__ == "__main__":
     marswrf("marswrf.nc", "NETCDF3_64BIT_OFFSET")
     marswrf("marswrf4.nc", "NETCDF4")
     cosmic()
     ropp("ropp.nc", "ECF", 3)
     ropp("ropp_inertial.nc", "ECI", 1)
+    packed("packed.nc", "NETCDF3_CLASSIC")
+    packed("packed4.nc", "NETCDF4")

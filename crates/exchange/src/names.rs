@@ -10,12 +10,10 @@ use std::sync::LazyLock;
 
 /// The sample fields that only files have, and that the importers read.
 pub mod file_field {
-    pub const LOCAL_TIME_H: &str = "local_time_h";
     pub const LS_DEG: &str = "ls_deg";
     pub const PLANET_UTC: &str = "planet_utc";
     pub const RAMP_ET_S: &str = "ramp_et_s";
     pub const RAMP_UTC: &str = "ramp_utc";
-    pub const SZA_DEG: &str = "sza_deg";
     pub const TIME_OF_DAY: &str = "time_of_day";
     pub const TRANSMITTED_HZ: &str = "transmitted_hz";
     pub const UPLINK_HZ: &str = "uplink_hz";
@@ -175,7 +173,7 @@ mod tests {
     #[test]
     fn the_fields_of_files_are_listed() {
         use file_field::*;
-        let places = [LOCAL_TIME_H, LS_DEG, PLANET_UTC, SZA_DEG];
+        let places = [LS_DEG, PLANET_UTC];
         let links = [RAMP_ET_S, RAMP_UTC, TRANSMITTED_HZ, UPLINK_HZ, UPLINK_HZ_S];
         assert!(places.into_iter().chain(links).all(|field| unit_of(field).is_some()));
     }

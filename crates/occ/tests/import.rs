@@ -6,6 +6,8 @@ use import_export::{Folder, Run, assert_column, column, real, records, run, test
 use serde_json::{Value, json};
 
 const NONE: f64 = f64::NAN;
+/// (1 + k²) / 2, for the X band's turnaround ratio k.
+const TWO_WAY: f64 = (1.0 + 880.0 * 880.0 / (749.0 * 749.0)) / 2.0;
 const PLACE: [&str; 8] = ["--lon", "291", "--lat", "-1", "--local-time", "7.2", "--ls", "309"];
 
 fn import(args: &[&str]) -> Run {
@@ -81,13 +83,20 @@ fn a_level_4_ionosphere_keeps_only_valid_electrons() {
     let table = sample("M32ICL2L04_IIX_111620505_00.TAB");
     let record = one(&table);
     assert_column(&record, "electron_density_m3", &[8e10, NONE, NONE], 0.0);
-    assert_column(&record, "refractivity", &[-4.5e-8, -1e-9, 2.5e-7], 1e-15);
+    assert_column(&record, "refractivity", &[-4.5e-8, -1e-9, 2.5e-7 * TWO_WAY], 1e-15);
     assert_column(&record, "signal_db", &[-60.0, NONE, -61.0], 0.0);
-    let place = json!({ "lon_deg": 290.5, "lat_deg": -0.75, "local_time_h": 7.21, "ls_deg": 308.92, "sza_deg": 72.5,
+    let place = json!({ "lon_deg": 290.0, "lat_deg": -0.5, "local_time_h": 7.21, "ls_deg": 308.92, "sza_deg": 72.0,
         "utc": "2011-06-11T04:46:55.250" });
     assert_eq!((&record["location"], &record["direction"]), (&place, &json!("ingress")));
-    let without_notes = typed(&std::fs::read_to_string(table).unwrap(), &[]).records();
+    let without_notes = typed(&std::fs::read_to_string(&table).unwrap(), &[]).records();
     assert_column(&without_notes[0], "electron_density_m3", &[8e10, 2e9, NONE], 0.0);
+    // With no name, its mission and so its link are not known.
+    assert_column(&without_notes[0], "refractivity", &[-4.5e-8, -1e-9, NONE], 1e-15);
+    let codes = [&record, &without_notes[0]].map(|record| &record["warnings"][0]["code"]);
+    assert_eq!(codes, ["air_corrected", "air_left_out"]);
+    let one_way = Folder::new();
+    let path = one_way.write("V32ICL2L04_IIX_111620505_00.TAB", std::fs::read(&table).unwrap());
+    assert_column(&one(&path), "refractivity", &[-4.5e-8, -1e-9, 2.5e-7], 1e-15);
 }
 
 #[test]
@@ -113,8 +122,8 @@ fn mgs_and_mro_profiles_need_no_label() {
 #[test]
 fn maven_bending_changes_sign() {
     let record = one(&sample("mvn_rse_l3_edp.xml"));
-    assert_column(&record, "bending_rad", &[2.5e-5, -1.25e-6], 0.0);
-    assert_column(&record, "refractivity", &[5.5e-7, -5.5e-8], 0.0);
+    assert_column(&record, "bending_rad", &[2.5e-5 * TWO_WAY, -1.25e-6], 5e-3);
+    assert_column(&record, "refractivity", &[5.5e-7 * TWO_WAY, -5.5e-8], 1e-15);
     assert_column(&record, "electron_density_m3", &[NONE, 1e11], 0.0);
     let link = &record["link"];
     assert_eq!(
@@ -123,7 +132,7 @@ fn maven_bending_changes_sign() {
     );
     assert_eq!(
         [&record["direction"], &record["location"]["utc"]],
-        ["egress", "2016-08-23T19:32:07.946"]
+        ["egress", "2016-08-23T19:32:57.946"]
     );
 }
 
@@ -225,6 +234,7 @@ fn an_mcd_profile_is_put_on_the_areoid() {
     let record = one(&sample("mcd_profile.txt"));
     // The reference ellipsoid of Mars has a radius of 3381.1 km at 60°.
     assert_column(&record, "radius_km", &[3381.1 + 5.0, 3381.1 + 25.0], 2.0 / 3400.0);
+    assert_column(&record, "areoid_altitude_km", &[5.0, 25.0], 1e-9);
     assert_column(&record, "number_density_m3", &[1.379_613e23, 2.287_254e22], 1e-6);
     assert_eq!(
         record["location"],
@@ -232,6 +242,10 @@ fn an_mcd_profile_is_put_on_the_areoid() {
     );
     assert!(record["model"].as_str().unwrap().starts_with("MCD_v6.1"));
     let text = std::fs::read_to_string(sample("mcd_profile.txt")).unwrap();
+    let electrons = text.replace("Pressure (Pa)", "Electron number density (particules/cm3)");
+    assert_column(&typed(&electrons, &[]).records()[0], "electron_density_m3", &[4e8, 6e7], 0.0);
+    let at_meridian = text.replace("7.5h", "12.5h (at longitude 0)");
+    assert_eq!(typed(&at_meridian, &[]).records()[0]["location"], record["location"]);
     let above_surface = text.replace("altitude above MOLA$_0$", "height above surface");
     assert_eq!(typed(&above_surface, &[]).records()[0]["warnings"][0]["code"], "no_altitude");
     assert_column(
@@ -259,6 +273,7 @@ fn marswrf_gives_the_nearest_column_and_time() {
             1e-6,
         );
         assert_column(record, "altitude_km", &[8.51, 12.54, 16.58, 20.63, 24.69], 2e-3);
+        assert_column(record, "areoid_altitude_km", &[2.01, 6.04, 10.08, 14.13, 18.19], 2e-3);
         assert_eq!(
             [&record["location"]["lon_deg"], &record["location"]["ls_deg"]],
             [290.0, 310.25]
@@ -279,6 +294,7 @@ fn marswrf_gives_the_nearest_column_and_time() {
 fn cosmic_units_and_fills_are_normalised() {
     let record = one(&sample("cosmic.nc"));
     assert_column(&record, "radius_km", &[6410.03125, 6380.03125, 6360.03125], 1e-15);
+    assert_column(&record, "areoid_altitude_km", &column(&record, "msl_altitude_km"), 0.0);
     assert_column(&record, "bending_rad", &[5e-6, 3.1e-4, 7e-3], 0.0);
     assert_column(&record, "raw_bending_rad", &[-1e-6, 3e-4, 7e-3], 0.0);
     assert_column(&record, "temperature_k", &[NONE, 230.0, 223.15], 1e-15);

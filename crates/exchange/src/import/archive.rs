@@ -136,12 +136,12 @@ fn normalise(
         preamble::apply(record, &notes.table);
     }
     record.remove_field("sample_number");
-    if record.has(sample::RADIUS_KM)
-        && let Some(altitudes) = record.numbers(sample::ALTITUDE_KM)?
-    {
-        // Archives count altitude from an areoid or a radius of their own.
-        record.remove_field(sample::ALTITUDE_KM);
-        record.set_numbers("file_altitude_km", altitudes);
+    // Archives count altitude from an areoid or a radius of their own.
+    for field in [sample::ALTITUDE_KM, sample::AREOID_ALTITUDE_KM] {
+        if let Some(altitudes) = record.numbers(field)?.filter(|_| record.has(sample::RADIUS_KM)) {
+            record.remove_field(field);
+            record.set_numbers(&format!("file_{field}"), altitudes);
+        }
     }
     let transmitted = record.numbers(file_field::TRANSMITTED_HZ)?;
     if let Some(hz) = transmitted.into_iter().flatten().find(|&hz| hz > 0.0) {

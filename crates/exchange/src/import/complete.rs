@@ -1,7 +1,7 @@
 //! What follows from any file's columns: heights, place and direction.
 
 use super::job::{Job, TOOL};
-use super::sky;
+use super::{heights, sky};
 use crate::names::file_field;
 use anyhow::{Result, ensure};
 use occ_record::catalog::USUAL_BODY;
@@ -40,13 +40,17 @@ pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
         record.set(header::MISSION, name);
     }
     sky::complete(record, job)?;
-    heights(record, &body)?;
+    heights::add_radii(record, &body)?;
     check_refractivity(record)?;
     if let Some(radius_km) =
         record.numbers(sample::RADIUS_KM)?.or(record.numbers(sample::IMPACT_KM)?)
     {
         let upwards = sorted_rows(&[&radius_km]);
         locate(record, &placing_rows(record, &radius_km, &upwards, &body)?)?;
+        // A record that occ-export wrote is on the planet that its stages chose.
+        if !record.has_key(header::HISTORY) {
+            heights::add_areoid(record, &body)?;
+        }
         if direction.is_none() {
             record.set(header::DIRECTION, &direction_of(record, &upwards)?);
         }
@@ -84,24 +88,6 @@ fn warn_of_radius(record: &mut Record, lowest_km: f64, body: &Body, is_body_name
         body.radius_km
     );
     record.warn(TOOL, "odd_radius", message);
-}
-
-/// Gives `radius_km` and `altitude_km` each from the other.
-fn heights(record: &mut Record, body: &Body) -> Result<()> {
-    // A micrometre is finer than any file, and hides the subtraction's noise.
-    let shifted = |values: Vec<f64>, km: f64| {
-        values.iter().map(|value| ((value + km) * 1e9).round() / 1e9).collect()
-    };
-    match (record.numbers(sample::RADIUS_KM)?, record.numbers(sample::ALTITUDE_KM)?) {
-        (Some(radii), None) => {
-            record.set_numbers(sample::ALTITUDE_KM, shifted(radii, -body.radius_km))
-        }
-        (None, Some(altitudes)) => {
-            record.set_numbers(sample::RADIUS_KM, shifted(altitudes, body.radius_km))
-        }
-        _ => {}
-    }
-    Ok(())
 }
 
 /// The values of a field that the samples at `rows` have.
@@ -151,9 +137,9 @@ fn locate(record: &mut Record, rows: &[usize]) -> Result<()> {
     let location = Location {
         lon_deg: known.lon_deg.or(first(sample::LON_DEG)?).map(eastwards),
         lat_deg: known.lat_deg.or(first(sample::LAT_DEG)?),
-        local_time_h: known.local_time_h.or(first(file_field::LOCAL_TIME_H)?),
+        local_time_h: known.local_time_h.or(first(sample::LOCAL_TIME_H)?),
         ls_deg: known.ls_deg.or(first(file_field::LS_DEG)?),
-        sza_deg: known.sza_deg.or(first(file_field::SZA_DEG)?),
+        sza_deg: known.sza_deg.or(first(sample::SZA_DEG)?),
         utc: known.utc.or_else(first_utc),
     };
     location.amend(record);

@@ -39,6 +39,7 @@ pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
     let geoid_km = dataset.number("rgeoid").unwrap_or(0.0);
     let altitude_km = dataset.values(ALTITUDE).context(ALTITUDE)?;
     record.set_numbers(sample::ALTITUDE_KM, altitude_km.iter().map(|km| km + geoid_km).collect());
+    record.set_numbers(sample::AREOID_ALTITUDE_KM, altitude_km.clone());
     record.set_numbers("msl_altitude_km", altitude_km);
     Link { kind: Some(LinkKind::Crosslink), frequency_hz: Some(FREQUENCY_HZ), ..Link::default() }
         .write(&mut record);

@@ -1,6 +1,7 @@
 //! Products made for the ionosphere that run on down through the air: Mars Express's IIX, and
 //! MAVEN's electron density. They take every ray's Doppler for the work of electrons.
 
+use super::heights;
 use super::job::TOOL;
 use anyhow::Result;
 use occ_physics::bands;
@@ -89,9 +90,8 @@ fn scale_air(record: &mut Record, factor: f64, base_km: f64) -> Result<()> {
 }
 
 /// Corrects the air below the ionosphere's base or leaves it out, and says which.
-fn mend_air(record: &mut Record, body: &Body, catalog: &Catalog) -> Result<()> {
+fn mend_air(record: &mut Record, body: &Body, catalog: &Catalog, base_km: f64) -> Result<()> {
     const FIELDS: [&str; 2] = [sample::REFRACTIVITY, sample::BENDING_RAD];
-    let base_km = body.radius_km + body.ionosphere_base_km;
     let is_low = record.require(sample::RADIUS_KM)?.iter().any(|&km| km < base_km);
     if !is_low || !FIELDS.iter().any(|field| record.has(field)) {
         return Ok(());
@@ -128,9 +128,11 @@ pub(super) fn mend(
     catalog: &Catalog,
     lowest_km: Option<f64>,
 ) -> Result<()> {
-    mend_air(record, body, catalog)?;
-    let stated_km = lowest_km.filter(|&km| km > body.radius_km);
-    let base_km = stated_km.unwrap_or(body.radius_km + body.ionosphere_base_km);
+    let lowest = sorted_rows(&[&record.require(sample::RADIUS_KM)?]).first().copied();
+    let areoid_km = heights::areoid_radii_km(record, body)?.zip(lowest).map(|(km, row)| km[row]);
+    let base_km = areoid_km.unwrap_or(body.radius_km) + body.ionosphere_base_km;
+    mend_air(record, body, catalog, base_km)?;
+    let base_km = lowest_km.filter(|&km| km > body.radius_km).unwrap_or(base_km);
     [sample::ELECTRON_DENSITY_M3, sample::ELECTRON_DENSITY_SIGMA_M3]
         .iter()
         .try_for_each(|field| change_below(record, field, base_km, |_, _| f64::NAN))

@@ -10,18 +10,6 @@ use occ_record::header::{self, Header, Location};
 use occ_record::sample;
 use occ_stream::Record;
 
-/// The radius of Mars's areoid, from the flattening and rotation alone. The
-/// real one departs from it by up to about 2 km, most over Tharsis.
-pub(super) fn areoid_km(body: &Body, lat_deg: f64) -> f64 {
-    let (gravity, latitude) = (body.gravity(), lat_deg.to_radians());
-    let level = gravity.potential_m2_s2(MEAN_RADIUS_KM, 0.0);
-    // Three steps of Newton's method find the radius of that potential to a millimetre.
-    (0..3).fold(MEAN_RADIUS_KM, |radius_km, _| {
-        let excess = gravity.potential_m2_s2(radius_km, latitude) - level;
-        radius_km - excess / gravity.acceleration_m_s2(radius_km, latitude) / 1e3
-    })
-}
-
 /// Adds the number density that a model's other fields imply.
 pub(super) fn add_number_density(record: &mut Record, body: &Body) -> Result<()> {
     let density: Vec<f64> = match (
@@ -66,26 +54,45 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Record> {
     Location { lon_deg, lat_deg, ls_deg, local_time_h, ..Location::default() }.write(&mut record);
     let body = complete::body(&mut record, job)?;
     add_number_density(&mut record, &body)?;
-    let origin_km = match vertical {
-        Vertical::Pressure => return Ok(record),
-        Vertical::Radius => Some(0.0),
-        Vertical::AboveMeanRadius => Some(MEAN_RADIUS_KM),
-        Vertical::AboveAreoid => Some(areoid_km(
-            &body,
-            lat_deg.context("its header gives no latitude; save the page again")?,
-        )),
-        Vertical::AboveSurface => job.settings.surface_km.map(|km| body.radius_km + km),
-    };
+    if vertical != Vertical::Pressure {
+        place_levels(&mut record, vertical, &body, lat_deg, job)?;
+    }
+    if record.has(sample::RADIUS_KM) {
+        // The database's areoid has Tharsis and all other relief, and is not the stream's.
+        record.remove_field(sample::AREOID_ALTITUDE_KM);
+    }
+    Ok(record)
+}
+
+/// Turns the levels, which were read as `altitude_km`, into radii.
+fn place_levels(
+    record: &mut Record,
+    vertical: Vertical,
+    body: &Body,
+    lat_deg: Option<f64>,
+    job: &Job,
+) -> Result<()> {
     let levels_km = record
         .numbers(sample::ALTITUDE_KM)?
         .context("its levels are in no known unit; save the page again")?;
     record.remove_field(sample::ALTITUDE_KM);
+    let origin_km = match vertical {
+        Vertical::AboveSurface => job.settings.surface_km.map(|km| body.radius_km + km),
+        Vertical::AboveMeanRadius => Some(MEAN_RADIUS_KM),
+        Vertical::AboveAreoid => Some(body.areoid_radius_km(
+            lat_deg.context("its header gives no latitude; save the page again")?,
+        )),
+        Vertical::Radius | Vertical::Pressure => Some(0.0),
+    };
     if let Some(origin_km) = origin_km {
         record.set_numbers(sample::RADIUS_KM, levels_km.iter().map(|km| origin_km + km).collect());
-    } else {
-        record.set_numbers("height_above_surface_km", levels_km);
+        return Ok(());
+    }
+    record.set_numbers("height_above_surface_km", levels_km);
+    // Either may have been asked for as a variable.
+    if !record.has(sample::RADIUS_KM) && !record.has(sample::AREOID_ALTITUDE_KM) {
         let message = "its heights are above a surface whose altitude it does not give; use occ-import --surface-km, or ask for altitudes from the planet's centre";
         record.warn(TOOL, "no_altitude", message);
     }
-    Ok(record)
+    Ok(())
 }

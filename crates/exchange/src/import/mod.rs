@@ -6,6 +6,7 @@ mod columns;
 mod complete;
 mod cosmic;
 mod exported;
+mod heights;
 mod ionosphere;
 mod job;
 mod mcd;

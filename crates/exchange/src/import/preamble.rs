@@ -1,10 +1,10 @@
 //! What a product says of its pass in a table of one row: the season, time and link.
 
 use super::job::TOOL;
-use crate::names::file_field;
 use occ_formats::FormatError;
 use occ_formats::table::Table;
 use occ_record::header::{Direction, Header, Link, LinkKind, Location};
+use occ_record::sample;
 use occ_stream::Record;
 
 /// How level-4 notes spell a value that is not known.
@@ -71,7 +71,7 @@ fn location(record: &mut Record, table: &Table) -> Location {
     let lon_deg = number(record, table, &["areocentriclon3550", "east_planetary_longitude"])
         .filter(|deg| deg.abs() <= 360.0);
     // An angle that goes with no place is less exact than the samples' own.
-    let takes_angle = lat_deg.is_some() || !record.has(file_field::SZA_DEG);
+    let takes_angle = lat_deg.is_some() || !record.has(sample::SZA_DEG);
     Location {
         lon_deg,
         lat_deg,

@@ -207,7 +207,7 @@ pub(super) fn read(dataset: &Dataset, job: &Job) -> Result<Record> {
     let body = complete::body(&mut record, job)?;
     // The model's gravity is constant, so its geopotential is right and its heights
     // are not. Under an inverse square, Φ = g R (1 − R / r) above an areoid of radius R.
-    let areoid_km = mcd::areoid_km(&body, lat_deg);
+    let areoid_km = body.areoid_radius_km(lat_deg);
     let depth_m2_s2 =
         body.gravity().acceleration_m_s2(areoid_km, lat_deg.to_radians()) * areoid_km * 1e3;
     let radius_km =
