@@ -48,6 +48,7 @@ cp -R scripts/requirements-cluster.txt scripts/examples "$top/scripts/"
 owner=(--uid 0 --gid 0)
 [[ $(tar --version) != *GNU* ]] || owner=(--owner 0 --group 0 --sort name)
 chmod -R u+w,go+rX,go-w "$top"
-tar -c -z -f "$staging/archive" --numeric-owner "${owner[@]}" -C "$staging" "$name"
+# Without this, the tar of macOS adds a ._ file for each of ours.
+COPYFILE_DISABLE=1 tar -c -z -f "$staging/archive" --numeric-owner "${owner[@]}" -C "$staging" "$name"
 mv -f "$staging/archive" "target/dist/$name.tar.gz"
 echo "$PWD/target/dist/$name.tar.gz"

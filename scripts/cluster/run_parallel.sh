@@ -56,20 +56,24 @@ mkdir -p -- "$parts"
 
 options=(--null --keep-order --retries 3 --jobs "$workers" --workdir "$PWD")
 [[ ! -t 2 ]] || options+=(--bar)
+# Trying again would not mend a refused volume, so parallel is told that it succeeded.
+# shellcheck disable=SC2016 # The inner shell expands these.
+job=(sh -c '"$@" || [ $? -eq 1 ]' job "$here/run_volume.sh")
 # All four values go as arguments, which parallel quotes. In the command itself
 # it would expand any {} that a path or a jq program holds.
 status=0
 names=$(
     for volume in "${volumes[@]}"; do
         printf '%s\0' "$parts" "$kernels" "$pipe" "$volume"
-    done | parallel "${options[@]}" --max-replace-args 4 --quote "$here/run_volume.sh" '{1}' '{2}' '{3}' '{4}'
+    done | parallel "${options[@]}" --max-replace-args 4 --quote "${job[@]}" '{1}' '{2}' '{3}' '{4}'
 ) || status=$?
 
 # Up to 101, the status counts the failed jobs. Above, parallel itself was stopped.
 ((status <= 101)) || exit "$status"
-printf '%s' "${names:+$names$'\n'}" | "$here/gather.sh" "$parts" "$output"
-if ((status)); then
-    ((status <= 100)) || status="over 100"
-    echo "run_parallel.sh: $status of ${#volumes[@]} volumes failed; $output holds the rest" >&2
+{ [[ -z $names ]] || echo "$names"; } | "$here/gather.sh" "$parts" "$output"
+clean=$(grep -c '^[0-9a-f]*\.ndjson$' <<<"$names") || true
+if ((clean < ${#volumes[@]})); then
+    failed=$((${#volumes[@]} - clean))
+    echo "run_parallel.sh: $failed of ${#volumes[@]} volumes failed; $output holds the rest" >&2
     exit 1
 fi

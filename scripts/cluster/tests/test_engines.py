@@ -38,6 +38,14 @@ def test_bad_volumes_are_reported_and_their_good_passes_kept(campaign):
     assert campaign.output.read_bytes().count(b"\n") == 3
 
 
+def test_a_refused_volume_is_run_once(campaign):
+    status, messages = campaign.run("--pipe", campaign.probed, volumes=["missing"])
+    assert status == 1
+    assert "1 of 1 volumes failed" in messages
+    # One more run is the check of the pipe's flags.
+    assert campaign.runs() == 2
+
+
 @pytest.mark.parametrize("victim", ["stage", "worker"])
 def test_a_kill_in_mid_record_loses_nothing(campaign, victim):
     process, pid = campaign.start_and_hold()
