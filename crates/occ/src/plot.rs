@@ -68,7 +68,9 @@ fn run(args: &Args, output: &Output) -> Result<bool> {
         vertical: args.vertical,
     });
     let (passes, is_clean) = read_stdin(TOOL);
-    if !passes.is_empty() {
+    if passes.is_empty() {
+        occ_stream::say(&format!("{TOOL}: no record arrived, so there is nothing to draw"));
+    } else {
         output.write(&plot::page(passes, &settings)?)?;
     }
     Ok(is_clean)

@@ -66,6 +66,7 @@ fn run(args: Args) -> Result<bool> {
     });
     let (passes, is_complete) = crate::plot::read_stdin(TOOL);
     if passes.is_empty() && (settings.missing.is_empty() || !is_complete) {
+        occ_stream::say(&format!("{TOOL}: no record arrived, so no report was written"));
         return Ok(is_complete);
     }
     settings.is_complete = is_complete;

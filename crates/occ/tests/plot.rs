@@ -151,7 +151,7 @@ fn the_ending_picks_the_format() {
 fn what_cannot_be_drawn_writes_nothing() {
     let folder = Folder::new();
     let file = folder.path("a.svg");
-    plot(&["-o", &file], "").ok();
+    plot(&["-o", &file], "").fails(0, "nothing to draw");
     plot(&["-o", &file, "-f", "temperature,bending"], profile("a")).fails(1, "occ-bend makes");
     plot(&["-o", &file], json!({"samples": [{"other": 1}]})).fails(1, "nothing to draw");
     plot(&["-o", &file, "-f", "nonsense"], profile("a")).fails(2, "temperature");

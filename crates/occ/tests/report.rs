@@ -203,7 +203,7 @@ fn a_bad_record_is_owned_up_to() {
 fn no_input_or_a_bad_file_writes_nothing() {
     let folder = Folder::new();
     let (file, absent) = (folder.path("report.html"), folder.path("not here"));
-    report(&["-o", &file], "").ok();
+    report(&["-o", &file], "").fails(0, "no report was written");
     for flag in ["--controls", "--classic", "--events", "--missing"] {
         report(&["-o", &file, flag, &absent], pass("a", 0.0)).fails(1, "not here");
     }

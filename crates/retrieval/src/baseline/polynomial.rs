@@ -63,7 +63,11 @@ impl Polynomial {
         };
         let above_km = self.above_km.or(above_km).unwrap_or_else(chosen);
         let fit = baseline::fit(series, above_km, self.degree).map_err(|cause| {
-            let highest = altitude_km.iter().copied().fold(f64::NAN, f64::max);
+            let Some(highest) = altitude_km.iter().copied().filter(|km| km.is_finite()).reduce(f64::max) else {
+                return unsuitable(
+                    "the baseline is too short: no sample has a time, a height and a residual".to_owned(),
+                );
+            };
             unsuitable(format!(
                 "the baseline is too short: {cause}. The window begins at {above_km} km and the pass reaches {highest:.0} km; give a lower --above-km"
             ))
