@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Check that pandas, xarray and pds4_tools read occ-export's files correctly.
+"""Check that pandas, xarray and pds4_tools read occ-export's files correctly, and that
+compliance-checker finds its netCDF to be CF 1.8.
 
 Usage: check_exports.py FOLDER, where FOLDER holds the occ binaries.
 """
@@ -111,6 +112,23 @@ def xarray_decodes_cf_metadata(bench: Bench) -> None:
         assert_equal(json.loads(dataset["record_json"].values[0])["history"], record["history"])
 
 
+def netcdf_follows_cf(bench: Bench) -> None:
+    """Finished passes, one with no profile yet, and imported ones, with no fault of any priority."""
+    paths = [bench.scratch / "finished.nc", bench.scratch / "chosen.nc"]
+    bench.export("-o", paths[0])
+    bench.export("-o", paths[1], "--fields", "pressure_pa,temperature_k")
+    streams = [bench.run("occ-simulate")]
+    for name in ("mgs.tps", "cosmic.nc", "mcd_profile.txt", "profile.csv"):
+        streams.append(bench.run("occ-import", "--quiet", TESTDATA / "formats" / name))
+    for number, stream in enumerate(streams):
+        paths.append(bench.scratch / f"other-{number}.nc")
+        bench.run("occ-export", "-o", paths[-1], stdin=stream)
+    checker = Path(sys.executable).with_name("compliance-checker")
+    command = [checker, "--test=cf:1.8", "--criteria=strict", *paths]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert_equal(done.stdout.count("All tests passed!"), len(paths), done.stdout + done.stderr)
+
+
 def pds4_tools_reads_the_tables(bench: Bench) -> None:
     bench.export("-o", bench.scratch / "product.xml")
     product = pds4_tools.read(str(bench.scratch / "product.xml"), quiet=True)
@@ -150,6 +168,7 @@ CHECKS = (
     pandas_reads_the_summary,
     xarray_reads_netcdf_values,
     xarray_decodes_cf_metadata,
+    netcdf_follows_cf,
     pds4_tools_reads_the_tables,
     import_reads_what_they_save,
 )

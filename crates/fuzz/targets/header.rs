@@ -1,7 +1,7 @@
 //! A record's header fields, through their structs and on into each export and the report.
 #![no_main]
 
-use occ_exchange::export::{self, Exporter, Format};
+use occ_exchange::export::{self, Destination, Exporter, Format};
 use occ_record::header::{Atmosphere, Baseline, Bending, Header, Noise, Uncertainty};
 use occ_record::{Catalog, Radio, fill};
 use occ_stream::Reader;
@@ -18,9 +18,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = (CATALOG.body_of(&record), Radio::of(&record));
     for format in [Format::Table, Format::Summary, Format::Csv, Format::Netcdf] {
         let settings = fill!(export::Settings { format });
-        let mut exporter = Exporter::new(&settings);
-        if exporter.add(record.clone()).is_ok() {
-            let _ = exporter.finish();
+        let mut discard = |_: &[u8]| Ok(());
+        let mut exporter = Exporter::new(&settings, Destination::Stream(&mut discard)).unwrap();
+        if let Ok(accepted) = exporter.accept(record.clone()) {
+            exporter.add(accepted).unwrap();
+            exporter.finish().expect("a fault found this late would lose the other records");
         }
     }
     if let Ok(pass) = PassView::new(&record) {

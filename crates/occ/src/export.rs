@@ -3,11 +3,11 @@
 use crate::flags;
 use anyhow::{Context, Result};
 use clap::Parser;
-use occ_exchange::export::{Exporter, Format, Settings, TOOL};
+use occ_exchange::export::{Destination, Exporter, Format, Settings, TOOL};
 use occ_formats::files::has_ending;
 use occ_record::fill;
 use occ_record::header::Vertical;
-use occ_stream::{usage_error, write_stdout};
+use occ_stream::{Warning, say, usage_error, write_stdout};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -87,31 +87,36 @@ pub fn main() -> ExitCode {
     args.output.take_if(|path| path == Path::new("-"));
     let settings = fill!(Settings {
         format: args.format(),
-        fields: args.fields,
+        fields: args.fields.clone(),
         all: args.all,
         vertical: args.vertical,
         aligned: args.output.is_none() && std::io::stdout().is_terminal(),
     });
-    let mut exporter = Exporter::new(&settings);
+    occ_stream::finish(TOOL, run(&args, &settings))
+}
+
+fn run(args: &Args, settings: &Settings) -> Result<bool> {
+    let (file, mut print) = (args.output.as_deref(), print);
+    let destination = file.map_or(Destination::Stream(&mut print), Destination::File);
+    let mut exporter = Exporter::new(settings, destination)?;
     let is_clean = occ_stream::each_record(TOOL, |record| {
-        let vertical = args.vertical.unwrap_or(Vertical::Altitude);
-        exporter.add(match &args.levels {
+        let (id, vertical) = (record.id(), args.vertical.unwrap_or(Vertical::Altitude));
+        let accepted = exporter.accept(match &args.levels {
             Some(levels) => occ_record::at_levels(&record, vertical, &levels.0)?,
             None => record,
         })?;
-        if args.output.is_none()
-            && let Err(error) = print(&exporter.take_ready())
-        {
+        for Warning { code, message, .. } in &accepted.warnings {
+            say(&format!("{TOOL}: id {id:.200}: warning [{code}]: {message}"));
+        }
+        if let Err(error) = exporter.add(accepted) {
             occ_stream::finish(TOOL, Err(error));
             std::process::exit(1)
         }
         Ok(())
     });
-    let written = match &args.output {
-        // With nothing but failures, an earlier file is worth more than an empty one.
-        _ if !is_clean && exporter.is_empty() => Ok(()),
-        Some(path) => exporter.write(path),
-        None => exporter.finish().and_then(|bytes| print(&bytes)),
-    };
-    occ_stream::finish(TOOL, written.map(|()| is_clean))
+    // After nothing but failures, not even an empty file is made.
+    if is_clean || !exporter.is_empty() {
+        exporter.finish()?;
+    }
+    Ok(is_clean)
 }

@@ -91,6 +91,105 @@ fn awkward_text_survives() {
 }
 
 #[test]
+fn no_id_is_taken_for_a_delimiter() {
+    let folder = Folder::new();
+    for id in ["a;b", "a|b|c|d|e|f", "a\tb", "a b;c;d;e;f;g;h"] {
+        let record =
+            json!({ "id": id, "samples": [{ "radius_km": 3400.5 }, { "radius_km": 3401.5 }] });
+        for flags in [&[][..], &["--fields", "radius_km"]] {
+            let path = folder.path("a.csv");
+            export(&[&["-o", &path], flags].concat(), record.to_string().as_bytes()).ok();
+            let back = run("occ-import", &[&path], b"").records();
+            assert_eq!((back.len(), &back[0]["id"]), (1, &json!(id)), "{flags:?}");
+            assert_column(&back[0], "radius_km", &[3400.5, 3401.5], 0.0);
+        }
+    }
+}
+
+#[test]
+fn csv_keeps_a_long_history_and_names_what_it_cannot() {
+    let kernel = |number| json!({ "file": format!("/{} é \"{number}\".bsp", "kernels/".repeat(20)), "sha256": "0".repeat(64) });
+    let inputs: Vec<Value> = (0..500).map(kernel).collect();
+    let step = json!({ "tool": "occ-residuals", "version": "0.1.0", "inputs": inputs });
+    let mut record = json!({ "id": "a", "history": [step], "samples": [{ "radius_km": 3400.5 }] });
+    let short = json!({ "id": "b", "samples": [{ "radius_km": 3401.5 }] });
+    let back = round_trip("a.csv", format!("{record}\n{short}").as_bytes());
+    assert!(back.len() == 2 && back[0]["history"][0] == step);
+    assert_eq!(back[0]["samples"][0].as_object().unwrap().len(), 2);
+
+    record["notes"] = json!("\"".repeat(2_000_000));
+    let written = export(&["--to", "csv"], record.to_string().as_bytes());
+    written.fails(0, "[fields_left_out]: CSV has no room for `notes`");
+    let back = run("occ-import", &["-"], &written.stdout).records();
+    assert!(back[0]["history"][0] == step && back[0]["notes"].is_null());
+    assert_eq!(back[0]["warnings"][0]["code"], "fields_left_out");
+}
+
+#[test]
+fn a_campaign_too_large_to_be_held_comes_back_whole() {
+    // Over the 8 MiB that wait in memory, with the longest pass and a new field last.
+    let pass = |number: usize| {
+        let level = |row: usize| json!({ "radius_km": 3400.5 + row as f64, format!("own_{}", number / 11): number as f64 + 0.5 });
+        json!({ "id": "p".repeat(number + 1), "samples": (0..45_000 + number).map(level).collect::<Vec<_>>() }).to_string()
+    };
+    let back = round_trip("a.nc", (0..12).map(pass).collect::<String>().as_bytes());
+    assert_eq!(back.len(), 12);
+    for (number, record) in back.iter().enumerate() {
+        let own = vec![number as f64 + 0.5; 45_000 + number];
+        assert!(column(record, &format!("own_{}", number / 11)) == own, "{number}");
+    }
+}
+
+#[test]
+fn pds4_names_only_registered_missions() {
+    let folder = Folder::new();
+    for (mission, identifier) in [
+        ("mex", "urn:esa:psa:context:investigation:mission.mars_express"),
+        ("Venus Express", "urn:esa:psa:context:investigation:mission.venus_express"),
+        ("tgo", "urn:esa:psa:context:investigation:mission.em16"),
+        ("mgs", "urn:nasa:pds:context:investigation:mission.mars_global_surveyor"),
+        ("mro", "urn:nasa:pds:context:investigation:mission.mars_reconnaissance_orbiter"),
+        ("maven", "urn:nasa:pds:context:investigation:mission.maven"),
+        ("my cubesat", "urn:nasa:pds:context:investigation:individual.none"),
+    ] {
+        let record = json!({ "mission": mission, "samples": [{ "radius_km": 3400.5 }] });
+        export(&["-o", &folder.path("a.xml")], record.to_string().as_bytes()).ok();
+        let label = std::fs::read_to_string(folder.path("a.xml")).unwrap();
+        assert!(label.contains(&format!("<lid_reference>{identifier}<")), "{mission}");
+    }
+    export(&["-o", &folder.path("é.xml")], &PASSES).fails(1, "ASCII");
+    assert_eq!(folder.count(), 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_outlasts_an_empty_input_and_keeps_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::new();
+    for name in ["a.csv", "a.nc", "a.xml", "a.txt", "a.ndjson"] {
+        let path = folder.write(name, "precious");
+        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+        export(&["-o", &path], b"").fails(1, "stays as it was");
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), "precious");
+        export(&["-o", &path], awkward().to_string().as_bytes()).ok();
+        let metadata = std::fs::metadata(&path).unwrap();
+        assert!(metadata.len() > 8 && metadata.permissions().mode() & 0o777 == 0o640, "{name}");
+    }
+    export(&["-o", &folder.path("new.csv")], b"").ok();
+    assert_eq!(std::fs::read(folder.path("new.csv")).unwrap(), b"");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_named_first() {
+    let record = awkward().to_string();
+    for (tool, flags) in [("occ-export", &["--to", "csv"][..]), ("occ-report", &[])] {
+        let outcome = run(tool, &[flags, &["-o", "/dev/full"]].concat(), record.as_bytes());
+        outcome.fails(1, &format!("{tool}: the disk is full: cannot write /dev/full"));
+    }
+}
+
+#[test]
 fn no_text_becomes_a_formula() {
     for format in ["csv", "summary"] {
         let text = export(&["--to", format], awkward().to_string().as_bytes()).text();

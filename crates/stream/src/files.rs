@@ -21,7 +21,7 @@ pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
 /// Replaces the file at `path` in one step, as a [`Draft`] does.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = Draft::of(path)?;
-    draft.write_all(bytes).with_context(|| cannot_write(path))?;
+    draft.append(bytes)?;
     draft.commit()
 }
 
@@ -77,9 +77,17 @@ impl Draft {
         Ok(draft(file, Some((name, target))))
     }
 
-    /// The folder on whose disk the file will lie. `None` for a device or a pipe.
-    pub fn folder(&self) -> Option<&Path> {
-        self.names.as_ref().map(|(_, target)| folder_of(target))
+    /// The folder on whose disk the file would lie, once it is known that it could be written.
+    /// `None` for a device or a pipe, which is not opened.
+    pub fn folder_for(path: &Path) -> Result<Option<PathBuf>> {
+        if path.exists() && !path.is_file() && !path.is_dir() {
+            return Ok(None);
+        }
+        Ok(Self::of(path)?.names.map(|(_, target)| folder_of(&target).to_owned()))
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).with_context(|| cannot_write(&self.path))
     }
 
     /// Puts all that was written on the disk. A network's disk may only now say that it is full.
@@ -98,16 +106,6 @@ impl Draft {
         self.save()?;
         let Some((name, target)) = self.names else { return Ok(()) };
         name.persist(target).map_err(|error| error.error).with_context(|| cannot_write(&self.path))
-    }
-}
-
-impl Write for Draft {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
     }
 }
 

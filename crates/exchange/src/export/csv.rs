@@ -1,15 +1,16 @@
 //! One row for each sample, with its pass's id and place repeated.
 
-use super::{place, provenance};
-use crate::layout::{HEADER_COLUMN, sample_column};
+use super::choice::Fields;
+use super::provenance::Origins;
+use super::spool::Sink;
+use super::{own_cells, place};
+use crate::layout::{HEADER_COLUMN, overflow_column, sample_column};
 use anyhow::Result;
 use occ_formats::delimited::Writer;
 use occ_record::header::{self, Identity};
 use occ_stream::{Record, fields};
 use serde_json::{Value, json};
-
-/// A spreadsheet spills a cell of over 32,767 characters into other cells.
-const CELL_BYTES: usize = 32_000;
+use std::collections::BTreeMap;
 
 enum Cells {
     Numbers(Vec<f64>),
@@ -59,41 +60,82 @@ fn repeated(record: &Record) -> Result<Vec<(&'static str, Value)>> {
     Ok(names.into_iter().chain(place::columns(&identity)).collect())
 }
 
-/// Unless `is_whole`, only `id` and `simulated` stand beside the sample fields.
-pub(super) fn render(records: &[Record], fields: &[String], is_whole: bool) -> Result<Vec<u8>> {
-    let described = records.iter().map(repeated).collect::<Result<Vec<_>>>()?;
-    let Some(first) = described.first() else { return Ok(Vec::new()) };
-    let is_used =
-        |&column: &usize| is_whole && described.iter().any(|own| !own[column].1.is_null());
-    let used: Vec<usize> = (0..first.len()).filter(is_used).collect();
-    let marks_simulated = records.iter().any(Record::is_simulated);
+/// The columns of a file. If fields were chosen, only `id` and `simulated` stand beside them.
+pub(super) struct Columns {
+    fields: Fields,
+    is_whole: bool,
+    /// Those of [`repeated`] that are in use, by their place in it.
+    repeated: BTreeMap<usize, &'static str>,
+    /// The most cells that any record's own fields take.
+    own_cells: usize,
+}
 
-    let mut csv = Writer::default();
-    csv.text(header::ID);
-    if marks_simulated {
-        csv.text(header::SIMULATED);
+impl Columns {
+    pub fn new(chosen: &[String]) -> Self {
+        let (fields, is_whole) = (Fields::new(chosen), chosen.is_empty());
+        Self { fields, is_whole, repeated: BTreeMap::new(), own_cells: 0 }
     }
-    used.iter().for_each(|&column| csv.text(first[column].0));
-    fields.iter().for_each(|field| csv.text(&sample_column(field)));
-    if is_whole {
-        csv.text(HEADER_COLUMN);
+
+    /// Makes room for a record. One that is refused changes nothing.
+    pub fn note(&mut self, record: &mut Record) -> Result<()> {
+        if self.is_whole {
+            own_cells::trim(record)?;
+        }
+        let (values, own_cells) = (repeated(record)?, self.own_cells_of(record)?.len());
+        self.fields.note(record)?;
+        self.own_cells = self.own_cells.max(own_cells);
+        let stated = values.iter().enumerate().filter(|(_, (_, value))| !value.is_null());
+        if self.is_whole {
+            self.repeated.extend(stated.map(|(place, (name, _))| (place, *name)));
+        }
+        Ok(())
     }
-    csv.end_row();
-    for (record, own) in records.iter().zip(&described) {
-        let (id, json) = (record.id(), provenance::json_within(record, CELL_BYTES)?);
-        let columns: Vec<Cells> = fields.iter().map(|field| Cells::of(record, field)).collect();
+
+    fn own_cells_of(&self, record: &Record) -> Result<Vec<String>> {
+        if self.is_whole { own_cells::cells(record) } else { Ok(Vec::new()) }
+    }
+
+    pub fn write(
+        &self,
+        origins: &Origins,
+        records: impl Iterator<Item = Result<Record>>,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let marks_simulated = origins.simulated > 0;
+        let mut csv = Writer::default();
+        csv.text(header::ID);
+        if marks_simulated {
+            csv.text(header::SIMULATED);
+        }
+        self.repeated.values().for_each(|name| csv.text(name));
+        self.fields.names.iter().for_each(|field| csv.text(&sample_column(field)));
+        let own_names = [HEADER_COLUMN.to_owned()].into_iter().chain((0..).map(overflow_column));
+        own_names.take(self.own_cells).for_each(|name| csv.text(&name));
+        csv.end_row();
+        sink(&csv.finish())?;
+        for record in records {
+            sink(&self.rows(&record?, marks_simulated)?)?;
+        }
+        Ok(())
+    }
+
+    fn rows(&self, record: &Record, marks_simulated: bool) -> Result<Vec<u8>> {
+        let (id, is_simulated) = (record.id(), record.is_simulated());
+        let (values, mut own_cells) = (repeated(record)?, self.own_cells_of(record)?);
+        own_cells.resize(self.own_cells, String::new());
+        let columns: Vec<Cells> =
+            self.fields.names.iter().map(|field| Cells::of(record, field)).collect();
+        let mut csv = Writer::default();
         for row in 0..record.len() {
             csv.text(&id);
             if marks_simulated {
-                csv.text(if record.is_simulated() { "true" } else { "false" });
+                csv.text(if is_simulated { "true" } else { "false" });
             }
-            used.iter().for_each(|&column| write_value(Some(&own[column].1), &mut csv));
+            self.repeated.keys().for_each(|&place| write_value(Some(&values[place].1), &mut csv));
             columns.iter().for_each(|cells| cells.write(row, &mut csv));
-            if is_whole {
-                csv.text(if row == 0 { &json } else { "" });
-            }
+            own_cells.iter().for_each(|cell| csv.text(if row == 0 { cell } else { "" }));
             csv.end_row();
         }
+        Ok(csv.finish())
     }
-    Ok(csv.finish())
 }

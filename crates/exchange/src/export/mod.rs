@@ -1,170 +1,163 @@
 //! Records into other people's formats.
 
+mod cf;
+mod choice;
 mod csv;
 mod netcdf;
+mod own_cells;
 mod pds4;
 mod place;
 mod provenance;
+mod settings;
+mod spool;
 mod summary;
 mod table;
 mod text;
 
 pub use provenance::TOOL;
+pub use settings::{Format, Settings};
+pub use spool::Sink;
 
 use anyhow::{Result, bail, ensure};
-use occ_record::header::{Identity, Vertical};
-use occ_stream::fields::sample_field;
-use occ_stream::{Encoding, Record, UpstreamHint, write_whole};
+use occ_stream::{Draft, Encoding, Record, Warning};
+use provenance::Origins;
+use spool::Spool;
 use std::path::Path;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+/// Where the output goes.
+pub enum Destination<'a> {
+    /// A file, which is written whole or not at all.
+    File(&'a Path),
+    Stream(&'a mut Sink<'a>),
+}
+
+/// What the head of a file must say of all its records.
+enum Layout {
+    /// Each record's text stands alone.
+    Plain,
+    Summary(summary::Columns),
+    Csv(csv::Columns),
+    Netcdf(netcdf::File),
+    Pds4(pds4::Files),
+}
+
+/// A record that has been accepted, and must be given to [`Exporter::add`].
 #[non_exhaustive]
-pub enum Format {
-    /// Each profile, for reading
-    #[default]
-    Table,
-    /// One row for each pass: CSV, or aligned on a terminal
-    Summary,
-    /// One row for each sample (.csv)
-    Csv,
-    /// CF profiles, by pass and level (.nc)
-    Netcdf,
-    /// A table with the archive's level-4 columns, and its label (.xml, .tab)
-    Pds4,
-    /// The stream as text, such as from --binary (.ndjson)
-    Ndjson,
+pub struct Accepted {
+    /// What the format could not hold.
+    pub warnings: Vec<Warning>,
+    bytes: Vec<u8>,
 }
 
-/// Refuses a name that is no field, and a choice of which the record has none.
-fn check_fields(record: &Record, fields: &[String]) -> Result<()> {
-    let is_unknown = |field: &&String| !record.has(field) && sample_field(field).is_none();
-    let has_any = fields.iter().any(|field| record.has(field));
-    match fields.iter().find(is_unknown).or(fields.first().filter(|_| !has_any)) {
-        Some(field) => bail!("no sample has `{field}`{}; check --fields", UpstreamHint(field)),
-        None => Ok(()),
-    }
-}
-
-/// The record with only the chosen fields, and the samples that have any.
-fn narrow(mut record: Record, fields: &[String]) -> Record {
-    if fields.is_empty() {
-        return record;
-    }
-    let others: Vec<String> = record
-        .fields()
-        .filter(|field| !fields.iter().any(|own| own == field))
-        .map(str::to_owned)
-        .collect();
-    others.iter().for_each(|field| record.remove_field(field));
-    let columns: Vec<_> = fields.iter().filter_map(|field| record.texts(field)).collect();
-    let rows: Vec<usize> =
-        (0..record.len()).filter(|&row| columns.iter().any(|cells| cells[row].is_some())).collect();
-    record.select(&rows)
-}
-
-/// The sample fields to write: those chosen, or all in the order first seen.
-fn fields_of(records: &[Record], chosen: &[String]) -> Vec<String> {
-    let mut seen = std::collections::HashSet::new();
-    let all = chosen.iter().map(String::as_str).chain(records.iter().flat_map(Record::fields));
-    all.filter(|field| seen.insert(*field)).map(str::to_owned).collect()
-}
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Settings {
-    pub format: Format,
-    /// Only these sample fields, in this order, and only the samples that have any.
-    pub fields: Vec<String>,
-    /// Show every level in a table, however many there are.
-    pub all: bool,
-    /// Align a summary for reading, instead of writing CSV.
-    pub aligned: bool,
-    /// What a table's levels are counted by. Without it, their altitude.
-    pub vertical: Option<Vertical>,
-}
-
-/// What has been made of the records so far.
+/// Holds one record at a time. The others wait on the disk.
 pub struct Exporter<'a> {
     settings: &'a Settings,
-    /// Text that needs nothing of later records.
-    bytes: Vec<u8>,
-    records: Vec<Record>,
-    rows: Vec<summary::Row>,
-    count: usize,
+    destination: Destination<'a>,
+    layout: Layout,
+    origins: Origins,
+    spool: Spool,
 }
 
 impl<'a> Exporter<'a> {
-    pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, bytes: Vec::new(), records: Vec::new(), rows: Vec::new(), count: 0 }
+    /// # Errors
+    /// The file could not be written. This is found before any record is read.
+    pub fn new(settings: &'a Settings, destination: Destination<'a>) -> Result<Self> {
+        let layout = match (settings.format, &destination) {
+            (Format::Table | Format::Ndjson, _) => Layout::Plain,
+            (Format::Summary, _) => Layout::Summary(summary::Columns::default()),
+            (Format::Csv, _) => Layout::Csv(csv::Columns::new(&settings.fields)),
+            (Format::Netcdf, _) => Layout::Netcdf(netcdf::File::new(&settings.fields)),
+            (Format::Pds4, Destination::File(path)) => Layout::Pds4(pds4::Files::at(path)?),
+            (Format::Pds4, _) => bail!("PDS4 is two files, a table and its label; name the label"),
+        };
+        let folder = match (&layout, &destination) {
+            (Layout::Pds4(files), _) => Draft::folder_for(&files.label)?,
+            (_, Destination::File(path)) => Draft::folder_for(path)?,
+            (_, Destination::Stream(_)) => None,
+        };
+        let spool = Spool::new(folder.unwrap_or_else(std::env::temp_dir));
+        Ok(Self { settings, destination, layout, origins: Origins::default(), spool })
     }
 
-    /// Whether no record has been added.
+    /// Whether no record has been accepted.
     pub fn is_empty(&self) -> bool {
-        self.count == 0
+        self.origins.count == 0
     }
 
-    pub fn add(&mut self, record: Record) -> Result<()> {
+    /// Finds every fault of a record now, when it costs no other.
+    pub fn accept(&mut self, record: Record) -> Result<Accepted> {
         let Settings { format, fields, .. } = self.settings;
-        check_fields(&record, fields)?;
-        let record = narrow(record, fields);
-        match format {
-            Format::Ndjson => record.encode(Encoding::Ndjson, &mut self.bytes),
-            Format::Summary => self.rows.push(summary::row(&record)?),
-            Format::Table => {
-                let gap = if self.count > 0 { "\n" } else { "" };
-                self.bytes
-                    .extend(gap.bytes().chain(table::render(&record, self.settings)?.into_bytes()));
+        let (mut record, mut bytes) = (choice::narrow(record, fields)?, Vec::new());
+        let gap = if self.is_empty() { "" } else { "\n" };
+        match &mut self.layout {
+            Layout::Plain if *format == Format::Ndjson => {
+                record.encode(Encoding::Ndjson, &mut bytes)
             }
-            Format::Pds4 => self.records.push(pds4::profile_of(&record)?),
-            Format::Csv | Format::Netcdf => {
-                ensure!(
-                    record.fields().next().is_some(),
-                    "it has no samples to write; use --to summary or ndjson"
-                );
-                // A fault that showed only at the end would lose the other records.
-                provenance::json(&record)?;
-                let identity = Identity::read(&record)?;
-                if *format == Format::Netcdf {
-                    netcdf::time_s(&record, &identity)?;
-                }
-                self.records.push(record);
+            Layout::Plain => {
+                bytes = (gap.to_owned() + &table::render(&record, self.settings)?).into()
+            }
+            Layout::Summary(columns) => columns.note(&record)?.encode(Encoding::Binary, &mut bytes),
+            Layout::Pds4(files) => files.note(&record)?.encode(Encoding::Binary, &mut bytes),
+            Layout::Csv(columns) => {
+                columns.note(&mut record)?;
+                record.encode(Encoding::Binary, &mut bytes);
+            }
+            Layout::Netcdf(file) => {
+                file.note(&record)?;
+                record.encode(Encoding::Binary, &mut bytes);
             }
         }
-        self.count += 1;
-        Ok(())
+        self.origins.note(&record);
+        Ok(Accepted { warnings: record.take_unreported(), bytes })
     }
 
-    /// Takes the output that later records cannot change, so that it can be sent on at once.
-    pub fn take_ready(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.bytes)
+    /// After an error, the export cannot be finished.
+    pub fn add(&mut self, record: Accepted) -> Result<()> {
+        match (&self.layout, &mut self.destination) {
+            (Layout::Plain, Destination::Stream(sink)) => sink(&record.bytes),
+            _ => self.spool.push(&record.bytes),
+        }
     }
 
-    /// The output that has not been taken. PDS4 is two files, and needs [`Self::write`].
-    pub fn finish(self) -> Result<Vec<u8>> {
-        let chosen = &self.settings.fields;
-        let fields = fields_of(&self.records, chosen);
-        Ok(match self.settings.format {
-            Format::Table | Format::Ndjson => self.bytes,
-            Format::Csv => csv::render(&self.records, &fields, chosen.is_empty())?,
-            Format::Netcdf if self.is_empty() => Vec::new(),
-            Format::Netcdf => netcdf::render(&self.records, &fields)?,
-            Format::Summary if self.settings.aligned => summary::aligned(&self.rows),
-            Format::Summary => summary::csv(&self.rows),
-            Format::Pds4 => {
-                bail!("PDS4 is two files, a table and its label; name the label")
+    /// Writes what is left. No records are an empty output, where that is a sound file and loses nothing.
+    pub fn finish(self) -> Result<()> {
+        let Self { settings, destination, mut layout, mut origins, spool } = self;
+        if origins.count == 0 {
+            if let Destination::File(path) = destination {
+                let is_text = !matches!(layout, Layout::Netcdf(_) | Layout::Pds4(_));
+                let has_content = path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0);
+                let shown = path.display();
+                ensure!(!has_content, "there are no records, so {shown} stays as it was");
+                ensure!(is_text, "there are no records, so no file was written");
             }
-        })
-    }
-
-    /// Writes the output to a file, whole or not at all.
-    pub fn write(self, path: &Path) -> Result<()> {
-        match self.settings.format {
-            Format::Netcdf | Format::Pds4 if self.is_empty() => {
-                bail!("there are no records, so no file was written")
+            layout = Layout::Plain;
+        }
+        origins.note_tool(TOOL, env!("CARGO_PKG_VERSION"));
+        match layout {
+            Layout::Plain => destination.fill(|sink| spool.pour(sink)),
+            Layout::Summary(columns) => {
+                destination.fill(|sink| columns.write(settings.aligned, spool.records()?, sink))
             }
-            Format::Pds4 => pds4::write(&self.records, path),
-            _ => write_whole(path, &self.finish()?),
+            Layout::Csv(columns) => {
+                destination.fill(|sink| columns.write(&origins, spool.records()?, sink))
+            }
+            Layout::Netcdf(file) => {
+                destination.fill(|sink| file.write(&origins, spool.records()?, sink))
+            }
+            Layout::Pds4(files) => files.write(&origins, spool.records()?),
+        }
+    }
+}
+
+impl Destination<'_> {
+    fn fill(self, write: impl FnOnce(&mut Sink) -> Result<()>) -> Result<()> {
+        match self {
+            Self::Stream(sink) => write(sink),
+            Self::File(path) => {
+                let mut draft = Draft::of(path)?;
+                write(&mut |bytes| draft.append(bytes))?;
+                draft.commit()
+            }
         }
     }
 }

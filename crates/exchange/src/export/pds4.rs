@@ -1,6 +1,7 @@
 //! A PDS4 product with one table for each pass, in the level-4 columns.
 
-use super::provenance;
+use super::provenance::{self, Origins};
+use super::text::capitalised;
 use crate::layout::HEADER_MARK;
 use crate::names::field_of;
 use anyhow::{Context, Result, ensure};
@@ -9,10 +10,10 @@ use occ_formats::level4;
 use occ_formats::pds::write::{Column, Product, Table, Values};
 use occ_record::header::Identity;
 use occ_record::sample;
-use occ_stream::{Record, fields, write_whole};
+use occ_stream::{Draft, Record, fields};
 use occ_time::Utc;
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The columns that follow the 26 of the archive's atmospheric table.
 const FURTHER: [(&str, &str); 4] = [
@@ -21,16 +22,6 @@ const FURTHER: [(&str, &str); 4] = [
     ("ELECTRON NUMBER DENSITY", "m**-3"),
     ("SIGMA ELECTRON NUMBER DENSITY", "m**-3"),
 ];
-
-/// The samples that have a radius, once it is known that they can be written.
-pub(super) fn profile_of(record: &Record) -> Result<Record> {
-    let radius_km = record.require(sample::RADIUS_KM)?;
-    let profile = record
-        .select(&(0..record.len()).filter(|&row| radius_km[row].is_finite()).collect::<Vec<_>>());
-    Identity::read(&profile)?;
-    table(&profile)?;
-    Ok(profile)
-}
 
 fn times(record: &Record) -> Result<Vec<String>> {
     let iso = |text: Option<String>| {
@@ -86,48 +77,83 @@ fn table(record: &Record) -> Result<Table> {
     Ok(Table { name: record.id(), description, rows: record.len(), columns })
 }
 
-/// Writes the label and the table, whichever of them `path` names.
-pub(super) fn write(records: &[Record], path: &Path) -> Result<()> {
-    let with_ending = |ending: &str| match path {
-        _ if has_ending(path, ending) => path.to_owned(),
-        _ if has_ending(path, "xml") || has_ending(path, "tab") => path.with_extension(ending),
-        _ => format!("{}.{ending}", path.display()).into(),
-    };
-    let (label_path, table_path) = (with_ending("xml"), with_ending("tab"));
-    ensure!(
-        !path.is_dir() && !label_path.is_dir(),
-        "{} is a folder; name the label with -o FILE.xml",
-        path.display()
-    );
-    let identities = records.iter().map(Identity::read).collect::<Result<Vec<_>, _>>()?;
-    let distinct = |name: fn(&Identity) -> String| {
-        identities.iter().map(name).collect::<BTreeSet<_>>().into_iter().collect()
-    };
-    let mut all_times = BTreeSet::new();
-    for record in records {
-        all_times.extend(times(record)?.into_iter().filter(|time| !time.is_empty()));
+/// The two files, and what their label says of all the passes.
+pub(super) struct Files {
+    pub label: PathBuf,
+    table: PathBuf,
+    table_name: String,
+    hosts: BTreeSet<String>,
+    targets: BTreeSet<String>,
+    /// The earliest and the latest time.
+    span: Option<[String; 2]>,
+}
+
+impl Files {
+    /// `path` names the label or the table.
+    pub fn at(path: &Path) -> Result<Self> {
+        let with_ending = |ending: &str| match path {
+            _ if has_ending(path, ending) => path.to_owned(),
+            _ if has_ending(path, "xml") || has_ending(path, "tab") => path.with_extension(ending),
+            _ => format!("{}.{ending}", path.display()).into(),
+        };
+        let (label, table) = (with_ending("xml"), with_ending("tab"));
+        ensure!(
+            !path.is_dir() && !label.is_dir(),
+            "{} is a folder; name the label with -o FILE.xml",
+            path.display()
+        );
+        let name = table.file_name().context("-o must name a file")?;
+        let table_name = name.to_string_lossy().into_owned();
+        ensure!(
+            table_name.chars().all(|c| c.is_ascii() && !c.is_control()),
+            "a PDS4 file's name must be ASCII, and {table_name} is not; give -o another"
+        );
+        let (hosts, targets) = Default::default();
+        Ok(Self { label, table, table_name, hosts, targets, span: None })
     }
-    let product = Product {
-        file_name: table_path
-            .file_name()
-            .context("-o must name a file")?
-            .to_string_lossy()
-            .into_owned(),
-        title: provenance::title(records).to_owned(),
-        description: provenance::made_by(records),
-        span: all_times
-            .first()
-            .zip(all_times.last())
-            .map(|(first, last)| [first.clone(), last.clone()]),
-        hosts: distinct(|own| own.mission.clone().unwrap_or_else(|| "unknown".to_owned())),
-        targets: distinct(|own| super::text::capitalised(own.body_name())),
-        tables: records.iter().map(table).collect::<Result<_>>()?,
-    };
-    let (label, data) = product.render();
-    write_whole(&table_path, data.as_bytes())?;
-    write_whole(&label_path, label.as_bytes()).inspect_err(|_| {
-        // A table under no label, or an older one, would be misread. If it cannot
-        // be removed either, the first error is still the one to report.
-        let _ = std::fs::remove_file(&table_path);
-    })
+
+    /// Gives the samples that have a radius. A record that is refused changes nothing.
+    pub fn note(&mut self, record: &Record) -> Result<Record> {
+        let radius_km = record.require(sample::RADIUS_KM)?;
+        let rows: Vec<usize> =
+            (0..record.len()).filter(|&row| radius_km[row].is_finite()).collect();
+        let profile = record.select(&rows);
+        let identity = Identity::read(&profile)?;
+        table(&profile)?;
+        let known = times(&profile)?.into_iter().filter(|time| !time.is_empty());
+        let all: Vec<String> = known.chain(self.span.take().into_iter().flatten()).collect();
+        let ends = all.iter().min().cloned().zip(all.iter().max().cloned());
+        self.span = ends.map(Into::into);
+        self.targets.insert(capitalised(identity.body_name()));
+        self.hosts.insert(identity.mission.unwrap_or_else(|| "unknown".to_owned()));
+        Ok(profile)
+    }
+
+    pub fn write(
+        self,
+        origins: &Origins,
+        records: impl Iterator<Item = Result<Record>>,
+    ) -> Result<()> {
+        let product = Product {
+            file_name: self.table_name,
+            title: origins.title().to_owned(),
+            description: origins.made_by(),
+            span: self.span,
+            hosts: self.hosts.into_iter().collect(),
+            targets: self.targets.into_iter().collect(),
+            tables: Vec::new(),
+        };
+        let (mut label, mut data) = (Draft::of(&self.label)?, Draft::of(&self.table)?);
+        let mut rendering = product.begin();
+        for record in records {
+            let (description, rows) = rendering.table(&table(&record?)?);
+            label.append(description.as_bytes())?;
+            data.append(rows.as_bytes())?;
+        }
+        label.append(rendering.end().as_bytes())?;
+        // A table under an older label would be misread, so both are whole before either is replaced.
+        label.save()?;
+        data.commit()?;
+        label.commit()
+    }
 }

@@ -1,5 +1,6 @@
 //! One row for each pass.
 
+use super::spool::Sink;
 use super::{place, text};
 use anyhow::Result;
 use occ_formats::delimited::Writer;
@@ -7,6 +8,7 @@ use occ_record::header::{self, Identity, Results};
 use occ_record::{sample, sorted_rows};
 use occ_stream::Record;
 use serde_json::{Map, Value, json};
+use std::collections::HashSet;
 
 /// The fields that are given at the lowest sample that has a temperature.
 const AT_THE_BOTTOM: [&str; 5] = [
@@ -20,6 +22,10 @@ const AT_THE_BOTTOM: [&str; 5] = [
 const SPREAD_OUT: [&str; 4] =
     [header::IONOSPHERE, header::EVENT, header::COMPARISON, header::RADAR];
 
+const VALUES: &str = "values";
+
+type Values = Map<String, Value>;
+
 struct Cell {
     /// Its place among the columns, which is the same in every row.
     place: usize,
@@ -29,7 +35,7 @@ struct Cell {
 
 /// The values that a pass has.
 #[derive(Default)]
-pub(super) struct Row {
+struct Row {
     cells: Vec<Cell>,
     places: usize,
 }
@@ -47,10 +53,6 @@ impl Row {
         self.cells.extend(values.map(|(name, value)| Cell { place, name, value }));
         self.places += 1;
     }
-
-    fn value(&self, name: &str) -> Option<&Value> {
-        self.cells.iter().find(|cell| cell.name == name).map(|cell| &cell.value)
-    }
 }
 
 /// The lowest sample that has a temperature.
@@ -60,7 +62,7 @@ fn bottom(record: &Record) -> Result<Option<usize>> {
     Ok(known.and_then(|(km, kelvin)| sorted_rows(&[&km, &kelvin]).first().copied()))
 }
 
-pub(super) fn row(record: &Record) -> Result<Row> {
+fn row(record: &Record) -> Result<Row> {
     let (identity, results) = (Identity::read(record)?, Results::read(record)?);
     let mut row = Row::default();
     row.add(header::ID, record.get(header::ID)?.unwrap_or_default());
@@ -91,29 +93,52 @@ pub(super) fn row(record: &Record) -> Result<Row> {
 }
 
 /// The columns that any row has.
-fn names(rows: &[Row]) -> Vec<&str> {
-    let mut seen = std::collections::HashSet::new();
-    let cells = rows.iter().flat_map(|row| &row.cells);
-    let mut firsts: Vec<&Cell> = cells.filter(|cell| seen.insert(&cell.name)).collect();
-    firsts.sort_by_key(|cell| cell.place);
-    firsts.into_iter().map(|cell| cell.name.as_str()).collect()
+#[derive(Default)]
+pub(super) struct Columns {
+    /// The place and the name of each, in order.
+    names: Vec<(usize, String)>,
+    seen: HashSet<String>,
 }
 
-pub(super) fn csv(rows: &[Row]) -> Vec<u8> {
-    if rows.is_empty() {
-        return Vec::new();
+impl Columns {
+    /// Gives a pass's row, as a record with no samples whose one field holds the values.
+    pub fn note(&mut self, record: &Record) -> Result<Record> {
+        let mut values = Map::new();
+        for Cell { place, name, value } in row(record)?.cells {
+            if self.seen.insert(name.clone()) {
+                self.names.push((place, name.clone()));
+            }
+            values.insert(name, value);
+        }
+        self.names.sort_by_key(|(place, _)| *place);
+        let mut row = Record::new("row", 0);
+        row.set(VALUES, &values);
+        Ok(row)
     }
-    let (names, mut csv) = (names(rows), Writer::default());
-    names.iter().for_each(|name| csv.text(name));
-    csv.end_row();
-    for row in rows {
-        names.iter().for_each(|name| super::csv::write_value(row.value(name), &mut csv));
-        csv.end_row();
+
+    pub fn write(
+        &self,
+        is_aligned: bool,
+        rows: impl Iterator<Item = Result<Record>>,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let names: Vec<&str> = self.names.iter().map(|(_, name)| name.as_str()).collect();
+        let rows = rows.map(|row| Ok(row?.get::<Values>(VALUES)?.unwrap_or_default()));
+        if is_aligned {
+            return sink(&aligned(&names, &rows.collect::<Result<Vec<_>>>()?));
+        }
+        let heading = names.iter().map(|&name| (name.to_owned(), name.into())).collect();
+        for row in [anyhow::Ok(heading)].into_iter().chain(rows) {
+            let (row, mut csv): (Values, _) = (row?, Writer::default());
+            names.iter().for_each(|&name| super::csv::write_value(row.get(name), &mut csv));
+            csv.end_row();
+            sink(&csv.finish())?;
+        }
+        Ok(())
     }
-    csv.finish()
 }
 
-pub(super) fn aligned(rows: &[Row]) -> Vec<u8> {
+fn aligned(names: &[&str], rows: &[Values]) -> Vec<u8> {
     let cell = |value: Option<&Value>| match value {
         None => String::new(),
         Some(Value::String(text)) => text::visible(text),
@@ -127,8 +152,8 @@ pub(super) fn aligned(rows: &[Row]) -> Vec<u8> {
         [object, member]
             .map(text::visible)
             .into_iter()
-            .chain(rows.iter().map(|row| cell(row.value(name))))
+            .chain(rows.iter().map(|row| cell(row.get(name))))
             .collect()
     };
-    text::align(&names(rows).into_iter().map(column).collect::<Vec<_>>()).into_bytes()
+    text::align(&names.iter().copied().map(column).collect::<Vec<_>>()).into_bytes()
 }

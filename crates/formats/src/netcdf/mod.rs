@@ -1,6 +1,7 @@
 //! netCDF files, classic or netCDF-4, read so that a corrupt one is only an error.
 
 mod packing;
+pub mod records;
 pub mod write;
 
 use crate::{FormatError, limits, text};

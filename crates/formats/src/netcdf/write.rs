@@ -1,5 +1,6 @@
 //! Writing a classic netCDF file, which every netCDF library can read.
 
+use super::records::Kind;
 pub use netcdf_writer::DimensionId;
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions, VariableId};
 
@@ -8,7 +9,7 @@ use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions, VariableId};
 #[error("cannot make a netCDF file: {0}")]
 pub struct WriteError(#[from] netcdf_writer::Error);
 
-/// A file in memory.
+/// A file in memory, or only its head.
 #[derive(Default)]
 pub struct Writer(NcFileBuilder);
 
@@ -28,16 +29,38 @@ impl Writer {
         Ok(self.0.add_dimension(name, size as u64)?)
     }
 
-    /// Adds the attributes that are not empty.
-    fn annotate(
+    /// A dimension whose values follow the [`Self::head`].
+    pub fn unlimited_dimension(&mut self, name: &str) -> Result<DimensionId, WriteError> {
+        Ok(self.0.add_unlimited_dimension(name)?)
+    }
+
+    /// Adds a variable with no values, and those of its attributes that are not empty.
+    /// Text gets a last dimension of its own.
+    pub fn declare(
         &mut self,
-        variable: VariableId,
+        name: &str,
+        kind: Kind,
+        dimensions: &[DimensionId],
         attributes: &Attributes,
-    ) -> Result<(), WriteError> {
-        for &(name, text) in attributes.iter().filter(|(_, text)| !text.is_empty()) {
-            self.0.add_variable_attribute(variable, name, NcAttrValue::Chars(text.to_owned()))?;
+    ) -> Result<VariableId, WriteError> {
+        let (variable, own) = match kind {
+            Kind::Real => {
+                let fill = ("_FillValue", NcAttrValue::Doubles(vec![f64::NAN]));
+                (self.0.add_variable::<f64>(name, dimensions)?, Some(fill))
+            }
+            Kind::Integer => (self.0.add_variable::<i32>(name, dimensions)?, None),
+            Kind::Text { bytes } => {
+                let length = self.dimension(&format!("{name}_strlen"), bytes.max(1))?;
+                let encoding = ("_Encoding", NcAttrValue::Chars("utf-8".to_owned()));
+                (self.0.add_char_variable(name, &[dimensions, &[length]].concat())?, Some(encoding))
+            }
+        };
+        let stated = attributes.iter().filter(|(_, text)| !text.is_empty());
+        let stated = stated.map(|&(name, text)| (name, NcAttrValue::Chars(text.to_owned())));
+        for (name, value) in own.into_iter().chain(stated) {
+            self.0.add_variable_attribute(variable, name, value)?;
         }
-        Ok(())
+        Ok(variable)
     }
 
     /// Adds doubles, whose fill is NaN.
@@ -48,14 +71,8 @@ impl Writer {
         values: &[f64],
         attributes: &Attributes,
     ) -> Result<(), WriteError> {
-        let variable = self.0.add_variable::<f64>(name, dimensions)?;
-        self.0.add_variable_attribute(
-            variable,
-            "_FillValue",
-            NcAttrValue::Doubles(vec![f64::NAN]),
-        )?;
-        self.0.write_variable(variable, values)?;
-        self.annotate(variable, attributes)
+        let variable = self.declare(name, Kind::Real, dimensions, attributes)?;
+        Ok(self.0.write_variable(variable, values)?)
     }
 
     pub fn integers(
@@ -65,9 +82,8 @@ impl Writer {
         values: &[i32],
         attributes: &Attributes,
     ) -> Result<(), WriteError> {
-        let variable = self.0.add_variable::<i32>(name, dimensions)?;
-        self.0.write_variable(variable, values)?;
-        self.annotate(variable, attributes)
+        let variable = self.declare(name, Kind::Integer, dimensions, attributes)?;
+        Ok(self.0.write_variable(variable, values)?)
     }
 
     /// Adds UTF-8 text, with a last dimension as long as the longest.
@@ -78,16 +94,23 @@ impl Writer {
         values: &[String],
         attributes: &Attributes,
     ) -> Result<(), WriteError> {
-        let width = values.iter().map(String::len).fold(1, usize::max);
-        let length = self.dimension(&format!("{name}_strlen"), width)?;
-        let variable = self.0.add_char_variable(name, &[dimensions, &[length]].concat())?;
+        let bytes = values.iter().map(String::len).fold(1, usize::max);
+        let variable = self.declare(name, Kind::Text { bytes }, dimensions, attributes)?;
         let padded =
-            values.iter().flat_map(|text| text.bytes().chain(std::iter::repeat(0)).take(width));
-        self.0.write_char_variable(variable, &padded.collect::<Vec<u8>>())?;
-        self.annotate(variable, &[attributes, &[("_Encoding", "utf-8")]].concat())
+            values.iter().flat_map(|text| text.bytes().chain(std::iter::repeat(0)).take(bytes));
+        Ok(self.0.write_char_variable(variable, &padded.collect::<Vec<u8>>())?)
     }
 
     pub fn finish(self) -> Result<Vec<u8>, WriteError> {
         Ok(self.0.to_vec(NcWriteOptions::offset64())?.1)
+    }
+
+    /// The beginning of a file whose unlimited dimension has this `length`. The caller writes
+    /// the rest, as [`Slab`](super::records::Slab)s.
+    pub fn head(self, length: u32) -> Result<Vec<u8>, WriteError> {
+        let mut bytes = self.finish()?;
+        // The length follows the four bytes that name the format.
+        bytes[4..8].copy_from_slice(&length.to_be_bytes());
+        Ok(bytes)
     }
 }

@@ -3,6 +3,7 @@
 mod cells;
 mod common;
 mod label;
+mod missions;
 mod odl;
 mod pds3;
 mod pds4;

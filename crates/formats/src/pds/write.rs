@@ -1,11 +1,16 @@
 //! Writing a PDS4 product: character tables in one file, and their label.
 
+use super::missions::{self, Investigation};
 use std::fmt::{Display, Write};
 
 /// What stands for a missing number. No quantity comes near it.
 const MISSING: f64 = -1e99;
 /// Room for seventeen digits, which give any double back.
 const REAL_WIDTH: usize = 24;
+const ROOT: &str = "Product_Observational xmlns=\"http://pds.nasa.gov/pds4/pds/v1\" \
+    xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" \
+    xsi:schemaLocation=\"http://pds.nasa.gov/pds4/pds/v1 https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1J00.xsd\"";
+const FILE_AREA: &str = "File_Area_Observational";
 
 #[derive(Clone, Debug)]
 pub enum Values {
@@ -107,12 +112,42 @@ impl Xml {
         self.leaf(&format!("{tag} unit=\"byte\""), count);
     }
 
-    fn branch(&mut self, tag: &str, inside: impl FnOnce(&mut Self)) {
+    fn open(&mut self, tag: &str) {
         self.line(format_args!("<{tag}>"));
         self.depth += 1;
-        inside(self);
+    }
+
+    fn close(&mut self, tag: &str) {
         self.depth -= 1;
         self.line(format_args!("</{}>", tag.split(' ').next().unwrap_or(tag)));
+    }
+
+    fn branch(&mut self, tag: &str, inside: impl FnOnce(&mut Self)) {
+        self.open(tag);
+        inside(self);
+        self.close(tag);
+    }
+}
+
+/// A product that is being written, one table at a time.
+pub struct Rendering {
+    xml: Xml,
+    data_bytes: usize,
+}
+
+impl Rendering {
+    /// The label's next part, and the table's rows.
+    pub fn table(&mut self, table: &Table) -> (String, String) {
+        let mut data = String::new();
+        self.xml.branch("Table_Character", |xml| table.render(xml, self.data_bytes, &mut data));
+        self.data_bytes += data.len();
+        (std::mem::take(&mut self.xml.text), data)
+    }
+
+    /// The rest of the label.
+    pub fn end(mut self) -> String {
+        [FILE_AREA, ROOT].into_iter().for_each(|tag| self.xml.close(tag));
+        self.xml.text
     }
 }
 
@@ -126,34 +161,33 @@ fn identifier(text: &str) -> String {
 impl Product {
     /// The label, and the tables' file.
     pub fn render(&self) -> (String, String) {
-        const ROOT: &str = "Product_Observational xmlns=\"http://pds.nasa.gov/pds4/pds/v1\" \
-            xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" \
-            xsi:schemaLocation=\"http://pds.nasa.gov/pds4/pds/v1 https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1J00.xsd\"";
-        let (mut xml, mut data) = (Xml::default(), String::new());
+        let mut rendering = self.begin();
+        let (label, data): (String, String) =
+            self.tables.iter().map(|table| rendering.table(table)).unzip();
+        (label + &rendering.end(), data)
+    }
+
+    /// Begins the label. Its tables are given to the [`Rendering`].
+    pub fn begin(&self) -> Rendering {
+        let mut xml = Xml::default();
         xml.line("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
         xml.line("<?xml-model href=\"https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1J00.sch\" schematypens=\"http://purl.oclc.org/dsdl/schematron\"?>");
-        xml.branch(ROOT, |xml| {
-            xml.branch("Identification_Area", |xml| {
-                let stem =
-                    self.file_name.rsplit_once('.').map_or(&*self.file_name, |(stem, _)| stem);
-                xml.leaf(
-                    "logical_identifier",
-                    format!("urn:nasa:pds:unregistered:data:{}", identifier(stem)),
-                );
-                xml.leaf("version_id", "1.0");
-                xml.leaf("title", &self.title);
-                xml.leaf("information_model_version", "1.19.0.0");
-                xml.leaf("product_class", "Product_Observational");
-            });
-            xml.branch("Observation_Area", |xml| self.observation(xml));
-            xml.branch("File_Area_Observational", |xml| {
-                xml.branch("File", |xml| xml.leaf("file_name", &self.file_name));
-                for table in &self.tables {
-                    xml.branch("Table_Character", |xml| table.render(xml, &mut data));
-                }
-            });
+        xml.open(ROOT);
+        xml.branch("Identification_Area", |xml| {
+            let stem = self.file_name.rsplit_once('.').map_or(&*self.file_name, |(stem, _)| stem);
+            xml.leaf(
+                "logical_identifier",
+                format!("urn:nasa:pds:unregistered:data:{}", identifier(stem)),
+            );
+            xml.leaf("version_id", "1.0");
+            xml.leaf("title", &self.title);
+            xml.leaf("information_model_version", "1.19.0.0");
+            xml.leaf("product_class", "Product_Observational");
         });
-        (xml.text, data)
+        xml.branch("Observation_Area", |xml| self.observation(xml));
+        xml.open(FILE_AREA);
+        xml.branch("File", |xml| xml.leaf("file_name", &self.file_name));
+        Rendering { xml, data_bytes: 0 }
     }
 
     fn observation(&self, xml: &mut Xml) {
@@ -172,15 +206,16 @@ impl Product {
             xml.leaf("processing_level", "Derived");
             xml.leaf("description", &self.description);
         });
-        for host in &self.hosts {
+        let mut investigations: Vec<Investigation> =
+            self.hosts.iter().map(|host| missions::investigation(host)).collect();
+        investigations.sort_by_key(|investigation| investigation.name);
+        investigations.dedup_by_key(|investigation| investigation.name);
+        for Investigation { name, kind, identifier } in investigations {
             xml.branch("Investigation_Area", |xml| {
-                xml.leaf("name", host);
-                xml.leaf("type", "Mission");
+                xml.leaf("name", name);
+                xml.leaf("type", kind);
                 xml.branch("Internal_Reference", |xml| {
-                    xml.leaf(
-                        "lid_reference",
-                        format!("urn:nasa:pds:context:investigation:mission.{}", identifier(host)),
-                    );
+                    xml.leaf("lid_reference", identifier);
                     xml.leaf("reference_type", "data_to_investigation");
                 });
             });
@@ -203,11 +238,11 @@ impl Product {
 }
 
 impl Table {
-    /// Describes the table, and appends its rows to `data`. A space begins each field.
-    fn render(&self, xml: &mut Xml, data: &mut String) {
+    /// Describes the table, and writes its rows to `data`. A space begins each field.
+    fn render(&self, xml: &mut Xml, offset: usize, data: &mut String) {
         let widths: Vec<usize> = self.columns.iter().map(|column| column.values.width()).collect();
         xml.leaf("name", format!("{:.200}", self.name));
-        xml.bytes("offset", data.len());
+        xml.bytes("offset", offset);
         xml.leaf("records", self.rows);
         xml.leaf("description", &self.description);
         xml.leaf("record_delimiter", "Carriage-Return Line-Feed");

@@ -1,0 +1,68 @@
+//! Which sample fields are written.
+
+use anyhow::{Result, bail, ensure};
+use occ_formats::limits;
+use occ_stream::fields::sample_field;
+use occ_stream::{Record, UpstreamHint};
+use std::collections::HashSet;
+
+/// The record with only the chosen fields, and the samples that have any. With no choice, all of it.
+///
+/// # Errors
+/// A name is no field, or the record has none of those chosen.
+pub(super) fn narrow(mut record: Record, chosen: &[String]) -> Result<Record> {
+    let Some(first) = chosen.first() else { return Ok(record) };
+    let is_unknown = |field: &&String| !record.has(field) && sample_field(field).is_none();
+    let has_any = chosen.iter().any(|field| record.has(field));
+    if let Some(field) = chosen.iter().find(is_unknown).or((!has_any).then_some(first)) {
+        bail!("no sample has `{field}`{}; check --fields", UpstreamHint(field));
+    }
+    let is_other = |field: &&str| !chosen.iter().any(|own| own == field);
+    let others: Vec<String> = record.fields().filter(is_other).map(str::to_owned).collect();
+    others.iter().for_each(|field| record.remove_field(field));
+    let columns: Vec<_> = chosen.iter().filter_map(|field| record.texts(field)).collect();
+    let rows: Vec<usize> =
+        (0..record.len()).filter(|&row| columns.iter().any(|cells| cells[row].is_some())).collect();
+    Ok(record.select(&rows))
+}
+
+/// The fields of a file: those chosen, or all in the order first seen.
+#[derive(Default)]
+pub(super) struct Fields {
+    pub names: Vec<String>,
+    seen: HashSet<String>,
+}
+
+impl Fields {
+    pub fn new(chosen: &[String]) -> Self {
+        let mut fields = Self::default();
+        chosen.iter().for_each(|field| fields.add(field));
+        fields
+    }
+
+    fn add(&mut self, field: &str) {
+        if self.seen.insert(field.to_owned()) {
+            self.names.push(field.to_owned());
+        }
+    }
+
+    pub fn has(&self, field: &str) -> bool {
+        self.seen.contains(field)
+    }
+
+    /// Adds a record's fields, unless it has none or brings too many.
+    pub fn note(&mut self, record: &Record) -> Result<()> {
+        ensure!(
+            record.fields().next().is_some(),
+            "it has no samples to write; use --to summary or ndjson"
+        );
+        let count = self.names.len() + record.fields().filter(|field| !self.has(field)).count();
+        ensure!(
+            count <= limits::COLUMNS,
+            "with it, the file would have over {} fields; choose some with --fields",
+            limits::COLUMNS
+        );
+        record.fields().for_each(|field| self.add(field));
+        Ok(())
+    }
+}

@@ -1,0 +1,36 @@
+//! What is to be written.
+
+use occ_record::header::Vertical;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Format {
+    /// Each profile, for reading
+    #[default]
+    Table,
+    /// One row for each pass: CSV, or aligned on a terminal
+    Summary,
+    /// One row for each sample (.csv)
+    Csv,
+    /// CF profiles, by pass and level (.nc)
+    Netcdf,
+    /// A table with the archive's level-4 columns, and its label (.xml, .tab)
+    Pds4,
+    /// The stream as text, such as from --binary (.ndjson)
+    Ndjson,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    pub format: Format,
+    /// Only these sample fields, in this order, and only the samples that have any.
+    pub fields: Vec<String>,
+    /// Show every level in a table, however many there are.
+    pub all: bool,
+    /// Align a summary for reading, instead of writing CSV.
+    pub aligned: bool,
+    /// What a table's levels are counted by. Without it, their altitude.
+    pub vertical: Option<Vertical>,
+}
