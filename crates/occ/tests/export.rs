@@ -72,6 +72,7 @@ fn pds4_gives_the_profile_back() {
             assert_column(back, field, &column(&original, field), 0.0);
         }
         assert_column(back, "bending_rad", &column(&original, "bending_rad"), 1e-15);
+        assert_column(back, "areoid_altitude_km", &column(&original, "areoid_altitude_km"), 1e-8);
     }
 }
 
@@ -104,6 +105,15 @@ fn no_id_is_taken_for_a_delimiter() {
             assert_column(&back[0], "radius_km", &[3400.5, 3401.5], 0.0);
         }
     }
+}
+
+#[test]
+fn a_row_of_totals_below_our_csv_is_refused() {
+    let record =
+        br#"{"id":"total","samples":[{"radius_km":3400.5},{"radius_km":3401.5,"note":"mean"}]}"#;
+    let csv = export(&["--to", "csv"], record).text();
+    assert_eq!(run("occ-import", &["-"], csv.as_bytes()).records().len(), 1);
+    run("occ-import", &["-"], (csv + "Sum,6802,,\n").as_bytes()).fails(1, "line 4");
 }
 
 #[test]

@@ -16,11 +16,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// The columns that follow the 26 of the archive's atmospheric table.
-const FURTHER: [(&str, &str); 4] = [
+const FURTHER: [(&str, &str); 5] = [
     ("REFRACTIVE INDEX LESS ONE", ""),
     ("SIGMA REFRACTIVE INDEX LESS ONE", ""),
     ("ELECTRON NUMBER DENSITY", "m**-3"),
     ("SIGMA ELECTRON NUMBER DENSITY", "m**-3"),
+    ("AREOID RADIUS", "km"),
 ];
 
 fn times(record: &Record) -> Result<Vec<String>> {

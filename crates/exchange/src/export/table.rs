@@ -1,6 +1,6 @@
 //! A pass for reading: what it is, then its atmosphere and its ionosphere.
 
-use super::Settings;
+use super::settings::Settings;
 use super::text::{self, significant, visible};
 use anyhow::Result;
 use occ_record::header::{Electrons, Identity, Results, Vertical};

@@ -90,8 +90,7 @@ pub(super) fn date_by_span(record: &mut Record, start: Utc, stop: Option<Utc>) {
 /// Says that times of day were left without a date.
 pub(super) fn warn_if_undated(record: &mut Record) {
     if record.has(TIME_OF_DAY) && !record.has(sample::UTC) && seconds(record).is_some() {
-        let message =
-            "its UTC is only a time of day, and is kept as `time_of_day`; add a column `date`";
+        let message = "its UTC is only a time of day, and is kept as `time_of_day`; add a column `date`, with dates like 2011-06-11";
         record.warn(TOOL, "undated", message);
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn complete(record: &mut Record, job: &Job) -> Result<()> {
         let upwards = sorted_rows(&[&radius_km]);
         locate(record, &placing_rows(record, &radius_km, &upwards, &body)?)?;
         // A record that occ-export wrote is on the planet that its stages chose.
-        if !record.has_key(header::HISTORY) {
+        if !record.has_key(header::HISTORY) || record.has(sample::AREOID_RADIUS_KM) {
             heights::add_areoid(record, &body)?;
         }
         if direction.is_none() {

@@ -65,9 +65,7 @@ pub(super) fn read(text: &str, job: &Job) -> Result<Imported> {
     let mut table = sheet.table;
     sky::name_columns(&mut table, job.settings);
     let json = own_fields.as_ref().map(|own| own.json);
-    if json.is_none() {
-        refuse_totals(&table)?;
-    }
+    refuse_totals(&table, json)?;
     let all = match json.filter(|_| job.settings.columns.is_empty()) {
         Some(_) => plan::verbatim(&table.headings),
         None => plan::targets(&table.headings, job.settings, own_name)?,
@@ -116,9 +114,16 @@ fn move_steady_count(record: &mut Record) -> Result<()> {
 }
 
 /// Refuses the row that a spreadsheet's user adds at the foot, which would pass for a sample.
-fn refuse_totals(table: &Table) -> Result<()> {
+/// `json` is the column of the records' own fields.
+fn refuse_totals(table: &Table, json: Option<usize>) -> Result<()> {
     let Some(last) = table.rows().checked_sub(1).filter(|&last| last > 0) else { return Ok(()) };
-    for column in 0..table.headings.len() {
+    // In our own files any word may be a value, but no record lacks its own fields.
+    let is_suspect = |&column: &usize| {
+        json.is_none_or(|json| {
+            table.cell(last, json).is_empty() && table.find(&[header::ID]) == Some(column)
+        })
+    };
+    for column in (0..table.headings.len()).filter(is_suspect) {
         let cell = table.cell(last, column);
         let is_word = ["total", "totals", "sum", "mean", "average"]
             .contains(&text::snake_case(cell).as_str());
