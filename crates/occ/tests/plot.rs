@@ -154,6 +154,13 @@ fn what_cannot_be_drawn_writes_nothing() {
     plot(&["-o", &file], "").fails(0, "nothing to draw");
     plot(&["-o", &file, "-f", "temperature,bending"], profile("a")).fails(1, "occ-bend makes");
     plot(&["-o", &file], json!({"samples": [{"other": 1}]})).fails(1, "nothing to draw");
+    for samples in [
+        json!([{"altitude_km": 1}, {"temperature_k": 200}]),
+        json!([{"altitude_km": 1, "pressure_pa": -1}]),
+    ] {
+        plot(&["-o", &file], json!({ "samples": samples })).fails(1, "nothing to draw");
+    }
+    plot(&["-o", &file, "--heights-km", "5000,6000"], profile("a")).fails(1, "change --heights-km");
     plot(&["-o", &file, "-f", "nonsense"], profile("a")).fails(2, "temperature");
     assert_eq!(folder.count(), 0);
 }

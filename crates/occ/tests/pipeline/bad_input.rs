@@ -49,6 +49,16 @@ fn stages_out_of_order_name_the_missing_one() {
 }
 
 #[test]
+fn a_pass_with_no_usable_height_is_told_so_without_one() {
+    let apart = ".samples |= (.[:99] | map(del(.residual_hz))) + (.[99:] | map(del(.straight_altitude_km)))";
+    for flags in ["", "--degree 1"] {
+        let script = format!("occ-simulate | jq -c '{apart}' | occ-baseline {flags}");
+        let run = refused(&script, &["have a time, a height and a residual"]);
+        assert!(!run.stderr.contains("NaN"), "{}", run.stderr);
+    }
+}
+
+#[test]
 fn empty_input_gives_empty_output() {
     assert_eq!(text(&format!("occ-residuals < /dev/null | {REST} | occ-select | occ-radar")), "");
 }

@@ -11,8 +11,8 @@ pub use subject::read_events;
 pub(crate) use subject::{Subject, dress};
 
 use crate::pass::PassView;
-use anyhow::{Context, Result};
-use occ_figures::Page;
+use anyhow::{Context, Result, ensure};
+use occ_figures::{Axis, Mark, Page, Panel, Point, Scale};
 use occ_formats::events::Event;
 use occ_record::header::Vertical;
 
@@ -48,8 +48,32 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
         };
         settings.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
     };
+    ensure!(
+        panels.iter().any(shows_data),
+        "nothing to draw: no sample has both a value that these axes can show and a time or height{}",
+        settings.heights_km.map_or(String::new(), |[low, high]| format!(
+            " from {low} to {high} km; change --heights-km"
+        ))
+    );
     let mut page = subject.page(panels);
     page.title = settings.title.clone().unwrap_or_else(|| subject.title());
     page.subtitle = subject.subtitle();
     Ok(page)
+}
+
+/// Whether a panel is more than its axes.
+fn shows_data(panel: &Panel) -> bool {
+    let fits = |axis: &Axis, value: f64| match axis.scale {
+        Scale::Log => value > 0.0,
+        _ => !value.is_nan(),
+    };
+    let [low, high] = panel.y.range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+    let crosses = |points: &[Point]| {
+        let placed = || points.iter().filter(|&&[x, y]| fits(&panel.x, x) && fits(&panel.y, y));
+        placed().any(|&[_, y]| y >= low.min(high)) && placed().any(|&[_, y]| y <= low.max(high))
+    };
+    panel.layers.iter().any(|layer| match &layer.mark {
+        Mark::Points(points) | Mark::Band { high: points, .. } => crosses(points),
+        Mark::Box(..) => true,
+    })
 }
