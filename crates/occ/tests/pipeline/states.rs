@@ -83,7 +83,7 @@ fn noise_at_a_high_rate_is_no_bias() {
         assert!(number(&pass, "inversion/resolution_km") > 0.7 && !has_warning(&pass, "multipath"));
     }
     println!("50 Hz: refractivity at 30 km {means:.3?} %, temperature at 25 km {scores:.1?} σ");
-    assert!(mean(means).abs() < 0.1 && rms(scores) < 1.5);
+    assert!(mean(means).abs() < 0.04 && rms(scores) < 1.5);
 }
 
 #[test]
@@ -108,6 +108,20 @@ fn a_second_band_that_has_not_locked_and_multipath_are_left_out() {
 }
 
 #[test]
+fn a_second_band_that_ends_early_is_carried_down() {
+    for seed in 0..3 {
+        let scene = Scene { noise_m: [1e-3, 5e-4], seed, ..Scene::earth() };
+        let mut samples = scene.samples();
+        // From 24 km down it is stuck, as a receiver may leave it.
+        let last_m = samples[1700].phase_m[1];
+        samples[1700..].iter_mut().for_each(|own| own.phase_m[1] = last_m);
+        let pass = run(&scene, &samples, &format!("{SPHERE} | {TO_PROFILE}"));
+        let percent = mean(refractivity_errors_percent(&scene, &pass, [10.0, 18.0]));
+        assert!(percent.abs() < 0.1, "seed {seed}: {percent} %");
+    }
+}
+
+#[test]
 fn either_frame_and_any_form_give_the_same_pass() {
     let scene = Scene::mars([8.4e9, 2.3e9]);
     let (inertial, mut fixed) = (scene.file(&scene.samples(), "j2000"), scene.samples());
@@ -126,8 +140,11 @@ fn either_frame_and_any_form_give_the_same_pass() {
     let [inertial, fixed] = [&inertial, &fixed].map(|file| file.path().display());
     let plain = one(&format!("occ-residuals < {inertial}"));
     let no_velocities = "jq -c '.samples |= (reverse | map(with_entries(select(.key | endswith(\"km_s\") | not))))'";
+    let as_table = r#"jq -r '[.samples[] + {frame: "J2000", frequency_hz: 8.4e9, "link.second_frequency_hz": 2.3e9}]
+        | (.[0] | keys_unsorted), (.[] | [.[]]) | @csv'"#;
     for pipe in [
         format!("occ-residuals -k $T/SIM-CLEAN/kernels.tm < {fixed}"),
+        format!("{as_table} {inertial} > pass.csv; occ-residuals pass.csv"),
         format!("{no_velocities} {fixed} | occ-residuals"),
         format!("occ-residuals < {inertial} | occ-baseline --offset-hz 1 | occ-residuals"),
     ] {

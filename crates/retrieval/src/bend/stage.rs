@@ -122,8 +122,10 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
         ));
     }
 
+    let carried_hz = second_hz
+        .and_then(|hz| dense::carried_down(pass, [&doppler.first_hz, hz], &rows, &altitude_km));
     let Traced { rays, noise_hz, plasma_resolution_km } =
-        trace(pass, doppler, second_hz, &rows, settings)?;
+        trace(pass, doppler, carried_hz.as_deref().or(second_hz), &rows, settings)?;
     if rays.rows.len() < rows.len() {
         let skipped = rows.len() - rays.rows.len();
         doubts.push(Doubt::new(

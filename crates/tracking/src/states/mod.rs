@@ -34,6 +34,7 @@ pub fn passes(work: &Work, mut raw: Raw) -> Result<Vec<Found>> {
         "a pass with its own state vectors has its residuals already; drop --predict, --ramps and --media"
     );
     let carriers_hz = settle_link(&mut raw.record, work)?;
+    vectors::adopt_frame(&mut raw.record)?;
     let (mut record, times) = vectors::placed(&raw.record, work.clock)?;
     if phase::FIELDS.iter().any(|field| record.has(field)) {
         record = phase::to_residuals(&record, &times, carriers_hz)?;

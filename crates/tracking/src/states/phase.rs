@@ -41,7 +41,21 @@ pub fn to_residuals(record: &Record, times: &[f64], carriers_hz: [f64; 2]) -> Re
         counts.remove_field(band.raw_residual);
         counts.remove_field(field);
     }
+    clear_stuck_second_band(&mut counts)?;
     counts.remove_field(sample::UTC);
     counts.set_numbers(sample::ET_S, middles);
     Ok(counts)
+}
+
+/// A second phase that stands exactly still while the first moves is a fill, such as zero.
+fn clear_stuck_second_band(counts: &mut Record) -> Result<()> {
+    let [first, second] = BandFields::BOTH.map(|band| counts.numbers(band.residual));
+    if let Some((first_hz, second_hz)) = first?.zip(second?) {
+        let sound = |(first, second): (f64, f64)| {
+            if second == 0.0 && first != 0.0 { f64::NAN } else { second }
+        };
+        let sound_hz = first_hz.into_iter().zip(second_hz).map(sound).collect();
+        counts.set_numbers(BandFields::SECOND.residual, sound_hz);
+    }
+    Ok(())
 }

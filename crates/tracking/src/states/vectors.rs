@@ -42,6 +42,20 @@ pub const ENDS: [End; 2] = [
     },
 ];
 
+/// Makes a table's column `frame` the record's.
+pub fn adopt_frame(record: &mut Record) -> Result<()> {
+    let Some(cells) = record.texts(Frame::NAME).filter(|_| !record.has_key(Frame::NAME)) else {
+        return Ok(());
+    };
+    let mut names: Vec<String> =
+        cells.iter().flatten().map(|name| name.trim().to_lowercase()).collect();
+    names.dedup();
+    ensure!(names.len() <= 1, "`frame` changes from one sample to another; give all in one frame");
+    record.set(Frame::NAME, &names.first());
+    record.remove_field(Frame::NAME);
+    Ok(())
+}
+
 /// The samples that have a time and both positions, in order of time, and their times.
 pub fn placed(record: &Record, clock: &Clock) -> Result<(Record, Vec<f64>)> {
     let mut columns = vec![occ_record::times(record, clock)?];
