@@ -179,8 +179,8 @@ fn slope(times: &[f64], states: &[State], row: usize) -> Vector {
 /// Refuses lines that no receiver could have heard. They come from a wrong planet or unit.
 fn check_lines(sights: &[Sight], body: &Body) -> Result<()> {
     ensure!(
-        sights.iter().all(|sight| sight.light_s > 0.0),
-        "the transmitter and the receiver are in one place; check their positions"
+        sights.iter().all(|sight| sight.downlink().impact.1.is_finite()),
+        "the transmitter and the receiver are in one place, or in line with the planet's centre; check their positions"
     );
     let lowest_km =
         sights.iter().map(|sight| sight.downlink().lowest_km).fold(f64::INFINITY, f64::min);
