@@ -58,29 +58,3 @@ pub fn in_multipath(
     );
     Some((count, Doubt::new("multipath", message)))
 }
-
-/// The second band, carried on below its last sample with the mean plasma of its lowest few
-/// kilometres. `None` unless those hold many samples, of which the last alone would be mostly noise.
-///
-/// `rows` run upwards in `altitude_km`.
-pub fn carried_down(
-    pass: &Pass,
-    [first_hz, second_hz]: [&[f64]; 2],
-    rows: &[usize],
-    altitude_km: &[f64],
-) -> Option<Vec<f64>> {
-    const MEAN_OVER_KM: f64 = 5.0;
-    const FEWEST: usize = 30;
-    let (lacking, rest) = rows.split_at(rows.iter().position(|&row| !second_hz[row].is_nan())?);
-    let near =
-        rest.iter().take_while(|&&row| altitude_km[row] < altitude_km[rest[0]] + MEAN_OVER_KM);
-    let plasma_hz: Vec<f64> = near
-        .map(|&row| pass.radio.plasma_hz(first_hz[row], second_hz[row]))
-        .filter(|hz| !hz.is_nan())
-        .collect();
-    (!lacking.is_empty() && plasma_hz.len() >= FEWEST).then_some(())?;
-    let mean_hz = plasma_hz.iter().sum::<f64>() / plasma_hz.len() as f64;
-    let mut carried_hz = second_hz.to_vec();
-    lacking.iter().for_each(|&row| carried_hz[row] = pass.radio.second_hz(first_hz[row], mean_hz));
-    Some(carried_hz)
-}

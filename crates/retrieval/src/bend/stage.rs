@@ -1,5 +1,6 @@
 //! The steps of the stage.
 
+use super::carried::Carried;
 use super::combination::{Combination, ray_noise_hz};
 use super::dense;
 use crate::baseline::model::Doppler;
@@ -122,10 +123,12 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
         ));
     }
 
-    let carried_hz = second_hz
-        .and_then(|hz| dense::carried_down(pass, [&doppler.first_hz, hz], &rows, &altitude_km));
-    let Traced { rays, noise_hz, plasma_resolution_km } =
-        trace(pass, doppler, carried_hz.as_deref().or(second_hz), &rows, settings)?;
+    let carried =
+        second_hz.and_then(|hz| Carried::new(pass, [&doppler.first_hz, hz], &rows, &altitude_km));
+    let second_hz = carried.as_ref().map(|own| &own.second_hz[..]).or(second_hz);
+    let Traced { mut rays, noise_hz, plasma_resolution_km } =
+        trace(pass, doppler, second_hz, &rows, settings)?;
+    carried.iter().for_each(|own| own.hold_bending(pass, &mut rays));
     if rays.rows.len() < rows.len() {
         let skipped = rows.len() - rays.rows.len();
         doubts.push(Doubt::new(
