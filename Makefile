@@ -56,7 +56,7 @@ accuracy: ## Print the measured accuracy on simulated and real data
 		reference:: real_data:: real_doppler:: prediction:: round_trips::
 
 calibrate: ## Check the error bars and the verdicts over 1,000 draws
-	OCC_DRAWS=1000 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration::
+	OCC_DRAWS=1000 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration:: screening::
 
 bench: $(BUILD) ## Measure speed and memory beside the peers
 	@scripts/need.sh jq time

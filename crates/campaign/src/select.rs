@@ -4,7 +4,7 @@ use crate::matching::{Conditions, Tolerances, time_of};
 use anyhow::{Context, Result, ensure};
 use occ_formats::events::{self, Event, Kind, Radar};
 use occ_record::fill;
-use occ_record::header::{self, EventKind, Header, Phase, Sounder, Word};
+use occ_record::header::{self, EventKind, Grade, Header, Phase, Quality, Sounder, Word};
 use occ_stream::{Input, Record, Step};
 use occ_time::{Clock, DAY_S};
 use serde::Serialize;
@@ -29,9 +29,19 @@ pub struct Settings {
     pub near_days: f64,
     /// Keep only the passes in these phases.
     pub keep: Vec<Phase>,
+    /// Keep only the passes with these grades.
+    pub grade: Vec<Grade>,
     /// Keep only the passes that are outside all events, and match one of this file's.
     pub controls_for: Option<PathBuf>,
     pub tolerances: Tolerances,
+}
+
+impl Settings {
+    /// Whether there are events or passes to tag a pass by.
+    pub fn has_lists(&self) -> bool {
+        self.controls_for.is_some()
+            || [&self.events, &self.marsis, &self.sharad].iter().any(|own| !own.is_empty())
+    }
 }
 
 impl Default for Settings {
@@ -44,6 +54,7 @@ impl Default for Settings {
             radar: None,
             near_days: 2.0,
             keep: Vec::new(),
+            grade: Vec::new(),
             controls_for: None,
             tolerances: Tolerances::default(),
         }
@@ -112,6 +123,17 @@ impl<'a> Selector<'a> {
 
     /// The pass with its `event`, or `None` if it is not wanted.
     pub fn select(&self, mut record: Record) -> Result<Option<Record>> {
+        if !self.settings.grade.is_empty() {
+            let quality = Quality::read(&record)?
+                .context("--grade needs `quality`; put occ-uncert earlier in the pipe")?;
+            if !quality.known_grade().is_some_and(|grade| self.settings.grade.contains(&grade)) {
+                return Ok(None);
+            }
+            // Earlier tags are kept where the grade is all that is asked.
+            if !self.settings.has_lists() {
+                return Ok(Some(record));
+            }
+        }
         let nearest = if self.events.is_empty() {
             None
         } else {

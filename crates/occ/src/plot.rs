@@ -6,7 +6,7 @@ use clap::Parser;
 use occ_record::fill;
 use occ_record::header::Vertical;
 use occ_views::PassView;
-use occ_views::plot::{self, Figure, Output, Settings};
+use occ_views::plot::{self, Figure, Limit, Output, Settings};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -24,6 +24,12 @@ struct Args {
     /// The figures to draw, in order [default: an overview]
     #[arg(short, long, value_enum, value_name = "NAME", value_delimiter = ',')]
     figure: Vec<Figure>,
+    /// Draw the page for judging a pass: short for --figure diagnosis
+    #[arg(long, conflicts_with = "figure")]
+    diagnose: bool,
+    /// The ends of each axis whose label has this word, such as temperature=120,260; may be repeated
+    #[arg(long, value_name = "WORD=LOW,HIGH", value_parser = limit)]
+    limit: Vec<Limit>,
     /// The file to write; its ending, .svg or .png, picks the format
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -49,7 +55,13 @@ struct Args {
 
 fn heights(text: &str) -> Result<[f64; 2], String> {
     let [low, high] = flags::numbers(text)?;
-    if low < high { Ok([low, high]) } else { Err("expected the lower height first".to_owned()) }
+    if low < high { Ok([low, high]) } else { Err("expected the lower one first".to_owned()) }
+}
+
+fn limit(text: &str) -> Result<Limit, String> {
+    let (word, ends) =
+        text.split_once('=').filter(|own| !own.0.is_empty()).ok_or("expected WORD=LOW,HIGH")?;
+    Ok(Limit::new(word, heights(ends)?))
 }
 
 pub fn main() -> ExitCode {
@@ -61,7 +73,8 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args, output: &Output) -> Result<bool> {
     let settings = fill!(Settings {
-        figures: args.figure.clone(),
+        figures: if args.diagnose { vec![Figure::Diagnosis] } else { args.figure.clone() },
+        limits: args.limit.clone(),
         title: args.title.clone(),
         events: plot::read_events(&args.events)?,
         heights_km: args.heights_km,

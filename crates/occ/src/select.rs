@@ -3,7 +3,7 @@
 use crate::flags::{self, MatchingArgs};
 use occ_campaign::select::{Blackout, Radars, Selector, Settings, TOOL};
 use occ_record::fill;
-use occ_record::header::Phase;
+use occ_record::header::{Grade, Phase};
 use occ_stream::{Common, Step};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -43,6 +43,10 @@ pub struct Args {
     /// Keep only the passes in these phases
     #[arg(long, value_enum, value_name = "PHASES", value_delimiter = ',')]
     keep: Vec<Phase>,
+    /// Keep only the passes with these grades, which occ-uncert gives
+    #[arg(long, value_enum, value_name = "GRADES", value_delimiter = ',', alias = "quality")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    grade: Vec<Grade>,
     /// Keep only the passes that are outside all events, and match one of this file's
     #[arg(long, value_name = "FILE", conflicts_with_all = ["keep", "blackout", "radar"])]
     #[serde(skip)]
@@ -65,6 +69,7 @@ impl Args {
             radar: self.radar,
             near_days: self.near_days,
             keep: self.keep.clone(),
+            grade: self.grade.clone(),
             controls_for: self.controls_for.clone(),
             tolerances: self.tolerances.settings()
         })
@@ -80,10 +85,10 @@ pub fn main() -> ExitCode {
             "--keep, --blackout and --radar need a list: give --events, --marsis or --sharad",
         );
     }
-    if !has_events && args.controls_for.is_none() {
+    let settings = args.settings();
+    if !settings.has_lists() && settings.grade.is_empty() {
         return occ_stream::filter(TOOL, &args.common, |_| Ok(()));
     }
-    let settings = args.settings();
     match Selector::new(&settings, Step::new(TOOL, &args)) {
         Ok(selector) => occ_stream::transform(TOOL, &args.common, |record| {
             selector.select(record).transpose().into_iter().collect()

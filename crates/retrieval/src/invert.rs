@@ -92,11 +92,20 @@ pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Resu
         .is_none()
         .then(|| bending.tracing.and_then(|own| own.plasma_factor).unwrap_or(1.0));
     let bending_rad = angle_rad.plasma.as_ref().unwrap_or(&angle_rad.main);
-    let sun = Sun::fit(
-        pass,
-        &sun::Rays { rows: &rows, impact_km: &impact_km, bending_rad, plasma_factor },
-        true,
-    )?;
+    let loss_km =
+        bending.tracing.and_then(|own| own.one_band_below_km).filter(|_| plasma_factor.is_none());
+    let with_both =
+        loss_km.map_or(0, |km| impact_km.partition_point(|&own| own < planet.radius_km + km));
+    let from = |ray: usize| sun::Rays {
+        rows: &rows[ray..],
+        impact_km: &impact_km[ray..],
+        bending_rad: &bending_rad[ray..],
+        plasma_factor,
+    };
+    let mut sun = Sun::fit(pass, &from(with_both), true)?;
+    if with_both > 0 {
+        sun = sun.and_then(|own| Sun::again(pass, &from(0), own.fit));
+    }
     let of_sun = sun
         .as_ref()
         .map(|sun| sun.false_refractivity(&impact_km, settings.resolution_km))
@@ -112,6 +121,12 @@ pub fn invert(pass: &Pass, bending: &Bending, settings: &InvertSettings) -> Resu
     }
     if let Some(of_sun) = &of_sun {
         add_scaled(refractivity.plasma.as_mut().unwrap_or(&mut refractivity.main), -1.0, of_sun);
+    }
+    // Below the loss of the second band, only what one band sees is known.
+    for (main, plasma) in
+        refractivity.main.iter_mut().zip(refractivity.plasma.iter_mut().flatten()).take(with_both)
+    {
+        *main += pass.radio.link.plasma_factor() * std::mem::take(plasma);
     }
     let radius = |(ray, own): (usize, f64)| match &levelling {
         Some(levelling) => levelling.radius_km(ray, impact_km[ray], own),

@@ -7,6 +7,7 @@
 //! | [`invert()`] | Those | Refractivity |
 //! | [`thermo()`] | That | Densities, pressure and temperature |
 //! | [`uncert()`] | All of those | Standard errors and covariances |
+//! | [`quality()`] | Those too | A grade, and the heights that can be used |
 //!
 //! The tools, the propagation of errors and the Monte Carlo all call these. Nothing here
 //! knows of JSON, files or flags.
@@ -64,7 +65,9 @@ mod outcome;
 mod pass;
 mod planet;
 mod propagation;
+mod quality;
 mod radio;
+mod screen;
 mod sun;
 mod thermo;
 mod timeline;
@@ -82,7 +85,9 @@ pub use noise::model::{Colour, Component, Fading, Level, Line, Noise, Origin};
 pub use outcome::{Doubt, RetrievalError};
 pub use pass::Pass;
 pub use planet::{Figure, Planet};
+pub use quality::{Grade, Quality, Reason, quality};
 pub use radio::Radio;
+pub use screen::{Flaw, FlawKind, Remedy};
 pub use thermo::profile::{
     Atmosphere, Belief, Cases, GravityKind, Ionosphere, Profile, ThermoSettings,
 };

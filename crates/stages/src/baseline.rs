@@ -26,7 +26,12 @@ pub fn baseline(record: &mut Record, catalog: &Catalog, settings: &BaselineSetti
     pass::add_signal_levels(&mut pass, record)?;
     let raw = fields::baseline::read_raw(record, &pass.time_s)?;
 
-    let cleaned = occ_retrieval::baseline(&pass, &raw, settings)?;
+    fields::baseline::keep_users_spikes(record)?;
+    let mut unmasked = raw.clone();
+    for hz in std::iter::once(&mut unmasked.first_hz).chain(&mut unmasked.second_hz) {
+        occ_record::apply_mask(record, hz)?;
+    }
+    let cleaned = occ_retrieval::baseline(&pass, &unmasked, settings)?;
     record.rewind_to(stage::BASELINE)?;
     fields::baseline::write(record, &pass, raw, &cleaned);
     let main_fields = [sample::RESIDUAL_HZ, sample::RAW_RESIDUAL_HZ, sample::SECOND_RESIDUAL_HZ];

@@ -18,7 +18,7 @@ const WORK: [(Owner, &str); 4] = [
     (stage::THERMO, sample::TEMPERATURE_K),
 ];
 
-/// Adds the errors of a record's profile.
+/// Adds the errors of a record's profile, and its grade.
 pub fn uncert(record: &mut Record, catalog: &Catalog, settings: &UncertSettings) -> Result<()> {
     if ![sample::NUMBER_DENSITY_M3, sample::ELECTRON_DENSITY_M3]
         .iter()
@@ -41,7 +41,17 @@ pub fn uncert(record: &mut Record, catalog: &Catalog, settings: &UncertSettings)
     errors.unaccounted.splice(0..0, swapped_or_edited(record)?);
     fields::errors::write(record, &errors, settings)?;
     let tool = stage::UNCERT.tool().unwrap_or_default();
-    errors.doubts.into_iter().for_each(|doubt| record.warn(tool, doubt.code, doubt.message));
+    errors.doubts.iter().for_each(|doubt| record.warn(tool, doubt.code, &doubt.message));
+    let warnings = record.warnings();
+    let doubts: Vec<_> =
+        warnings.iter().map(|own| (own.code.as_str(), own.message.as_str())).collect();
+    let quality = occ_retrieval::quality(&measured.measurement(), &profile, &errors, &doubts);
+    fields::quality::write(record, &quality);
+    for reason in
+        quality.reasons.iter().filter(|own| doubts.iter().all(|(code, _)| *code != own.code))
+    {
+        record.warn(tool, &reason.code, &reason.message);
+    }
     if !errors.unaccounted.is_empty() {
         record.warn(
             tool,

@@ -5,6 +5,7 @@ mod arcs;
 mod counts;
 mod coverage;
 mod cuts;
+mod doppler_legs;
 mod found;
 mod geometry;
 mod globe;

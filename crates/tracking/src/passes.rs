@@ -5,7 +5,7 @@ use crate::cuts::{self, Extent};
 use crate::geometry::{Level, LinkGeometry};
 use crate::globe::Globe;
 use crate::recording::Recording;
-use crate::{counts, residuals};
+use crate::{counts, doppler_legs, residuals};
 use anyhow::{Result, ensure};
 use occ_physics::hydrostatic::slope_per_km;
 use occ_physics::numerics::{gather, median};
@@ -94,6 +94,10 @@ impl<'a> Cutter<'a> {
         self.geometry
             .map(|geometry| geometry.write(&mut pass, rows, &self.globe, self.clock))
             .transpose()?;
+        // A tracking file states its kind of link.
+        if routine.is_none() && arc.is_some() {
+            doppler_legs::check(&mut pass, &link)?;
+        }
         let extent = Extent {
             times: &gather(times, rows),
             tracked: &self.tracked,

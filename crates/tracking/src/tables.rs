@@ -155,7 +155,15 @@ fn to_raw(first: &Channel, second: Option<&Channel>, volume: Option<&str>) -> Re
     record.set(header::VOLUME, &volume);
     record.set(header::MISSION, mission);
     record.set(header::SIMULATED, &is_simulated.then_some(true));
-    Link { station: station.map(|number| number.to_string()), ..link(first) }.write(&mut record);
+    let mut link = Link { station: station.map(|number| number.to_string()), ..link(first) };
+    if let Some(ramps) = link.ramps.take_if(|_| link.kind.is_none()) {
+        let message = format!(
+            "the uplink column holds {:.0} Hz, which gives the {:.0} Hz received on no link, so it was not used",
+            ramps[0].frequency_hz, first.frequency_hz
+        );
+        record.warn(TOOL, "odd_uplink", message);
+    }
+    link.write(&mut record);
     record.set_values(sample::UTC, rows.iter().map(|row| row.utc.to_string()));
     record.set_numbers(sample::ET_S, rows.iter().map(|row| row.et_s).collect());
     let is_in_step = |second: &&Channel| {
@@ -193,7 +201,7 @@ fn to_raw(first: &Channel, second: Option<&Channel>, volume: Option<&str>) -> Re
 }
 
 /// The kind of link, from how the transmitted frequency compares with the
-/// received one, and the ramps.
+/// received one, and the ramps. It has no kind if they do not match.
 fn link(channel: &Channel) -> Link {
     let mut ramps: Vec<Ramp> = Vec::new();
     for row in channel.table.rows.iter().filter(|row| !row.uplink_hz.is_nan()) {
@@ -214,14 +222,11 @@ fn link(channel: &Channel) -> Link {
             });
         }
     }
-    let is_turned = |ramp: &Ramp| {
-        (ramp.frequency_hz * turnaround(ramp.frequency_hz, channel.frequency_hz)
-            / channel.frequency_hz
-            - 1.0)
-            .abs()
-            < 1e-3
-    };
-    let kind =
-        ramps.first().map(|ramp| if is_turned(ramp) { LinkKind::TwoWay } else { LinkKind::OneWay });
+    // No spacecraft's speed moves a frequency by more.
+    let is_received = |hz: f64| (hz / channel.frequency_hz - 1.0).abs() < 1e-3;
+    let kind = ramps.first().and_then(|Ramp { frequency_hz, .. }| match *frequency_hz {
+        hz if is_received(hz * turnaround(hz, channel.frequency_hz)) => Some(LinkKind::TwoWay),
+        hz => is_received(hz).then_some(LinkKind::OneWay),
+    });
     Link { kind, ramps: (!ramps.is_empty()).then_some(ramps), ..Link::default() }
 }

@@ -2,19 +2,24 @@
 
 use anyhow::Result;
 use occ_figures::Colour;
-use occ_record::header::{Identity, Results};
+use occ_record::header::{Baseline, Cut, Header, Identity, Link, Noise, Results, S_OVER_X};
 use occ_record::sample;
 use occ_stream::{Record, Step, Warning, fields};
 use occ_time::{Clock, TimeError};
 use std::collections::BTreeMap;
 
-/// The coordinates that are added so that different passes line up.
+/// The columns that are added, most of them so that different passes line up.
 pub mod coordinate {
     /// From the lowest ray.
     pub const ELAPSED_S: &str = "elapsed_s";
     /// Radii less that of the surface.
     pub const TRUE_ALTITUDE_KM: &str = "true_altitude_km";
     pub const IMPACT_HEIGHT_KM: &str = "impact_height_km";
+    /// The second band's raw residual less the first's share of it, and the same of their baselines.
+    pub const DIFFERENCE_HZ: &str = "difference_hz";
+    pub const DIFFERENCE_BASELINE_HZ: &str = "difference_baseline_hz";
+    /// 1 on a sample that was rejected or masked.
+    pub const UNUSED: &str = "unused";
     pub const TRUE_HEIGHT_KM: &str = "true_height_km";
     /// −log₁₀ of the pressure in pascals.
     pub const LOG_PRESSURE: &str = "log_pressure";
@@ -42,6 +47,14 @@ pub enum Role {
     Model,
 }
 
+/// What was done to a pass's samples. A field that a stand-in left incomplete is not shown.
+#[derive(Clone, Debug)]
+pub(crate) struct Treatment {
+    pub cuts: Vec<Cut>,
+    pub baseline: Option<Baseline>,
+    pub noise: Option<Noise>,
+}
+
 /// A record as it is shown.
 #[derive(Clone, Debug)]
 pub struct PassView {
@@ -52,6 +65,7 @@ pub struct PassView {
     pub(crate) is_simulated: bool,
     pub(crate) identity: Identity,
     pub(crate) results: Results,
+    pub(crate) treatment: Treatment,
     pub(crate) history: Vec<Step>,
     pub(crate) warnings: Vec<Warning>,
     columns: BTreeMap<&'static str, Vec<f64>>,
@@ -66,9 +80,11 @@ impl PassView {
                 columns.extend(record.numbers(field.name)?.map(|values| (field.name, values)));
             }
         }
-        if let Some(flags) = record.texts(sample::SPIKE) {
-            let number = |flag: &Option<String>| f64::from(flag.as_deref() == Some("true"));
-            columns.insert(sample::SPIKE, flags.iter().map(number).collect());
+        for field in [sample::SPIKE, sample::MASKED].into_iter().filter(|field| record.has(field)) {
+            columns.insert(
+                field,
+                occ_record::flagged(record, field)?.into_iter().map(f64::from).collect(),
+            );
         }
         let mut pass = Self {
             id: record.id(),
@@ -78,11 +94,19 @@ impl PassView {
             is_simulated: record.is_simulated(),
             identity,
             results: Results::read(record)?,
+            treatment: Treatment {
+                cuts: Header::read(record).ok().flatten().unwrap_or_default(),
+                baseline: Baseline::read(record).ok().flatten(),
+                noise: Noise::read(record).ok().flatten(),
+            },
             history: record.history(),
             warnings: record.warnings(),
             columns,
         };
         pass.add_coordinates();
+        pass.add_diagnostics(
+            Link::read(record)?.and_then(|link| link.second_ratio).unwrap_or(S_OVER_X),
+        );
         Ok(pass)
     }
 
@@ -122,6 +146,36 @@ impl PassView {
         let known =
             heights.iter().zip(times).filter(|(height, time)| !height.is_nan() && !time.is_nan());
         known.min_by(|a, b| a.0.total_cmp(b.0)).map(|(_, &time)| time)
+    }
+
+    fn add_diagnostics(&mut self, second_ratio: f64) {
+        let less_first = |second, first| {
+            self.combine(second, first, |second, first| second - second_ratio * first)
+        };
+        let flags = [sample::SPIKE, sample::MASKED].into_iter().filter_map(|field| self.get(field));
+        let either =
+            |one: Vec<f64>, other: Vec<f64>| one.iter().zip(other).map(|(a, b)| a.max(b)).collect();
+        let added = [
+            (
+                coordinate::DIFFERENCE_HZ,
+                less_first(sample::SECOND_RAW_RESIDUAL_HZ, sample::RAW_RESIDUAL_HZ),
+            ),
+            (
+                coordinate::DIFFERENCE_BASELINE_HZ,
+                less_first(sample::SECOND_BASELINE_HZ, sample::BASELINE_HZ),
+            ),
+            (coordinate::UNUSED, flags.map(<[f64]>::to_vec).reduce(either)),
+        ];
+        self.columns.extend(added.into_iter().filter_map(|(name, values)| Some((name, values?))));
+    }
+
+    /// 1 on each level that lies outside the heights that can be used, if the pass was graded.
+    pub(crate) fn unusable(&self, is_electrons: bool) -> Option<Vec<f64>> {
+        let quality = self.results.quality.as_ref()?;
+        let usable_km = if is_electrons { quality.electrons_km } else { quality.temperature_km };
+        let is_outside =
+            |km: &f64| usable_km.is_none_or(|[low, high]| !(low - 1e-3..=high + 1e-3).contains(km));
+        Some(self.get(sample::ALTITUDE_KM)?.iter().map(|km| f64::from(is_outside(km))).collect())
     }
 
     /// Adds the coordinates on which different passes line up.

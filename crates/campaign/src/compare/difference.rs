@@ -57,7 +57,8 @@ impl<'a> Difference<'a> {
             "heights"
         };
         ensure!(
-            difference.levels[Quantity::Temperature].iter().flatten().count() >= 2,
+            difference.levels[Quantity::Temperature].iter().flatten().count() >= 2
+                || pass.reasons().next().is_some(),
             "the pass and the reference have no temperatures at the same {remedy}"
         );
         Ok(difference)

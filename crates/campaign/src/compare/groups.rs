@@ -64,11 +64,13 @@ impl Groups {
             .context("the record has no `comparison`; give --reference")?;
         let verdict = (comparison.verdict.and_then(|verdict| verdict.known()))
             .context("`comparison.verdict` is not one of occ-compare's; give --reference")?;
-        let change = Change::read(record)?;
+        let is_compared =
+            record.has(sample::TEMPERATURE_DIFFERENCE_K) || comparison.doubt.is_none();
+        let change = is_compared.then(|| Change::read(record)).transpose()?;
         let group = self.groups.entry(key(self.grouping, record)?).or_default();
         *group.verdicts.entry(verdict).or_default() += 1;
         group.is_simulated |= record.is_simulated();
-        group.add(&change);
+        change.iter().for_each(|change| group.add(change));
         Ok(())
     }
 

@@ -14,6 +14,7 @@ pub use settings::{Choice, Settings, TOOL};
 
 use anyhow::Result;
 use difference::{Difference, USUAL_VARIABILITY_K};
+use occ_record::header::{Header, Quality};
 use occ_record::{Catalog, sample, stage};
 use occ_stream::{Record, Step};
 use profile::Profile;
@@ -40,8 +41,11 @@ impl<'a> Comparer<'a> {
     /// Adds the differences from the references, and `comparison`.
     pub fn compare(&self, record: &mut Record) -> Result<()> {
         let Self { settings, catalog, references, .. } = self;
-        record.require(sample::TEMPERATURE_K)?;
-        record.require(sample::TEMPERATURE_SIGMA_K)?;
+        // A pass whose air was lost to a fault still gets its verdict.
+        if Quality::read(record)?.is_none_or(|quality| quality.reasons.is_empty()) {
+            record.require(sample::TEMPERATURE_K)?;
+            record.require(sample::TEMPERATURE_SIGMA_K)?;
+        }
         record.rewind_to(stage::COMPARE)?;
         let body = catalog.body_of(record)?;
         let pass = Profile::read(record, &body)?;

@@ -5,12 +5,16 @@ use crate::matching::{Conditions, time_if_any};
 use anyhow::Result;
 use occ_physics::estimation::correlation;
 use occ_physics::numerics::{bracket, gather, interpolate};
-use occ_record::header::{self, Header, LayerCovariance, Location, Uncertainty};
+use occ_record::header::{
+    self, Grade, Header, LayerCovariance, Location, Quality, Reason, Uncertainty,
+};
 use occ_record::{Body, sample, sorted_rows};
 use occ_stream::Record;
 
 /// A series reaches this far beyond its ends, which rounding may have moved.
 const ROUNDING_KM: f64 = 1e-9;
+/// The same of the heights that can be used, which a user may have typed.
+const USABLE_KM: f64 = 1e-3;
 /// Errors that come without their covariance are taken to be alike over this distance.
 const ASSUMED_CORRELATION_KM: f64 = 15.0;
 
@@ -34,16 +38,27 @@ pub struct Reading {
 }
 
 impl Series {
-    /// Empty if the record lacks the quantity.
+    /// The levels that can be used. Empty if the record lacks the quantity.
     fn read(
         record: &Record,
         quantity: Quantity,
         altitude_km: &[f64],
         errors: &Uncertainty,
+        quality: Option<&Quality>,
     ) -> Result<Self> {
         let fields = quantity.fields();
         let Some(values) = record.numbers(fields.value)? else { return Ok(Self::default()) };
-        let rows = sorted_rows(&[altitude_km, &values]);
+        let mut rows = sorted_rows(&[altitude_km, &values]);
+        if let Some(quality) = quality {
+            let usable_km = if quantity == Quantity::Electrons {
+                quality.electrons_km
+            } else {
+                quality.temperature_km
+            };
+            let is_usable =
+                |km: f64, [low, high]: [f64; 2]| (low - USABLE_KM..=high + USABLE_KM).contains(&km);
+            rows.retain(|&row| usable_km.is_some_and(|own| is_usable(altitude_km[row], own)));
+        }
         let sigmas = record.numbers(fields.sigma)?.unwrap_or_else(|| vec![0.0; record.len()]);
         Ok(Self {
             altitude_km: gather(altitude_km, &rows),
@@ -106,15 +121,18 @@ pub struct Profile {
     pub et_s: Option<f64>,
     pub conditions: Option<Conditions>,
     pub fingerprint: Option<String>,
+    pub quality: Option<Quality>,
 }
 
 impl Profile {
     pub fn read(record: &Record, body: &Body) -> Result<Self> {
-        let altitude: Vec<f64> = match record.numbers(sample::RADIUS_KM)? {
+        let mut altitude: Vec<f64> = match record.numbers(sample::RADIUS_KM)? {
             Some(radius) => radius.iter().map(|radius| radius - body.radius_km).collect(),
             None => record.require(sample::ALTITUDE_KM)?,
         };
-        let errors = Uncertainty::read(record)?.unwrap_or_default();
+        occ_record::apply_mask(record, &mut altitude)?;
+        let (errors, quality) =
+            (Uncertainty::read(record)?.unwrap_or_default(), Quality::read(record)?);
         let areoid = occ_record::areoid_radii_km(record)?.and_then(|radius_km| {
             let rows = sorted_rows(&[&altitude, &radius_km]);
             let areoid_km = rows.iter().map(|&row| radius_km[row] - body.radius_km).collect();
@@ -124,7 +142,7 @@ impl Profile {
             areoid,
             id: record.id(),
             series: ByQuantity::try_new(|quantity| {
-                Series::read(record, quantity, &altitude, &errors)
+                Series::read(record, quantity, &altitude, &errors, quality.as_ref())
             })?,
             is_model: record.has_key(header::MODEL),
             is_simulated: record.is_simulated(),
@@ -132,7 +150,16 @@ impl Profile {
             et_s: time_if_any(record, &occ_time::Clock::default())?,
             conditions: Conditions::at(&Location::of(record)?),
             fingerprint: record.fingerprint(sample::TEMPERATURE_K),
+            quality,
         })
+    }
+
+    pub fn reasons(&self) -> impl Iterator<Item = &Reason> {
+        self.quality.iter().flat_map(|own| &own.reasons)
+    }
+
+    pub fn is_bad(&self) -> bool {
+        self.quality.as_ref().and_then(Quality::known_grade) == Some(Grade::Bad)
     }
 
     /// The areoid's altitude beneath a level. `None` on a sphere.

@@ -79,6 +79,11 @@ impl References {
             chosen.len() == self.profiles.len(),
             "a reference is of another body than this pass"
         );
+        chosen.retain(|reference| !reference.is_bad());
+        ensure!(
+            !chosen.is_empty() || !self.gridded.is_empty(),
+            "every reference is graded bad; give others, or delete their `quality`"
+        );
         let is_itself = |reference: &Profile| {
             reference.id == pass.id && reference.fingerprint == pass.fingerprint
         };

@@ -3,13 +3,14 @@
 use super::difference::{Difference, Level};
 use super::layers::evidence;
 use super::quantity::Quantity::{self, Density, Electrons, Temperature};
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use occ_physics::bands::Link;
 use occ_physics::detection::{Evidence, Finding, WIDTH_KM};
 use occ_physics::ionosphere::density_per_refractivity;
 use occ_physics::numerics::{gather, interpolate};
 use occ_record::header::{
-    Agreement, Comparison, Header, Heating, Ionisation, Reference, ReferenceKind, Verdict, Word,
+    Agreement, Comparison, Grade, Header, Heating, Ionisation, Reason, Reference, ReferenceKind,
+    Verdict, Word,
 };
 use occ_record::{Body, Radio, fill, sample};
 use occ_stream::Record;
@@ -19,6 +20,8 @@ const SEARCH_STEP_KM: f64 = 5.0;
 /// A layer of electrons must stand this much further out: they are measured so
 /// well that more heights are tried independently.
 const STRICTER_FOR_ELECTRONS: f64 = 0.5;
+/// And any change this much further in a doubtful pass, whose errors are less sure.
+const STRICTER_IF_DOUBTFUL: f64 = 1.0;
 
 /// The data outweigh the prior where a level shows more than this part of a real change.
 const LEAST_RESPONSE: f64 = 0.5;
@@ -76,7 +79,13 @@ pub fn write(
         Some(shares) => gather(&shares, &own.rows),
         None => vec![0.0; own.rows.len()],
     };
-    let response = |km: f64| 1.0 - interpolate(&own.altitude_km, &shares, km).max(0.0);
+    let response = |km: f64| {
+        if shares.is_empty() {
+            0.0
+        } else {
+            1.0 - interpolate(&own.altitude_km, &shares, km).max(0.0)
+        }
+    };
     let Heights { centres_km, near_km, all_km } = Heights::of(body);
     let areoid = difference.pass.areoid_km((centres_km[0] + centres_km[1]) / 2.0);
     let areoid_km = areoid.unwrap_or(0.0);
@@ -90,31 +99,45 @@ pub fn write(
         warm = search(&evidence(Temperature, all_km, &response), centres_km);
     }
     let charged = search(&evidence(Electrons, near_km, &|_| 1.0), centres_km);
-    let lowest_electrons_km = difference.pass.series[Electrons].altitude_km.first();
+    let lowest_km =
+        |quantity| difference.pass.series[quantity].altitude_km.first().map(|km| km - areoid_km);
     let sees_electrons =
-        lowest_electrons_km.is_some_and(|&km| km - areoid_km < body.ionosphere_base_km - WIDTH_KM);
-    let electrons = strongest(&charged, Finding::significance).filter(|_| sees_electrons);
+        lowest_km(Electrons).is_some_and(|km| km < body.ionosphere_base_km - WIDTH_KM);
+    // Electrons are excluded only if they are measured wherever a layer is sought.
+    let needed_km =
+        lowest_km(Temperature).unwrap_or(f64::MIN).max(centres_km[0] - WIDTH_KM) + SEARCH_STEP_KM;
+    let sees_all =
+        lowest_km(Electrons).is_some_and(|km| km <= needed_km || lowest_km(Temperature).is_none());
+    let is_layer = |layer: &Finding| layer.significance() > threshold + STRICTER_FOR_ELECTRONS;
+    let electrons = strongest(&charged, Finding::significance)
+        .filter(|layer| sees_electrons && (sees_all || is_layer(layer)));
     // One band reads electrons as a cooling below them and a warming above.
     let heat = strongest(&warm, |finding| {
         if electrons.is_some() { finding.significance() } else { finding.significance().abs() }
     });
-    let heat = heat.context("the pass and the reference share less than 10 km, or have no errors; nothing can be judged")?;
+    let reasons: Vec<&Reason> = difference.pass.reasons().collect();
+    let is_doubtful = reasons.iter().any(|own| own.grade == Some(Word::Known(Grade::Doubtful)));
+    let threshold = threshold + if is_doubtful { STRICTER_IF_DOUBTFUL } else { 0.0 };
+    ensure!(
+        heat.is_some() || !reasons.is_empty(),
+        "the pass and the reference share less than 10 km, or have no errors; nothing can be judged"
+    );
 
-    let (verdict, significance) = judge(heat, electrons, threshold);
-    let in_place = Finding { centre_km: heat.centre_km + areoid_km, ..heat };
-    let mimic_electron_density_m3 = if verdict == Verdict::Ambiguous {
-        mimic(record, body, difference, in_place)?
-    } else {
-        None
-    };
+    let Judgement { verdict, significance, doubt } = judge(heat, electrons, threshold, &reasons);
+    let in_place = |heat: Finding| Finding { centre_km: heat.centre_km + areoid_km, ..heat };
+    let is_mimicked = verdict == Verdict::Ambiguous && electrons.is_none();
+    let mimicked =
+        heat.filter(|_| is_mimicked).map(|heat| mimic(record, body, difference, in_place(heat)));
+    let mimic_electron_density_m3 = mimicked.transpose()?.flatten();
     let comparison = fill!(Comparison {
         verdict: Some(Word::Known(verdict)),
-        significance: Some(significance),
+        significance,
+        doubt,
         vertical: Some(Word::Known(difference.vertical)),
         areoid_km: areoid,
         variability_k: Some(difference.variability_k),
         reference: reference(difference),
-        heating: Some(heating(heat, &warm)),
+        heating: heat.map(|layer| heating(layer, &warm)),
         ionisation: electrons.map(|layer| ionisation(layer, &charged)),
         mimic_electron_density_m3,
         agreement: Some(agreement(difference, &response, areoid_km)),
@@ -123,23 +146,48 @@ pub fn write(
     Ok(())
 }
 
-/// The verdict and its significance. `electrons` is `None` if the pass cannot see them.
-fn judge(heat: Finding, electrons: Option<Finding>, threshold: f64) -> (Verdict, f64) {
-    let warmth = heat.significance();
-    let Some(charge) = electrons.map(|layer| layer.significance()) else {
-        let has_changed = warmth.abs() > threshold;
-        return if has_changed {
-            (Verdict::Ambiguous, warmth.abs())
-        } else {
-            (Verdict::None, warmth)
-        };
+struct Judgement {
+    verdict: Verdict,
+    significance: Option<f64>,
+    doubt: Option<String>,
+}
+
+/// `heat` and `electrons` are `None` if the pass cannot see them. `reasons` are those of its grade.
+fn judge(
+    heat: Option<Finding>,
+    electrons: Option<Finding>,
+    threshold: f64,
+    reasons: &[&Reason],
+) -> Judgement {
+    let (warmth, charge) =
+        (heat.map(|own| own.significance()), electrons.map(|own| own.significance()));
+    let is_warm =
+        warmth.is_some_and(|own| if charge.is_some() { own } else { own.abs() } > threshold);
+    let is_charged = charge.is_some_and(|own| own > threshold + STRICTER_FOR_ELECTRONS);
+    let why = |is_cause: &dyn Fn(&Reason) -> bool| {
+        let causes: Vec<&str> =
+            reasons.iter().filter(|own| is_cause(own)).map(|own| own.message.as_str()).collect();
+        (!causes.is_empty()).then(|| causes.join("; "))
     };
-    match (warmth > threshold, charge > threshold + STRICTER_FOR_ELECTRONS) {
-        (true, true) => (Verdict::Both, warmth.min(charge)),
-        (true, false) => (Verdict::Heating, warmth),
-        (false, true) => (Verdict::Ionisation, charge),
-        (false, false) => (Verdict::None, warmth.max(charge)),
-    }
+    let (false_heat, false_charge) =
+        (why(&|own| own.mimics_heating), why(&|own| own.mimics_ionisation));
+    let is_heated = is_warm && charge.is_some() && false_heat.is_none();
+    let is_ionised = is_charged && false_charge.is_none();
+    let proves_electrons = why(&|own| own.code == "electrons_in_one_band");
+    let (verdict, significance, doubt) = match (is_heated, is_ionised) {
+        (true, true) => (Verdict::Both, warmth.zip(charge).map(|(a, b)| a.min(b)), None),
+        (true, false) => (Verdict::Heating, warmth, false_charge.filter(|_| is_charged)),
+        (false, true) => (Verdict::Ionisation, charge, false_heat.filter(|_| is_warm)),
+        _ if is_warm => (Verdict::Ambiguous, warmth.map(f64::abs), false_heat),
+        _ if is_charged => (Verdict::Ambiguous, charge, false_charge),
+        _ if reasons.iter().any(|own| own.grade == Some(Word::Known(Grade::Bad))) => {
+            (Verdict::Unusable, None, why(&|_| true))
+        }
+        _ if proves_electrons.is_some() => (Verdict::Ambiguous, None, proves_electrons),
+        _ if warmth.is_none() => (Verdict::Unusable, None, why(&|_| true)),
+        _ => (Verdict::None, warmth.into_iter().chain(charge).reduce(f64::max), None),
+    };
+    Judgement { verdict, significance, doubt }
 }
 
 fn reference(Difference { references, .. }: &Difference) -> Reference {

@@ -88,6 +88,8 @@ fn row(record: &Record) -> Result<Row> {
         row.add_together(members.into_iter().map(|(key, value)| (format!("{field}.{key}"), value)));
     }
     let codes: Vec<String> = record.warnings().into_iter().map(|warning| warning.code).collect();
+    row.add("quality.grade", json!(results.quality.as_ref().map(|own| &own.grade)));
+    row.add("quality.reasons", json!(results.quality.as_ref().map(|own| own.codes())));
     row.add(header::WARNINGS, json!(codes.join(" ")));
     Ok(row)
 }

@@ -177,6 +177,7 @@ fn describe(record: &Record, identity: &Identity, results: &Results) -> Vec<Stri
     let mut lines = vec![record.id() + mark, pass, place];
     lines.retain(|line| !line.is_empty());
     lines.extend(describe_electrons(&results.electrons));
+    lines.extend(results.quality.as_ref().map(|own| format!("Quality: {}", own.summary())));
     lines.extend(results.phase().map(|phase| format!("Event: {phase}")));
     lines.extend(results.verdict().map(|verdict| format!("Verdict: {verdict}")));
     for warning in record.warnings() {

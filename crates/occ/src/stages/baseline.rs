@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 /// The thesis tunes at 86 km, which is this far above Mars's ionosphere base.
 const ABOVE_BASE_KM: f64 = 6.0;
 
-/// Subtract the slow disturbance from the residuals, reject spikes, and measure the noise.
+/// Subtract the slow disturbance from the residuals, mend faults of tracking, and measure the noise.
 ///
 /// The disturbance is a random process, estimated from wherever the signal is known: the
 /// ionosphere's topside; with two bands, above the air and in the dense air; with one,
@@ -48,6 +48,13 @@ pub struct Args {
     #[arg(long)]
     #[serde(default)]
     pub keep_lines: bool,
+    /// Report steps and stretches before lock, but neither mend nor cut them
+    #[arg(long)]
+    #[serde(default)]
+    pub keep_faults: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    masks: flags::MaskArgs,
     /// Fit the first band alone
     #[arg(long)]
     pub single_band: bool,
@@ -100,9 +107,11 @@ impl Filter for Args {
             single_band: self.single_band,
             keep_spikes: self.keep_spikes,
             keep_lines: self.keep_lines,
+            keep_faults: self.keep_faults,
             offset_hz: self.offset_hz,
             slope_hz_s: self.slope_hz_s,
         });
+        self.masks.apply(record)?;
         occ_stages::baseline(record, catalog, &settings)?;
 
         let mut step = Step::new(Self::TOOL, &Self { transition_km: tuned_km, ..self.clone() });

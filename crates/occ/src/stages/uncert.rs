@@ -13,7 +13,7 @@ use occ_retrieval::{ErrorMethod, SOURCES, UncertSettings};
 use occ_stream::{Record, Step};
 use serde::{Deserialize, Serialize};
 
-/// Add standard errors to a profile, and each source's share of them.
+/// Add standard errors to a profile, each source's share of them, and its grade.
 #[derive(clap::Parser, Clone, Serialize, Deserialize)]
 #[command(name = "occ-uncert", version)]
 #[command(

@@ -59,7 +59,7 @@ fn calibrate(passes: &[Record], stem: &str, unit: &str) -> [f64; 3] {
         }
     }
     bins.retain(|_, bin| bin.count >= passes.len() as f64 && bin.prior_shares < 0.5 * bin.count);
-    assert!(bins.len() >= 8, "{field} has too few levels");
+    assert!(bins.len() >= if is_plasma { 5 } else { 8 }, "{field} has too few levels");
     let ratios = || bins.values().map(|bin| (bin.variances / bin.errors).sqrt());
     if std::env::var_os("OCC_VERBOSE").is_some() {
         println!("{field}: {:.2?}", ratios().collect::<Vec<_>>());

@@ -32,6 +32,26 @@ pub struct Baseline {
     /// How much higher than usual the air's density levels lie.
     #[serde(default)]
     pub air_shift_km: f64,
+    /// The faults of tracking that were found.
+    #[serde(default)]
+    pub faults: Vec<Flaw>,
+}
+
+/// A fault of tracking.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Flaw {
+    pub kind: String,
+    /// `mended`, `cut` or `left`.
+    pub remedy: String,
+    /// Of its lowest and highest sample: the straight ray's altitude, and the time.
+    pub altitudes_km: [f64; 2],
+    pub times_et_s: [f64; 2],
+    pub significance: f64,
+    /// Of a step: which bands have it, and its size in hertz of the first downlink.
+    pub origin: Option<NoiseOrigin>,
+    pub step_hz: Option<f64>,
+    pub step_sigma_hz: Option<f64>,
 }
 
 impl Header for Baseline {
@@ -78,4 +98,6 @@ pub struct Trend {
     pub power: u8,
     /// In hertz per second to that power.
     pub sigma: f64,
+    /// Of what is left of a step: the times from the epoch between which it holds.
+    pub span_s: Option<[f64; 2]>,
 }

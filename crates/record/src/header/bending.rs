@@ -25,6 +25,8 @@ pub struct Bending {
     pub plasma_resolution_km: Option<f64>,
     /// The Fresnel zone's radius, if the rays are dense. occ-abel then smooths to it.
     pub fresnel_km: Option<f64>,
+    /// The impact height below which the second band is missing.
+    pub one_band_below_km: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -14,6 +14,8 @@ pub struct Comparison {
     /// In standard errors.
     pub significance: Option<f64>,
     pub vertical: Option<Word<Vertical>>,
+    /// Why the verdict is `unusable`, or `ambiguous` for a fault.
+    pub doubt: Option<String>,
     /// On an oblate planet, the heights below count from the areoid, which has this altitude.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub areoid_km: Option<f64>,
@@ -40,8 +42,10 @@ pub enum Verdict {
     Ionisation,
     Both,
     None,
-    /// One band saw a change, and cannot tell which it is.
+    /// There is a change, but one band cannot tell which it is, or a fault may have made it.
     Ambiguous,
+    /// No height that bears on the question can be used.
+    Unusable,
 }
 
 /// What levels are counted by.

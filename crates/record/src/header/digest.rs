@@ -5,6 +5,7 @@ use super::comparison::{Comparison, Verdict};
 use super::event::{Event, Phase};
 use super::link::{Link, name_or_number};
 use super::location::{Direction, Location};
+use super::quality::Quality;
 use super::radar::Radar;
 use super::word::Word;
 use crate::catalog::USUAL_BODY;
@@ -69,6 +70,7 @@ pub struct Results {
     pub electrons: Electrons,
     pub comparison: Option<Comparison>,
     pub radar: Option<Radar>,
+    pub quality: Option<Quality>,
 }
 
 /// The members of `ionosphere` that are shown.
@@ -109,6 +111,7 @@ impl Results {
             electrons: read_as(record, header::IONOSPHERE)?.unwrap_or_default(),
             comparison: Comparison::read(record)?,
             radar: Radar::read(record)?,
+            quality: Quality::read(record)?,
         })
     }
 

@@ -78,7 +78,7 @@ fn above_air(survey: &Survey) -> Option<Anchor> {
 }
 
 /// The Doppler that the usual air gives each sample, if its rays and air are known.
-fn air_hz(survey: &Survey) -> Option<Vec<f64>> {
+pub fn air_hz(survey: &Survey) -> Option<Vec<f64>> {
     let (rays, air) = (survey.rays.as_ref()?, survey.air.as_ref()?);
     let mut air_hz = vec![0.0; survey.timeline.len()];
     for (ray, km) in rays.altitude_km(survey.pass).into_iter().enumerate() {
@@ -120,7 +120,8 @@ fn of_doppler(
 }
 
 fn dense_air(survey: &Survey, rays: &RoughRays) -> Option<Anchor> {
-    let bottom_km = rays.altitude_km(survey.pass)[0];
+    let has_both = rays.samples.iter().position(|&sample| survey.timeline.is_whole(sample))?;
+    let bottom_km = rays.altitude_km(survey.pass)[has_both];
     let [usual_km, highest_km] =
         DENSE_AIR_KM.map(|km| km + survey.pass.planet.areoid_km + survey.shift_km);
     let top_km = usual_km.max(bottom_km + LAYER_KM).min(highest_km);

@@ -64,8 +64,7 @@ impl Sums {
 /// Each trend, for a coefficient of 1.
 pub fn shapes(trends: &[Trend], radio: &Radio, timeline: &Timeline) -> Vec<Pair> {
     let shape = |trend: &Trend| {
-        let powers: Vec<f64> =
-            timeline.time_s.iter().map(|time| time.powi(trend.power.into())).collect();
+        let powers: Vec<f64> = timeline.time_s.iter().map(|time| trend.at(*time)).collect();
         Pair::along(&powers, trend.origin.loading(radio), timeline.is_split())
     };
     trends.iter().map(shape).collect()
@@ -148,8 +147,18 @@ impl Estimator {
     }
 
     pub fn correction(&self, weights: &Pair) -> Correction {
+        self.correction_along(self.sums.basis.iter().map(|own| own.dot(weights)))
+    }
+
+    /// What the baseline adds to the variance of one sample's first band.
+    pub fn variance_at(&self, sample: usize) -> f64 {
+        let own = self.correction_along(self.sums.basis.iter().map(|own| own.first[sample]));
+        own.covariance(&own)
+    }
+
+    /// For a sum that has these products with the basis.
+    fn correction_along(&self, along: impl Iterator<Item = f64>) -> Correction {
         let (count, shapes) = self.sums.seen.shape();
-        let along = self.sums.basis.iter().map(|own| own.dot(weights));
         let along = DVector::from_iterator(count + shapes, along);
         let taken = self.gain.tr_mul(&along);
         let shared = along.rows(0, count).into_owned();

@@ -28,7 +28,9 @@ pub fn deviance(
     trends: &[Trend],
     values: &DVector<f64>,
 ) -> Result<f64> {
-    let size = |trend: &Trend| trend.sigma * if trend.power < 2 { 1e4 } else { 1.0 };
+    let size = |trend: &Trend| {
+        trend.sigma * if trend.power < 2 && trend.span_s.is_none() { 1e4 } else { 1.0 }
+    };
     let scale = covariance.diagonal().map(|variance| variance.sqrt().recip());
     let Some(factor) = covariance.component_mul(&(&scale * scale.transpose())).cholesky() else {
         return Ok(f64::INFINITY);

@@ -1,6 +1,6 @@
 //! The first stage: taking the disturbance out of the residuals.
 
-mod anchors;
+pub mod anchors;
 pub mod cells;
 pub mod estimator;
 mod evidence;
@@ -9,6 +9,7 @@ mod neutral_noise;
 pub mod polynomial;
 pub mod process;
 pub mod stage;
-mod survey;
+pub mod survey;
 mod trends;
+mod used;
 mod walk;

@@ -1,6 +1,7 @@
 //! What a baseline was fitted with. It is enough to make the fit's weights again.
 
 use crate::noise::model::{Noise, Origin};
+use crate::screen::Flaw;
 
 /// A place where the signal is known, so that the rest is disturbance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,6 +81,22 @@ pub struct Trend {
     pub power: u8,
     /// The size to expect of the coefficient, in hertz per second to that power.
     pub sigma: f64,
+    /// The two times between which it holds, if it is a step.
+    pub span_s: Option<[f64; 2]>,
+}
+
+/// Whether a time lies between two others, in either order.
+pub fn is_within([one, other]: [f64; 2], time_s: f64) -> bool {
+    const ROUNDING_S: f64 = 1e-5;
+    (one.min(other) - ROUNDING_S..=one.max(other) + ROUNDING_S).contains(&time_s)
+}
+
+impl Trend {
+    /// Its shape at a time, for a coefficient of 1.
+    pub(crate) fn at(&self, time_s: f64) -> f64 {
+        self.span_s
+            .map_or(time_s.powi(self.power.into()), |span| f64::from(is_within(span, time_s)))
+    }
 }
 
 /// The degree and the window of a least-squares polynomial.
@@ -115,6 +132,8 @@ pub struct Baseline {
     pub topside_hz: f64,
     /// How much higher than usual the air's density levels lie.
     pub air_shift_km: f64,
+    /// The faults of tracking that were found.
+    pub flaws: Vec<Flaw>,
 }
 
 /// The frequency residuals of a pass.

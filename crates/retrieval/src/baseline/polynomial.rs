@@ -182,7 +182,7 @@ pub fn estimator(
         let origin = if is_split { Origin::Plasma } else { Origin::Common };
         weights.extend(layers.map(|layer| inversion.electrons(pass, timeline, layer)));
         removed.extend(shapes(
-            &[0, 1].map(|power| Trend { origin, power, sigma: 0.0 }),
+            &[0, 1].map(|power| Trend { origin, power, sigma: 0.0, span_s: None }),
             radio,
             timeline,
         ));

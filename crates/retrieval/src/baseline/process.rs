@@ -7,6 +7,7 @@ use super::evidence::{deviance, mean_given};
 use super::model::{Anchor, AnchorKind, Trend};
 use super::survey::{RoughRays, Survey};
 use super::{trends, walk};
+use crate::columns::filled;
 use crate::noise::covariance::Covariance;
 use crate::noise::model::Noise;
 use crate::outcome::Result;
@@ -25,8 +26,10 @@ pub struct Fitted {
     /// Each trend's coefficient, and how many standard errors it is from nil.
     pub coefficients: Vec<f64>,
     pub significance: Vec<f64>,
-    /// What the disturbance holds besides the trends.
+    /// What the disturbance holds besides the powers of time.
     pub wander: Pair,
+    /// The error of its slow part in the first band, at each sample.
+    pub sigma_hz: Vec<f64>,
 }
 
 /// The anchors' cells, and their sums.
@@ -134,11 +137,18 @@ impl System {
 }
 
 /// Estimates the disturbance from the anchors of these kinds. What they show of a
-/// random walk is added to `noise`.
-pub fn fit(survey: &Survey, noise: &mut Noise, kinds: &[AnchorKind]) -> Result<Fitted> {
+/// random walk is added to `noise`. `steps` are what may be left of mended ones.
+pub fn fit(
+    survey: &Survey,
+    noise: &mut Noise,
+    kinds: &[AnchorKind],
+    steps: &[Trend],
+) -> Result<Fitted> {
     let (pass, timeline) = (survey.pass, survey.timeline);
-    let (mut anchors, mut trends) =
-        (anchors::choose(survey, kinds)?, trends::usual(&pass.planet, timeline.is_split()));
+    let (mut anchors, mut trends) = (
+        anchors::choose(survey, kinds)?,
+        [&trends::usual(&pass.planet, timeline.is_split()), steps].concat(),
+    );
     let inversion = survey.rays.as_ref().map(RoughRays::inversion);
     let cells = cells::cells(&anchors, pass, timeline, inversion);
     let shown = anchors::values(survey, &anchors, &cells)?;
@@ -165,8 +175,26 @@ pub fn fit(survey: &Survey, noise: &mut Noise, kinds: &[AnchorKind]) -> Result<F
     let estimator = system.estimator(&anchors, &trends, pass)?;
     let coefficients = estimator.coefficients(&values);
     let (of_noise, of_trends) = coefficients.as_slice().split_at(values.len());
-    let wander = estimator.combine(of_noise, timeline);
-    Ok(Fitted { anchors, trends, coefficients: of_trends.to_vec(), significance, wander })
+    let of_steps = trends.iter().zip(of_trends).map(|(own, hz)| own.span_s.map_or(0.0, |_| *hz));
+    let wander =
+        estimator.combine(&of_noise.iter().copied().chain(of_steps).collect::<Vec<_>>(), timeline);
+    let sigma_hz =
+        slow_errors_hz(&estimator, &Covariance::new(noise, &pass.radio, timeline), timeline);
+    Ok(Fitted { anchors, trends, coefficients: of_trends.to_vec(), significance, wander, sigma_hz })
+}
+
+/// It is smooth, and is interpolated between a few samples.
+fn slow_errors_hz(estimator: &Estimator, covariance: &Covariance, timeline: &Timeline) -> Vec<f64> {
+    const KNOTS: usize = 60;
+    let mut sigma_hz = vec![f64::NAN; timeline.len()];
+    for sample in
+        (0..timeline.len()).step_by(timeline.len().div_ceil(KNOTS)).chain([timeline.len() - 1])
+    {
+        // The brief noise that the estimate follows is not counted, so this may fall below zero.
+        sigma_hz[sample] =
+            (covariance.slow_variance(sample) + estimator.variance_at(sample)).abs().sqrt();
+    }
+    filled(&timeline.elapsed_s, &sigma_hz).unwrap_or_default()
 }
 
 /// The weights that [`fit`] used.

@@ -1,20 +1,20 @@
 //! The steps of the stage.
 
-use super::model::{AnchorKind, Baseline, Doppler, Window};
+use super::model::{AnchorKind, Baseline, Doppler, Trend, Window};
 use super::polynomial::{self, Polynomial};
 use super::process::{self, CONTRADICTED, Fitted};
 use super::survey::{Sketch, Survey};
-use crate::columns::{sorted_rows, value_at};
+use super::used::{Found, Used};
+use crate::columns::spread;
 use crate::noise::covariance::Covariance;
 use crate::noise::lines::Oscillations;
 use crate::noise::model::{Noise, Origin};
 use crate::noise::{fading, fit};
-use crate::outcome::{Doubt, Result, require};
+use crate::outcome::{Doubt, Result};
 use crate::pass::Pass;
-use crate::timeline::{Pair, Timeline};
-use occ_physics::doppler::baseline::FEWEST_SAMPLES;
-use occ_physics::doppler::spikes;
-use occ_physics::numerics::{Basis, add_scaled, evaluate, gather, interpolate, median};
+use crate::screen::{self, Flaw, Remedy};
+use crate::timeline::Timeline;
+use occ_physics::numerics::{Basis, gather, median};
 
 /// Standard errors by which a trend must differ from nil to be reported.
 const SIGNIFICANT: f64 = 4.0;
@@ -35,6 +35,8 @@ pub struct BaselineSettings {
     pub keep_spikes: bool,
     /// Leave steady oscillations in.
     pub keep_lines: bool,
+    /// Report faults of tracking, but neither mend nor cut them.
+    pub keep_faults: bool,
     /// Added to the baseline, about the time of the highest sample.
     pub offset_hz: f64,
     pub slope_hz_s: f64,
@@ -49,6 +51,7 @@ impl Default for BaselineSettings {
             single_band: false,
             keep_spikes: false,
             keep_lines: false,
+            keep_faults: false,
             offset_hz: 0.0,
             slope_hz_s: 0.0,
         }
@@ -64,10 +67,12 @@ pub struct Cleaned {
     /// What was subtracted from the first band, and from the second.
     pub subtracted_hz: [Vec<f64>; 2],
     pub is_spike: Vec<bool>,
+    /// The standard error of what was subtracted from the first band. Empty for a polynomial.
+    pub sigma_hz: Vec<f64>,
     pub doubts: Vec<Doubt>,
 }
 
-/// Rejects spikes, measures the noise, and subtracts the disturbance.
+/// Rejects spikes, mends faults of tracking, measures the noise, and subtracts the disturbance.
 ///
 /// The disturbance is a random process: noise, lines, and a few powers of time. It is
 /// estimated from the places where the signal is known, each as firmly as it is known.
@@ -77,10 +82,23 @@ pub struct Cleaned {
 /// Fewer than ten usable samples, or too few in a polynomial's window.
 pub fn baseline(pass: &Pass, raw: &Doppler, settings: &BaselineSettings) -> Result<Cleaned> {
     pass.check(&raw.lengths())?;
-    let mut used = Used::new(pass, raw, settings);
+    with_flaws(pass, raw, settings, Vec::new())
+}
+
+/// The baseline of a pass in which these flaws have been found. It starts again if it finds another.
+fn with_flaws(
+    pass: &Pass,
+    raw: &Doppler,
+    settings: &BaselineSettings,
+    flaws: Vec<Flaw>,
+) -> Result<Cleaned> {
+    /// A pass with more than this is beyond mending.
+    const MOST_FLAWS: usize = 6;
+    let mut used = Used::new(pass, raw, settings, &flaws);
     if !settings.keep_spikes {
         used.reject_spikes();
     }
+    used.cut();
     let (timeline, series) = used.series()?;
     let outliers = Sketch::new(pass, &timeline, &series).outliers(&timeline)?;
     used.reject(&timeline, &outliers);
@@ -93,6 +111,15 @@ pub fn baseline(pass: &Pass, raw: &Doppler, settings: &BaselineSettings) -> Resu
     }
     let survey = Survey::new(pass, &timeline, &series)?;
     let mut noise = measure_noise(&survey)?;
+    let is_settled = flaws.iter().any(|own| own.remedy == Remedy::Left);
+    let mut fresh = if is_settled { Vec::new() } else { screen::look(&survey, &noise) };
+    if settings.keep_faults || flaws.len() >= MOST_FLAWS {
+        fresh.iter_mut().for_each(|own| own.remedy = Remedy::Left);
+    }
+    if fresh.iter().any(|own| own.remedy != Remedy::Left) {
+        return with_flaws(pass, raw, settings, screen::joined(flaws, fresh, &pass.planet));
+    }
+    let steps: Vec<Trend> = flaws.iter().filter_map(Flaw::trend).collect();
     if let Some(doubt) =
         useless_second_band(&survey, &noise).filter(|_| settings.polynomial.is_none())
     {
@@ -103,16 +130,21 @@ pub fn baseline(pass: &Pass, raw: &Doppler, settings: &BaselineSettings) -> Resu
         return Ok(cleaned);
     }
     noise.lines = lines.lines();
-    let fitted = process::fit(&survey, &mut noise, &settings.anchors)?;
+    let fitted = process::fit(&survey, &mut noise, &settings.anchors, &steps)?;
+    let sigma_hz = settings
+        .polynomial
+        .is_none()
+        .then(|| spread(raw.first_hz.len(), &timeline.rows, &fitted.sigma_hz));
     let mut baseline = Baseline {
         epoch_s: used.epoch_s,
         below_km: settings.below_km,
         noise,
         trends: fitted.trends.clone(),
         air_shift_km: survey.shift_km,
+        flaws: flaws.iter().cloned().chain(fresh).chain(screen::dip(&survey)).collect(),
         ..Baseline::default()
     };
-    let (mut found, doubts) = match &settings.polynomial {
+    let (mut found, mut doubts) = match &settings.polynomial {
         Some(choices) => as_polynomial(&survey, choices, &mut baseline, &mut used)?,
         None => as_process(&survey, fitted, &mut baseline),
     };
@@ -120,26 +152,9 @@ pub fn baseline(pass: &Pass, raw: &Doppler, settings: &BaselineSettings) -> Resu
     if !timeline.is_split() {
         used.level_second_band(&mut found)?;
     }
-    Ok(used.subtract(baseline, &found, (&timeline, &lines), doubts))
-}
-
-/// An estimated disturbance.
-#[derive(Default)]
-struct Found {
-    /// In powers of time, for the first band and for the plasma series.
-    coefficients: [Vec<f64>; 2],
-    /// The rest of it, on the timeline.
-    wander: Pair,
-}
-
-impl Found {
-    fn add_polynomial(&mut self, pass: &Pass, origin: Origin, coefficients: &[f64]) {
-        let len = coefficients.iter().rposition(|&own| own != 0.0).map_or(1, |last| last + 1);
-        for (own, load) in self.coefficients.iter_mut().zip(origin.loading(&pass.radio)) {
-            own.resize(own.len().max(len), 0.0);
-            add_scaled(own, load, coefficients);
-        }
-    }
+    doubts.extend(baseline.flaws.iter().filter_map(Flaw::doubt));
+    let cleaned = used.subtract(baseline, &found, (&timeline, &lines), doubts);
+    Ok(Cleaned { sigma_hz: sigma_hz.unwrap_or_default(), ..cleaned })
 }
 
 /// The noise where there is no signal, and what it gains as the signal fades.
@@ -185,10 +200,10 @@ fn useless_second_band(survey: &Survey, noise: &Noise) -> Option<Doubt> {
 }
 
 fn as_process(survey: &Survey, fitted: Fitted, baseline: &mut Baseline) -> (Found, Vec<Doubt>) {
-    let Fitted { anchors, trends, coefficients, significance, wander } = fitted;
+    let Fitted { anchors, trends, coefficients, significance, wander, .. } = fitted;
     let mut found = Found { wander, ..Found::default() };
     let mut degree = 1;
-    for (k, trend) in trends.iter().enumerate() {
+    for (k, trend) in trends.iter().enumerate().filter(|(_, own)| own.span_s.is_none()) {
         let mut own = vec![0.0; usize::from(trend.power)];
         own.push(coefficients[k]);
         found.add_polynomial(survey.pass, trend.origin, &own);
@@ -277,135 +292,4 @@ fn short(timeline: &Timeline, Window { above_km, samples, .. }: Window) -> Optio
         whole_s - fitted_s
     );
     (samples < 60 || fitted_s < whole_s / 3.0).then(|| Doubt::new("short_baseline", message))
-}
-
-/// The residuals that are used.
-struct Used<'a> {
-    pass: &'a Pass,
-    raw: &'a Doppler,
-    /// NaN on spikes.
-    first_hz: Vec<f64>,
-    /// `None` unless both bands are fitted.
-    second_hz: Option<&'a [f64]>,
-    epoch_s: f64,
-    below_km: f64,
-}
-
-impl<'a> Used<'a> {
-    fn new(pass: &'a Pass, raw: &'a Doppler, settings: &BaselineSettings) -> Self {
-        let below = |&km: &f64| if km <= settings.below_km { km } else { f64::NAN };
-        let altitude_km: Vec<f64> = pass.straight_altitude_km.iter().map(below).collect();
-        let highest = sorted_rows(&[&altitude_km, &pass.time_s]).last().copied();
-        let second_hz = raw.usable_second(&altitude_km, pass.planet.ionosphere_top_km);
-        Self {
-            pass,
-            raw,
-            first_hz: raw.first_hz.clone(),
-            second_hz: second_hz.filter(|_| !settings.single_band),
-            epoch_s: highest.map_or(0.0, |row| pass.time_s[row]),
-            below_km: settings.below_km,
-        }
-    }
-
-    fn reject(&mut self, timeline: &Timeline, samples: &[usize]) {
-        samples.iter().for_each(|&sample| self.first_hz[timeline.rows[sample]] = f64::NAN);
-    }
-
-    fn reject_spikes(&mut self) {
-        for residual_hz in [Some(&self.raw.first_hz[..]), self.second_hz].into_iter().flatten() {
-            let rows = sorted_rows(&[&self.pass.time_s, residual_hz]);
-            for spike in
-                spikes::find(&gather(&self.pass.time_s, &rows), &gather(residual_hz, &rows))
-            {
-                self.first_hz[rows[spike]] = f64::NAN;
-            }
-        }
-    }
-
-    fn series(&self) -> Result<(Timeline, Pair)> {
-        let timeline =
-            Timeline::new(self.pass, &self.first_hz, self.second_hz, (self.epoch_s, self.below_km));
-        require!(
-            timeline.len() >= FEWEST_SAMPLES,
-            "the baseline is too short: only {} samples below {} km have a time, a height and a residual, and at least {FEWEST_SAMPLES} are needed",
-            timeline.len(),
-            self.below_km
-        );
-        let series = timeline.residuals(self.pass, &self.first_hz, self.second_hz);
-        Ok((timeline, series))
-    }
-
-    /// A second band that was not fitted with the first still gets a polynomial for
-    /// the difference of the bands, if it has enough samples above the ionosphere.
-    fn level_second_band(&self, found: &mut Found) -> Result<()> {
-        let Some(second_hz) = self.raw.second_hz.as_deref().filter(|hz| !hz.is_empty()) else {
-            return Ok(());
-        };
-        let timeline = Timeline::new(
-            self.pass,
-            &self.first_hz,
-            Some(second_hz),
-            (self.epoch_s, self.below_km),
-        );
-        let is_high = |&i: &usize| {
-            timeline.is_whole(i) && timeline.altitude_km[i] >= self.pass.planet.ionosphere_top_km
-        };
-        if (0..timeline.len()).filter(is_high).count() >= 4 * FEWEST_SAMPLES {
-            let plasma_hz = timeline.residuals(self.pass, &self.first_hz, Some(second_hz)).plasma;
-            found.coefficients[1] = Polynomial::default()
-                .fit_series(self.pass, &timeline, &plasma_hz, None)?
-                .coefficients;
-        }
-        Ok(())
-    }
-
-    /// Takes the disturbance from every sample that has a time, used or not.
-    fn subtract(
-        self,
-        mut baseline: Baseline,
-        found: &Found,
-        (timeline, lines): (&Timeline, &Oscillations),
-        doubts: Vec<Doubt>,
-    ) -> Cleaned {
-        let radio = &self.pass.radio;
-        let time_s: Vec<f64> = self.pass.time_s.iter().map(|time| time - self.epoch_s).collect();
-        let [first, plasma] = found
-            .coefficients
-            .each_ref()
-            .map(|own| time_s.iter().map(|&time| evaluate(own, time)).collect());
-        let mut sum = Pair { first, plasma };
-        sum.add(1.0, &lines.at(&time_s));
-        let direction = (timeline.time_s[timeline.len() - 1] - timeline.time_s[0]).signum();
-        let at = |wander: &[f64], time: &f64| {
-            interpolate(&timeline.elapsed_s, wander, direction * (time - timeline.time_s[0]))
-        };
-        sum.add(
-            1.0,
-            &found.wander.map(|wander| time_s.iter().map(|time| at(wander, time)).collect()),
-        );
-
-        let of_second = |first: &[f64], plasma: &[f64]| -> Vec<f64> {
-            let term = |own: &[f64], i: usize| own.get(i).copied().unwrap_or(0.0);
-            let len = if self.raw.second_hz.is_some() { first.len().max(plasma.len()) } else { 0 };
-            (0..len).map(|i| radio.second_hz(term(first, i), term(plasma, i))).collect()
-        };
-        let [first, plasma] = &found.coefficients;
-        baseline.coefficients_hz = [first.clone(), of_second(first, plasma)];
-        let second = of_second(&sum.first, &sum.plasma);
-        let less = |raw: &[f64], subtracted: &[f64]| {
-            raw.iter().zip(subtracted).map(|(raw, own)| raw - own).collect()
-        };
-        let is_spike =
-            |row: usize| self.first_hz[row].is_nan() && !value_at(&self.raw.first_hz, row).is_nan();
-        Cleaned {
-            is_spike: (0..self.first_hz.len()).map(is_spike).collect(),
-            doppler: Doppler {
-                first_hz: less(&self.first_hz, &sum.first),
-                second_hz: self.raw.second_hz.as_deref().map(|raw| less(raw, &second)),
-                baseline: Some(baseline),
-            },
-            subtracted_hz: [sum.first, second],
-            doubts,
-        }
-    }
 }

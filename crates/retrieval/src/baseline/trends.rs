@@ -27,6 +27,7 @@ pub fn usual(planet: &Planet, is_split: bool) -> Vec<Trend> {
         origin,
         power,
         sigma: usual_size(planet, origin, power),
+        span_s: None,
     };
     origins.flat_map(|origin| (0..4).map(move |power| trend(origin, power))).collect()
 }
@@ -51,7 +52,8 @@ pub fn adapt(
     let mut significance = vec![0.0; trends.len()];
     for _ in 0..3 {
         for own in 0..trends.len() {
-            let Trend { origin, power, .. } = trends[own];
+            // A step keeps the error with which it was measured.
+            let Trend { origin, power, span_s: None, .. } = trends[own] else { continue };
             let size = usual_size(planet, origin, power);
             // The estimate that the data give, with next to no prior of its own.
             let prior =

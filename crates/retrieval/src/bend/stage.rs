@@ -56,6 +56,8 @@ pub struct Tracing {
     pub plasma_resolution_km: Option<f64>,
     /// The Fresnel zone's radius, if the rays are dense. The inversion then smooths to it.
     pub fresnel_km: Option<f64>,
+    /// The impact height below which the second band is missing, so that the pass has one.
+    pub one_band_below_km: Option<f64>,
 }
 
 /// Bending angles, positive towards the planet, against impact parameter.
@@ -148,7 +150,12 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
         main: sigma(&noise_hz[0], 1.0),
         plasma: second_hz.map(|_| sigma(&noise_hz[1], pass.radio.link.legs())),
     };
-    let tracing = Tracing { plasma_resolution_km, ..describe(pass, &rays, &paths, settings) };
+    let one_band_below_km = second_hz.and_then(|hz| loss_km(pass, &rays, hz));
+    let tracing = Tracing {
+        plasma_resolution_km,
+        one_band_below_km,
+        ..describe(pass, &rays, &paths, settings)
+    };
     let (lost, doubt) =
         tracing.fresnel_km.and_then(|km| dense::in_multipath(pass, &rays, &paths, km)).unzip();
     doubts.extend(doubt.or_else(|| multipath(pass, &rays, &paths, &sigma_rad.main)));
@@ -158,6 +165,14 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
         doubts,
         ..as_columns(pass, (len, lost.unwrap_or(0)), rays, sigma_rad, &tracing)
     })
+}
+
+/// The impact height of the lowest ray that has the second band, if the first goes well below it.
+fn loss_km(pass: &Pass, rays: &Rays, second_hz: &[f64]) -> Option<f64> {
+    /// Over less than this, the plasma hardly changes, and is carried on.
+    const LEAST_KM: f64 = 3.0;
+    let km = rays.impact_km[rays.rows.iter().position(|&row| !second_hz[row].is_nan())?];
+    (km > rays.impact_km[0] + LEAST_KM).then_some(km - pass.planet.radius_km)
 }
 
 /// The rays on their `len` samples, with impact parameters from the centre of mass. The
@@ -334,5 +349,6 @@ fn describe(pass: &Pass, rays: &Rays, paths: &[Path], settings: &BendSettings) -
         blur_km: Some([count_km, apart_km]),
         plasma_resolution_km: None,
         fresnel_km: dense::fresnel_km(pass, rays, paths),
+        one_band_below_km: None,
     }
 }

@@ -187,6 +187,11 @@ impl Covariance {
         (0..self.count_s.len()).map(sigma).collect()
     }
 
+    /// The slow noise's variance in one sample of the first band.
+    pub fn slow_variance(&self, sample: usize) -> f64 {
+        self.slow.iter().map(|own| (own.loading[0] * own.size[sample]).powi(2)).sum()
+    }
+
     /// The brief noise's variance in a weighted sum of one mixture, from `start` on.
     pub fn brief_variance(&self, mix: [f64; 2], start: usize, weights: &[f64]) -> f64 {
         let variance =

@@ -127,6 +127,8 @@ pub struct Propagator {
     /// Each ray's place among the combination's samples, or else on the timeline.
     places: Vec<usize>,
     plasma_weight: f64,
+    /// The radius below which the main part holds the plasma too, and that many times.
+    one_band: Option<(f64, f64)>,
     /// Each error of the Sun's correction, as residuals that the baseline has been taken from.
     sun_errors: Vec<Pair>,
     /// False if the noise's colour is unknown, and the rays are taken as independent.
@@ -174,6 +176,7 @@ impl Propagator {
             estimator,
             combination,
             plasma_weight: pass.radio.plasma_weight(),
+            one_band: one_band(measurement),
             has_noise_model: true,
         };
         Ok(Some(propagator.with_sun(measurement, rows, &placed.samples)))
@@ -227,6 +230,7 @@ impl Propagator {
             combination: None,
             places: (0..rows.len()).collect(),
             plasma_weight: measurement.pass.radio.plasma_weight(),
+            one_band: one_band(measurement),
             sun_errors: Vec::new(),
             has_noise_model: false,
         }
@@ -259,19 +263,25 @@ impl Propagator {
 
     /// The refractivity of one part at a ray.
     pub fn level(&self, part: Part, ray: usize) -> Weights {
-        self.weights(part, self.series(part).kernel.level(ray), self.impact_km()[ray])
+        self.weights(part, &|kernel| kernel.level(ray), self.impact_km()[ray])
     }
 
     /// Its mean between two impact parameters.
     pub fn layer(&self, part: Part, [low_km, high_km]: [f64; 2]) -> Weights {
-        self.weights(
-            part,
-            self.series(part).kernel.layer([low_km, high_km]),
-            (low_km + high_km) / 2.0,
-        )
+        self.weights(part, &|kernel| kernel.layer([low_km, high_km]), (low_km + high_km) / 2.0)
     }
 
-    fn weights(&self, part: Part, per_rad: Vec<f64>, radius_km: f64) -> Weights {
+    fn weights(&self, part: Part, of: &dyn Fn(&Kernel) -> Vec<f64>, radius_km: f64) -> Weights {
+        let mut weights = self.own_weights(part, of(&self.series(part).kernel), radius_km);
+        let is_lost =
+            |&(km, _): &(f64, f64)| part == Part::Main && self.plasma.is_some() && radius_km < km;
+        if let Some((_, factor)) = self.one_band.filter(is_lost) {
+            weights.add(factor, &self.weights(Part::Plasma, of, radius_km));
+        }
+        weights
+    }
+
+    fn own_weights(&self, part: Part, per_rad: Vec<f64>, radius_km: f64) -> Weights {
         let above = self.series(part).above.map_or(0.0, |above| above.refractivity(radius_km));
         match part {
             Part::Plasma if self.plasma.is_some() => {
@@ -339,6 +349,11 @@ impl Propagator {
     pub fn draw(&self, random: &mut Random) -> Option<Pair> {
         Some(self.estimator.as_ref()?.leave(self.covariance.draw(random), &self.timeline, random))
     }
+}
+
+fn one_band(measurement: &Measurement) -> Option<(f64, f64)> {
+    let (pass, km) = (measurement.pass, measurement.tracing().one_band_below_km?);
+    Some((pass.planet.radius_km + km, pass.radio.link.plasma_factor()))
 }
 
 /// The baseline's weights, made again from its description.

@@ -23,8 +23,11 @@ pub(super) fn retrieve(
     air: Option<&Top>,
     profile: &mut Profile,
 ) {
-    let Some(refractivity) =
-        levels.plasma.clone().or_else(|| above_the_air(measurement, levels, air))
+    let Some(refractivity) = levels
+        .plasma
+        .as_ref()
+        .map(|own| own[levels.without_second_band(measurement)..].to_vec())
+        .or_else(|| above_the_air(measurement, levels, air))
     else {
         return;
     };

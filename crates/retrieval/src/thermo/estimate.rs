@@ -139,8 +139,11 @@ fn guard_layers_km(
     } else {
         0
     };
-    let edges_km =
-        Grid::new(&impact_km[..count], GUARD_LAYER_KM).map_or(Vec::new(), |grid| grid.node_km);
+    let edges_km = Grid::new(
+        &impact_km[levels.without_second_band(measurement).min(count)..count],
+        GUARD_LAYER_KM,
+    )
+    .map_or(Vec::new(), |grid| grid.node_km);
     edges_km.windows(2).map(|edges| [edges[0], edges[1]]).collect()
 }
 

@@ -159,6 +159,11 @@ impl Levels {
         self.altitude_km.partition_point(|&km| km <= altitude_km + 1e-6)
     }
 
+    /// The number of levels below the loss of the second band.
+    pub fn without_second_band(&self, measurement: &Measurement) -> usize {
+        measurement.tracing().one_band_below_km.map_or(0, |km| self.count_below(km))
+    }
+
     /// The number of levels whose density is taken for neutral air.
     pub fn count_of_air(&self, asked_top_km: Option<f64>) -> usize {
         self.count_below(self.ceiling_km.max(asked_top_km.unwrap_or(f64::MIN)))

@@ -89,7 +89,8 @@ impl Electrons<'_> {
         });
         let both = |level: usize| {
             let mut weights = propagator.level(Part::Main, level);
-            weights.add(1.0, &propagator.level(Part::Plasma, level));
+            let has_both = level >= context.levels.without_second_band(&context.measurement);
+            weights.add(f64::from(has_both), &propagator.level(Part::Plasma, level));
             measured(&weights)
         };
         let mut whole = if part == Part::Plasma {

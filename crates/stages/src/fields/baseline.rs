@@ -1,8 +1,8 @@
 //! The residuals, and the header field `baseline`.
 
-use super::noise;
+use super::{noise, quality};
 use crate::edits::{Side, Sum};
-use crate::pass::column;
+use crate::pass::{column, set_column};
 use anyhow::{Context, Result, ensure};
 use occ_physics::numerics::evaluate;
 use occ_record::header::{self, Header};
@@ -19,6 +19,17 @@ const HIGHEST_POWER: usize = 10;
 pub fn read_raw(record: &Record, time_s: &[f64]) -> Result<Doppler> {
     let first_hz = raw(record, 0, time_s)?.unwrap_or_default();
     Ok(Doppler::new(first_hz, raw(record, 1, time_s)?))
+}
+
+/// Masks the samples that a user has marked as spikes, which a new baseline would forget. Where
+/// there are more than the last baseline counted, its own cannot be told apart and are masked too.
+pub fn keep_users_spikes(record: &mut Record) -> Result<()> {
+    let is_spike = occ_record::flagged(record, sample::SPIKE)?;
+    let counted = header::Baseline::read(record).ok().flatten().map_or(0, |given| given.spikes);
+    if is_spike.iter().filter(|&&is_spike| is_spike).count() > counted {
+        occ_record::add_mask(record, |row| is_spike[row])?;
+    }
+    Ok(())
 }
 
 fn raw(record: &Record, band: usize, time_s: &[f64]) -> Result<Option<Vec<f64>>> {
@@ -77,6 +88,12 @@ pub fn write(record: &mut Record, pass: &Pass, raw: Doppler, cleaned: &Cleaned) 
         sample::SPIKE,
         cleaned.is_spike.iter().map(|&is_spike| is_spike.then_some(true)),
     );
+    let to_a_microhertz = |hz: &f64| (hz * 1e6).round() / 1e6;
+    set_column(
+        record,
+        sample::BASELINE_SIGMA_HZ,
+        &cleaned.sigma_hz.iter().map(to_a_microhertz).collect::<Vec<_>>(),
+    );
     let Some(baseline) = &cleaned.doppler.baseline else { return };
     let window = |own: Window| {
         fill!(header::Window { degree: own.degree, above_km: own.above_km, samples: own.samples })
@@ -85,7 +102,8 @@ pub fn write(record: &mut Record, pass: &Pass, raw: Doppler, cleaned: &Cleaned) 
         fill!(header::Trend {
             origin: noise::origin_name(own.origin),
             power: own.power,
-            sigma: own.sigma
+            sigma: own.sigma,
+            span_s: own.span_s,
         })
     };
     let [coefficients_hz, second] = baseline.coefficients_hz.clone();
@@ -105,6 +123,11 @@ pub fn write(record: &mut Record, pass: &Pass, raw: Doppler, cleaned: &Cleaned) 
         trends: baseline.trends.iter().map(trend).collect(),
         topside_hz: baseline.anchors.is_none().then_some(baseline.topside_hz),
         air_shift_km: baseline.air_shift_km,
+        faults: baseline
+            .flaws
+            .iter()
+            .map(|own| quality::flaw_field(own, baseline.epoch_s))
+            .collect(),
     })
     .write(record);
     noise::write(record, &baseline.noise, &pass.radio);
@@ -158,6 +181,7 @@ pub fn read(record: &Record, pass: &Pass, is_split: bool) -> Result<Doppler> {
             *residual = f64::NAN;
         }
     }
+    occ_record::apply_mask(record, &mut first_hz)?;
     let mut doppler = Doppler::new(first_hz, record.numbers(sample::SECOND_RESIDUAL_HZ)?);
     let noise = noise::read(record, &pass.radio, is_split)?;
     doppler.baseline = match header::Baseline::read(record)? {
@@ -190,6 +214,7 @@ fn baseline(given: header::Baseline) -> Result<Baseline> {
         origin: noise::origin(own.origin),
         power: own.power,
         sigma: own.sigma,
+        span_s: own.span_s,
     };
     Ok(fill!(Baseline {
         epoch_s: given.epoch_et_s,
@@ -202,5 +227,6 @@ fn baseline(given: header::Baseline) -> Result<Baseline> {
         tuned_radii_km: given.tuned_radii_km,
         topside_hz: given.topside_hz.unwrap_or(0.0),
         air_shift_km: given.air_shift_km,
+        flaws: given.faults.iter().filter_map(|own| quality::flaw(own, given.epoch_et_s)).collect(),
     }))
 }

@@ -40,12 +40,14 @@ pub fn write(record: &mut Record, bending: &Bending) {
         blur_km: tracing.blur_km,
         plasma_resolution_km: tracing.plasma_resolution_km,
         fresnel_km: tracing.fresnel_km,
+        one_band_below_km: tracing.one_band_below_km,
     })
     .write(record);
 }
 
 pub fn read(record: &Record, planet: &Planet) -> Result<Bending> {
-    let impact_km = column(record, sample::IMPACT_KM)?;
+    let mut impact_km = column(record, sample::IMPACT_KM)?;
+    occ_record::apply_mask(record, &mut impact_km)?;
     let base_km = planet.radius_km + planet.ionosphere_base_km;
     let angle_rad =
         BENDING.read(record, |row| impact_km.get(row).is_some_and(|&km| km < base_km))?;
@@ -79,5 +81,6 @@ fn tracing(given: header::Bending) -> Result<Tracing> {
         blur_km: given.blur_km,
         plasma_resolution_km: given.plasma_resolution_km,
         fresnel_km: given.fresnel_km.filter(|&km| km > 0.0),
+        one_band_below_km: given.one_band_below_km,
     }))
 }

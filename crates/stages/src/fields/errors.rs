@@ -7,6 +7,10 @@ use occ_record::{fill, sample};
 use occ_retrieval::{ErrorMethod, Errors, LAYER_KM, Matrix, Quantity, Stability, UncertSettings};
 use occ_stream::{Record, fields};
 
+/// The highest of a profile's noisy levels stands up to this many standard errors above zero.
+/// A peak that stands lower is withheld.
+const LEAST_PEAK: f64 = 4.0;
+
 /// The fields of a quantity.
 struct Names {
     quantity: Quantity,
@@ -76,6 +80,16 @@ pub fn write(record: &mut Record, errors: &Errors, settings: &UncertSettings) ->
         ionosphere.peak_density_sigma_m3 = errors.peak_density_sigma_m3;
         ionosphere.peak_altitude_sigma_km = errors.peak_altitude_sigma_km;
         ionosphere.amend(record);
+        if errors
+            .peak_density_sigma_m3
+            .zip(ionosphere.peak_density_m3)
+            .is_some_and(|(sigma, m3)| m3 < LEAST_PEAK * sigma)
+        {
+            let mut members: serde_json::Map<_, _> =
+                record.get(header::IONOSPHERE)?.unwrap_or_default();
+            members.retain(|name, _| !name.starts_with("peak_"));
+            record.set(header::IONOSPHERE, &members);
+        }
     }
     let levels = errors.covariances.iter().flat_map(|(quantity, own)| {
         names(*quantity).map(|names| {

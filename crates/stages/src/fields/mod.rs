@@ -6,4 +6,5 @@ pub mod errors;
 pub mod measured;
 pub mod noise;
 pub mod profile;
+pub mod quality;
 pub mod refraction;

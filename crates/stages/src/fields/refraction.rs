@@ -68,11 +68,13 @@ pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) -> R
 
 /// Radii come from `radius_km`, or without it from `altitude_km`.
 pub fn read(record: &Record, planet: &Planet) -> Result<Refraction> {
-    let radius_km = if record.has(sample::ALTITUDE_KM) && !record.has(sample::RADIUS_KM) {
-        record.require(sample::ALTITUDE_KM)?.iter().map(|km| km + planet.radius_km).collect()
-    } else {
-        record.require(sample::RADIUS_KM)?
-    };
+    let mut radius_km: Vec<f64> =
+        if record.has(sample::ALTITUDE_KM) && !record.has(sample::RADIUS_KM) {
+            record.require(sample::ALTITUDE_KM)?.iter().map(|km| km + planet.radius_km).collect()
+        } else {
+            record.require(sample::RADIUS_KM)?
+        };
+    occ_record::apply_mask(record, &mut radius_km)?;
     let refractivity = REFRACTIVITY
         .read(record, |row| radius_km[row] < planet.radius_km + planet.ionosphere_base_km)?;
     let density_m3 = if refractivity.main.is_empty() {

@@ -1,11 +1,13 @@
 //! Figures of whatever the records hold.
 
 mod figures;
+mod limits;
 mod output;
 mod sketch;
 mod subject;
 
 pub use figures::Figure;
+pub use limits::Limit;
 pub use output::Output;
 pub use subject::read_events;
 pub(crate) use subject::{Subject, dress};
@@ -29,6 +31,7 @@ pub struct Settings {
     pub heights_km: Option<[f64; 2]>,
     /// Without one, altitude.
     pub vertical: Option<Vertical>,
+    pub limits: Vec<Limit>,
 }
 
 /// A page of the passes, one over another.
@@ -40,7 +43,7 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
         heights_km: settings.heights_km,
         vertical: settings.vertical.unwrap_or(Vertical::Altitude),
     };
-    let panels = if settings.figures.is_empty() {
+    let mut panels = if settings.figures.is_empty() {
         figures::overview(&subject)?
     } else {
         let panels = |figure: &Figure| {
@@ -48,6 +51,7 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
         };
         settings.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
     };
+<<<<<<< HEAD
     ensure!(
         panels.iter().any(shows_data),
         "nothing to draw: no sample has both a value that these axes can show and a time or height{}",
@@ -55,6 +59,9 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
             " from {low} to {high} km; change --heights-km"
         ))
     );
+=======
+    settings.limits.iter().try_for_each(|limit| limit.apply(&mut panels))?;
+>>>>>>> d5486c3 (Screen the residuals for faults, and grade every pass)
     let mut page = subject.page(panels);
     page.title = settings.title.clone().unwrap_or_else(|| subject.title());
     page.subtitle = subject.subtitle();

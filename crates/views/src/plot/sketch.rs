@@ -217,6 +217,26 @@ impl<'a> Sketch<'a> {
         self.rings(pass, values, sample::PRIOR_SHARE, MOSTLY_PRIOR, "mostly prior");
     }
 
+    /// Dots the levels that a pass's grade says cannot be used.
+    pub fn unusable(mut self, is_electrons: bool) -> Self {
+        for pass in self.passes.clone() {
+            let (Some(flags), Some(values)) = (pass.unusable(is_electrons), pass.get(self.field))
+            else {
+                continue;
+            };
+            let marked: Vec<f64> = values
+                .iter()
+                .zip(flags)
+                .map(|(&own, flag)| if flag > 0.0 { own } else { f64::NAN })
+                .collect();
+            if marked.iter().any(|own| own.is_finite()) {
+                self.line(pass, &marked, Colour::GREY, Style::Dot);
+                self.panel.explain("cannot be used", Colour::GREY, Style::Dot);
+            }
+        }
+        self
+    }
+
     /// Every pass's main line.
     pub fn lines(mut self) -> Self {
         for pass in self.passes.clone() {

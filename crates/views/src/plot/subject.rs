@@ -4,7 +4,8 @@ use crate::pass::{PassView, Role};
 use anyhow::{Context, Result};
 use occ_figures::{Colour, Key, Page, Panel, Style};
 use occ_formats::events::{self, Event};
-use occ_record::header::{Identity, Phase, Vertical, Word};
+use occ_record::header::{Grade, Identity, Phase, Vertical, Word};
+use serde_json::Value;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -52,8 +53,12 @@ pub fn dress(passes: &mut [PassView]) {
     let mut repeats = HashMap::<String, usize>::new();
     let is_crowd = is_crowd(passes.iter());
     let mut coloured = 0;
-    for pass in passes {
-        let name = Some(short_name(pass)).filter(|name| uses[name] == 1).unwrap_or(pass.id.clone());
+    let trials = if is_crowd { vec![None; passes.len()] } else { trial_names(passes) };
+    for (pass, trial) in passes.iter_mut().zip(trials) {
+        let name = Some(short_name(pass))
+            .filter(|name| uses[name] == 1)
+            .or(trial)
+            .unwrap_or(pass.id.clone());
         let count = repeats.entry(name.clone()).or_default();
         *count += 1;
         pass.label = if *count == 1 { name } else { format!("{name} ({count})") };
@@ -65,6 +70,38 @@ pub fn dress(passes: &mut [PassView]) {
         };
         coloured += usize::from(pass.role != Role::Control);
     }
+}
+
+/// For each record that is one of several trials of a pass: the settings that tell it from the others.
+fn trial_names(passes: &[PassView]) -> Vec<Option<String>> {
+    let trials = || passes.iter().filter(|pass| pass.role != Role::Control);
+    let is_one_pass = trials().all(|pass| pass.id == passes[0].id);
+    let name = |pass: &PassView| {
+        (pass.role != Role::Control).then_some(())?;
+        let others: Vec<Vec<String>> =
+            trials().filter(|other| other.id == pass.id).map(flags).collect();
+        others.iter().any(|other| *other != others[0]).then_some(())?;
+        let mut own = flags(pass);
+        own.retain(|flag| others.iter().any(|other| !other.contains(flag)));
+        let words = if own.is_empty() { "defaults".to_owned() } else { own.join(" ") };
+        Some(if is_one_pass { words } else { format!("{}: {words}", pass.id) })
+    };
+    passes.iter().map(name).collect()
+}
+
+/// The settings in a pass's history that are on, spelt as flags.
+fn flags(pass: &PassView) -> Vec<String> {
+    let settings = pass.history.iter().filter_map(|step| step.settings.as_object()).flatten();
+    let flag = |(name, value): (&String, &Value)| {
+        let name = name.replace('_', "-");
+        match value {
+            Value::Null | Value::Bool(false) | Value::Object(_) => None,
+            Value::Array(items) if items.is_empty() => None,
+            Value::Bool(true) => Some(format!("--{name}")),
+            other => Some(format!("--{name} {}", other.to_string().replace(['"', '[', ']'], ""))),
+        }
+    };
+    settings.filter_map(flag).collect()
 }
 
 fn is_crowd<'a>(passes: impl Iterator<Item = &'a PassView>) -> bool {
@@ -115,7 +152,15 @@ impl Subject<'_> {
                 _ => &pass.label,
             };
             let mark = if is_mixed && pass.is_simulated { " (simulated)" } else { "" };
-            let label = format!("{name}{mark}");
+            let grade = pass
+                .results
+                .quality
+                .as_ref()
+                .filter(|own| name == pass.label && own.known_grade() != Some(Grade::Good));
+            let grade = grade
+                .and_then(|own| Some(format!(" ({})", own.grade.as_ref()?)))
+                .unwrap_or_default();
+            let label = format!("{name}{mark}{grade}");
             if keys.iter().all(|key| key.label != label) {
                 keys.push(Key { label, colour: pass.colour, style: self.style(pass) });
             }
@@ -127,6 +172,9 @@ impl Subject<'_> {
         match self.passes[..] {
             [pass] if pass.label == pass.id => pass.id.clone(),
             [pass] => format!("{}: {}", pass.label, pass.id),
+            [first, ..] if self.passes.iter().all(|pass| pass.id == first.id) => {
+                format!("{}: {} trials", first.id, self.passes.len())
+            }
             _ => format!("{} profiles", self.passes.len()),
         }
     }
@@ -146,6 +194,10 @@ impl Subject<'_> {
             number(location.ls_deg, "Ls ", "°"),
             number(location.local_time_h, "local time ", " h"),
             number(location.sza_deg, "SZA ", "°"),
+            pass.results
+                .quality
+                .as_ref()
+                .and_then(|own| Some(format!("graded {}", own.grade.as_ref()?))),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }

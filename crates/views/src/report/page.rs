@@ -33,6 +33,8 @@ fn sections(report: &Report) -> Vec<Section> {
     add("verdicts", "Verdicts", "Errors are one standard deviation.", verdict::verdicts(report));
     add("timeline", "Timeline", "", drawings::timeline(report));
     add("passes", "Passes", "Time and place are those of the lowest ray.", tables::passes(report));
+    let opening = "Verdicts use only these altitudes, and references leave out bad passes. The warnings explain each reason.";
+    add("quality", "Quality", opening, tables::quality(report));
     add("agreement", "Agreement with the reference", "", tables::agreement(report));
     add("overlays", "All passes together", "", drawings::overlays(report));
     add("profiles", "Profiles in numbers", "", tables::profiles(report));

@@ -74,6 +74,25 @@ pub fn profiles(report: &Report) -> Option<Markup> {
     table(headings, report.passes().map(row).filter(has_values))
 }
 
+pub fn quality(report: &Report) -> Option<Markup> {
+    let headings = ["Pass", "Grade", "Usable air (km)", "Usable electrons (km)", "Reasons"];
+    let heights = |km: Option<[f64; 2]>| match km {
+        Some([low, high]) => format!("{} to {}", number(Some(low), 0), number(Some(high), 0)),
+        None => "none".to_owned(),
+    };
+    let row = |pass: &PassView| {
+        let own = pass.results.quality.as_ref()?;
+        Some([
+            pass.label.clone(),
+            shown(&own.grade),
+            heights(own.temperature_km),
+            heights(own.electrons_km),
+            own.codes(),
+        ])
+    };
+    table(headings, report.records.iter().filter_map(row))
+}
+
 pub fn agreement(report: &Report) -> Option<Markup> {
     let headings = ["Pass", "Reference", "Below (km)", "Temperature, rms (K)", "Density, rms (%)"];
     let row = |pass: &PassView| {

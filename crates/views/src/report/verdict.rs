@@ -18,7 +18,7 @@ struct Wording {
     meaning: &'static str,
 }
 
-const WORDINGS: [Wording; 5] = [
+const WORDINGS: [Wording; 6] = [
     Wording {
         verdict: Verdict::Heating,
         name: "heating",
@@ -42,7 +42,12 @@ const WORDINGS: [Wording; 5] = [
     Wording {
         verdict: Verdict::Ambiguous,
         name: "cannot tell",
-        meaning: "in one band, electrons look like a change of temperature",
+        meaning: "in one band, electrons look like a change of temperature; so may a fault of tracking",
+    },
+    Wording {
+        verdict: Verdict::Unusable,
+        name: "no verdict",
+        meaning: "the heights that matter cannot be used",
     },
 ];
 
@@ -198,5 +203,8 @@ pub fn basis(pass: &PassView) -> String {
         around("on ", shown(&comparison.vertical), ""),
         around("allowing ", number(comparison.variability_k, 1), " K of natural variability"),
     ];
-    around("", joined(parts, ", "), ".")
+    joined(
+        [around("", joined(parts, ", "), "."), around("In doubt: ", shown(&comparison.doubt), ".")],
+        " ",
+    )
 }

@@ -1,9 +1,10 @@
 //! The neutral atmosphere.
 
+use crate::pass::PassView;
 use crate::plot::Subject;
 use crate::plot::sketch::{Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
-use occ_record::sample;
+use occ_record::{Catalog, sample};
 use occ_stream::fields;
 
 /// Shares are rounded to a thousandth, which makes smaller ones than this ragged.
@@ -21,6 +22,7 @@ fn profile<'a>(
     Ok(Sketch::new(subject, title, field, axis, subject.levels())?
         .lines()
         .priors()
+        .unusable(false)
         .where_measured())
 }
 
@@ -59,7 +61,25 @@ pub fn pressure(subject: &Subject) -> Result<Panel> {
 /// Temperature with its error, under any title.
 pub fn plain_temperature<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Temperature", "K");
-    Ok(profile(subject, title, sample::TEMPERATURE_K, axis)?.errors(sample::TEMPERATURE_SIGMA_K))
+    let mut sketch = profile(subject, title, sample::TEMPERATURE_K, axis)?;
+    sketch.panel.x.range = physical_range(&sketch.passes);
+    Ok(sketch.errors(sample::TEMPERATURE_SIGMA_K))
+}
+
+/// If a fault has given temperatures that no air of the planet has, the range of the others.
+fn physical_range(passes: &[&PassView]) -> Option<[f64; 2]> {
+    /// Against the coldest and the warmest of the planet's climate.
+    const OF_CLIMATE: [f64; 2] = [0.4, 1.7];
+    let body = Catalog::load(None).ok()?.body(passes.first()?.identity.body_name()).ok()?.1.clone();
+    let climate = || {
+        body.climate.iter().filter(|[km, _]| *km <= body.neutral_top_km).map(|[_, kelvin]| *kelvin)
+    };
+    let bounds =
+        [OF_CLIMATE[0] * climate().reduce(f64::min)?, OF_CLIMATE[1] * climate().reduce(f64::max)?];
+    let fields = [sample::TEMPERATURE_K, sample::TEMPERATURE_LOW_K, sample::TEMPERATURE_HIGH_K];
+    let mut all =
+        passes.iter().flat_map(|pass| fields.map(|field| pass.get(field))).flatten().flatten();
+    all.any(|&kelvin| kelvin < bounds[0] || kelvin > bounds[1]).then_some(bounds)
 }
 
 pub fn temperature(subject: &Subject) -> Result<Panel> {

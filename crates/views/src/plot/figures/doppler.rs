@@ -1,5 +1,6 @@
 //! What the station received, and its residuals.
 
+use crate::pass::coordinate;
 use crate::plot::Subject;
 use crate::plot::sketch::{Result, STRAIGHT, Sketch, TIME};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
@@ -48,7 +49,7 @@ fn with_spikes(mut sketch: Sketch) -> Panel {
         sketch.rings(
             pass,
             pass.get(sample::RESIDUAL_HZ).unwrap_or_default(),
-            sample::SPIKE,
+            coordinate::UNUSED,
             0.0,
             "rejected",
         );

@@ -25,6 +25,7 @@ fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     }
     Ok(sketch
         .lines()
+        .unusable(true)
         .errors(sample::ELECTRON_DENSITY_SIGMA_M3)
         .truth(sample::TRUE_ELECTRON_DENSITY_M3))
 }

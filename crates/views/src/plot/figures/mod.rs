@@ -1,6 +1,7 @@
 //! The list of figures, and the choice of them that makes an overview.
 
 mod air;
+mod diagnosis;
 mod differences;
 mod doppler;
 mod electrons;
@@ -66,6 +67,8 @@ pub enum Figure {
     ElectronsDifference,
     /// The electron density that would mimic a warming in one band
     Mimic,
+    /// The baseline with its anchors, the noise, the grade, and all that was cut or mended (a page)
+    Diagnosis,
 }
 
 impl Figure {
@@ -73,6 +76,7 @@ impl Figure {
     pub(crate) fn panels(self, subject: &Subject) -> Result<Vec<Panel>, NoData> {
         let panel = match self {
             Self::Baseline => return doppler::baseline(subject),
+            Self::Diagnosis => return diagnosis::panels(subject),
             Self::Timeline => timeline::timeline,
             Self::Frequency => doppler::frequency,
             Self::Signal => doppler::signal,

@@ -1,0 +1,173 @@
+//! Each fault of tracking is mended, cut or graded down.
+
+use crate::real_doppler::MAVEN;
+use crate::support::*;
+use occ_stream::Record;
+
+fn faulty(flags: &str) -> Record {
+    one(&format!("occ-simulate {flags} | {REST}"))
+}
+
+fn compared(start: &str) -> Record {
+    one(&format!(
+        "occ-simulate --binary --seed 50 --count 6 | {QUICK_REST} > controls; {start} | {REST} | occ-compare -r controls"
+    ))
+}
+
+/// The largest error over the heights that can be used, in standard errors.
+pub fn worst_sigmas(pass: &Record) -> f64 {
+    let of = |([field, sigma], range): ([&str; 2], &str)| {
+        let [low, high]: [f64; 2] = serde_json::from_value(member(pass, range)).ok()?;
+        let errors = Check::simulated(pass).errors(field, [low, high.min(300.0)]);
+        known(errors.iter().zip(column(pass, sigma)).map(|(own, sigma)| (own / sigma).abs()))
+            .into_iter()
+            .reduce(f64::max)
+    };
+    [(TEMPERATURE, "quality/temperature_km"), (ELECTRONS, "quality/electrons_km")]
+        .into_iter()
+        .filter_map(of)
+        .fold(0.0, f64::max)
+}
+
+#[test]
+fn a_step_is_measured_and_taken_out() {
+    for (flags, origin, hz) in [
+        ("step:hz=-0.01,km=100", "common", -0.01),
+        ("step:hz=0.08,km=400 --bands 1 --direction egress", "common", 0.08),
+        ("offset:hz=0.02,km=100,band=second", "second-band", 0.02),
+        ("offset:hz=-0.05,km=60,band=first", "first-band", -0.05),
+    ] {
+        let pass = faulty(&format!("--fault {flags}"));
+        let [found, sigma] = ["step_hz", "step_sigma_hz"]
+            .map(|own| number(&pass, &format!("baseline/faults/0/{own}")));
+        assert_eq!(member(&pass, "baseline/faults/0/origin"), origin, "{flags}");
+        assert!(
+            (found - hz).abs() < 3.0 * sigma && sigma < hz.abs() / 4.0,
+            "{flags}: {found} ± {sigma}"
+        );
+        assert!(has_warning(&pass, "step") && worst_sigmas(&pass) < 4.0, "{flags}");
+    }
+}
+
+#[test]
+fn a_step_that_is_kept_leaves_no_verdict() {
+    let pipe = REST.replace("occ-baseline", "occ-baseline --keep-faults");
+    let pass = one(&format!(
+        "occ-simulate --seed 5 | {REST} > control; occ-simulate --fault step | {pipe} | occ-compare -r control"
+    ));
+    assert_eq!(member(&pass, "baseline/faults/0/remedy"), "left");
+    assert_eq!(member(&pass, "comparison/verdict"), "unusable");
+}
+
+#[test]
+fn what_comes_before_lock_is_cut() {
+    for flags in ["one-way:s=20 --bands 1", "one-way:s=8", "ringing:hz=2,s=4,period_s=5"] {
+        let pass = faulty(&format!("--direction egress --fault {flags}"));
+        assert!(has_warning(&pass, "unlocked") && worst_sigmas(&pass) < 4.0, "{flags}");
+        assert!((8.0..40.0).contains(&number(&pass, "quality/temperature_km/0")), "{flags}");
+    }
+    let pass = faulty("--fault junk:hz=3,rows=2");
+    assert!(member(&pass, "quality/grade") == "good" && worst_sigmas(&pass) < 4.0);
+    assert_eq!(number(&pass, "baseline/spikes"), 2.0);
+}
+
+#[test]
+fn below_the_loss_of_the_second_band_a_pass_has_one() {
+    let layer = "--layer-m3 8e9 --layer-km 55 --layer-width-km 6";
+    let lost = compared(&format!("occ-simulate {layer} --fault band-lost:km=70"));
+    assert!(between(&lost, "electron_density_m3", [0.0, 69.0]).iter().all(|m3| m3.is_nan()));
+    assert!(number(&lost, "quality/electrons_km/0") < 73.0);
+    assert_eq!(member(&lost, "quality/grade"), "doubtful");
+    assert!(member(&lost, "comparison/ionisation").is_null());
+
+    // Without noise, it is just what one band sees.
+    let quiet = format!("--noise-free {layer}");
+    let [both, single] =
+        ["--fault band-lost:km=70", "--bands 1"].map(|own| faulty(&format!("{quiet} {own}")));
+    for km in [30.0, 50.0, 60.0] {
+        let [one, other] = [&both, &single].map(|pass| at_km(pass, "refractivity", km));
+        assert!((one - other).abs() < 6e-10, "{km} km: {one:e}, {other:e}");
+    }
+    let low = compared("occ-simulate --layer-m3 8e9 --layer-km 62 --fault band-lost:km=40");
+    assert_eq!(member(&low, "comparison/verdict"), "ionisation");
+}
+
+#[test]
+fn gross_faults_are_bad_and_give_no_verdict() {
+    for (fault, code) in [
+        ("late:s=20", "below_ground"),
+        ("flip", "no_air"),
+        ("flip:band=second", "negative_electrons"),
+    ] {
+        let pass = compared(&format!("occ-simulate --fault {fault}"));
+        assert!(has_warning(&pass, code), "{fault}: {:?}", pass.warnings());
+        assert_eq!(member(&pass, "quality/grade"), "bad", "{fault}");
+        assert_eq!(member(&pass, "comparison/verdict"), "unusable", "{fault}");
+    }
+}
+
+#[test]
+fn a_warming_beside_a_dip_of_the_signal_is_ambiguous() {
+    let pass =
+        compared("occ-simulate --warming-k 60 --warming-km 45 --fault slew:hz=0,km=50,s=40,db=4");
+    assert_eq!(member(&pass, "comparison/verdict"), "ambiguous");
+    assert!(member(&pass, "comparison/doubt").as_str().unwrap().contains("antenna"));
+    assert!(has_warning(&faulty("--fault slew:hz=0.03,km=100,s=40,db=0"), "stray_bending"));
+}
+
+#[test]
+fn the_kind_of_link_is_tested_against_the_frequencies() {
+    let pass = |flags: &str, more: &str| {
+        one(&format!(
+            "occ-simulate --bands 1 {flags} --volume v; occ-residuals {more} -k v/kernels.tm v | {REST}"
+        ))
+    };
+    let right_pa = at_km(&pass("", ""), "pressure_pa", 10.0);
+    for fault in ["uplink", "uplink-fill"] {
+        let mended = pass(&format!("--fault {fault}"), "");
+        assert!((at_km(&mended, "pressure_pa", 10.0) / right_pa - 1.0).abs() < 1e-6);
+        assert_eq!(has_warning(&mended, "odd_uplink"), fault == "uplink");
+        assert!(!has_warning(&mended, "link_mismatch"));
+    }
+    for wrong in [
+        pass("--fault uplink-fill", "--link one-way"),
+        pass("--link one-way --fault uplink-fill", ""),
+    ] {
+        assert!(has_warning(&wrong, "link_mismatch") && member(&wrong, "quality/grade") == "bad");
+    }
+}
+
+#[test]
+fn noise_alone_has_no_peak() {
+    let air = "printf 'altitude_km,temperature_k,electron_density_m3\\n0,210,0\\n100,140,0\\n300,200,0\\n' > air.csv";
+    let passes = records(&format!("{air}; occ-simulate --profile air.csv --count 5 | {REST}"));
+    assert!(passes.iter().all(|pass| member(pass, "ionosphere/peak_altitude_km").is_null()));
+    assert!((number(&faulty(""), "ionosphere/peak_altitude_km") - 139.0).abs() < 3.0);
+}
+
+#[test]
+fn grades_select_passes_and_references_and_are_shown() {
+    let both = format!(
+        "{{ occ-simulate --id sound; occ-simulate --id late --fault late:s=25; }} | {REST} > both"
+    );
+    assert_eq!(one(&format!("{both}; occ-select --grade good < both")).id(), "sound");
+    let pass = one(&format!("{both}; occ-simulate --seed 3 | {REST} | occ-compare -r both"));
+    assert_eq!(member(&pass, "comparison/reference/ids"), serde_json::json!(["sound"]));
+    refused("occ-simulate | occ-select --grade good", &["quality", "occ-uncert"]);
+    for (tool, words) in [
+        ("occ-export", "Quality: bad"),
+        ("occ-export --to summary", "below_ground"),
+        ("occ-plot -f temperature", "cannot be used"),
+        ("occ-report", "Usable air"),
+    ] {
+        assert!(text(&format!("{both}; {tool} < both")).contains(words), "{tool}");
+    }
+}
+
+#[test]
+fn the_real_maven_pass_is_not_bad() {
+    let Some(_) = shared() else { return };
+    let pass = one(&format!("{MAVEN} | {REST}"));
+    println!("{}", member(&pass, "quality"));
+    assert_ne!(member(&pass, "quality/grade"), "bad");
+}

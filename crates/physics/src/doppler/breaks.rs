@@ -1,0 +1,268 @@
+//! Finding where a series breaks away from its noise and a smooth signal.
+//!
+//! The series is a slowly wandering line, plus noise, plus a smooth signal whose size is known
+//! at each sample. A Kalman filter predicts each sample from those before it. One sweep back then
+//! gives, for every sample at once, the best size of a step that begins there and its standard
+//! error (de Jong and Penzer 1998, J. Amer. Statist. Assoc. 93, 796). The cost is linear.
+
+use crate::numerics::median;
+use nalgebra::{Matrix2, SMatrix, SVector, Vector2};
+
+/// The state: the line's level and slope, the signal and the two that drive it, two red
+/// noises, and the phase at the start and the end of a count.
+const SIZE: usize = 9;
+type State = SVector<f64, SIZE>;
+type Square = SMatrix<f64, SIZE, SIZE>;
+
+/// One sample, in the order in which they are followed.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub value: f64,
+    /// The time from the sample before, and how far the signal has moved, in its own length.
+    pub step_s: f64,
+    pub moved: f64,
+    /// The standard deviations of the signal, and of noise that is white in frequency and in phase.
+    pub signal: f64,
+    pub white: f64,
+    pub phase: f64,
+}
+
+/// The noise that is slower than a sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SlowNoise {
+    /// Two red noises: the variance of each, and its memory in seconds.
+    pub red: [(f64, f64); 2],
+    /// The variance that the level gains in a second, and that the slope does.
+    pub walk: f64,
+    pub bending: f64,
+}
+
+/// What the filter found at each sample.
+#[derive(Clone, Debug)]
+pub struct Breaks {
+    /// How far it lies from its prediction, and the same in standard errors.
+    pub miss: Vec<f64>,
+    pub surprise: Vec<f64>,
+    /// The best step that begins at it, and that step's standard error.
+    pub step: Vec<f64>,
+    pub step_sigma: Vec<f64>,
+}
+
+/// How the state moves on to a sample, as the row, column and value of each entry.
+struct Move([(usize, usize, f64); 12]);
+
+impl Move {
+    fn to(sample: &Sample, slow: &SlowNoise) -> Self {
+        // Three first-order lags in a chain make a signal with a continuous curvature.
+        let (moved, kept) = (sample.moved, (-sample.moved).exp());
+        let [brief, long] =
+            slow.red.map(|(_, memory_s)| (-sample.step_s / memory_s.max(1e-9)).exp());
+        #[rustfmt::skip]
+        let entries = [
+            (0, 0, 1.0), (0, 1, sample.step_s), (1, 1, 1.0),
+            (2, 2, kept), (2, 3, kept * moved), (2, 4, kept * moved * moved / 2.0),
+            (3, 3, kept), (3, 4, kept * moved), (4, 4, kept),
+            (5, 5, brief), (6, 6, long), (7, 8, 1.0),
+        ];
+        Self(entries)
+    }
+
+    fn transposed(self) -> Self {
+        Self(self.0.map(|(row, column, value)| (column, row, value)))
+    }
+
+    fn state(&self, state: &State) -> State {
+        let mut moved = State::zeros();
+        self.0.iter().for_each(|&(row, column, value)| moved[row] += value * state[column]);
+        moved
+    }
+
+    /// T M Tᵀ, for a symmetric M.
+    fn square(&self, square: &Square) -> Square {
+        let on_the_right = |square: &Square| {
+            let mut product = Square::zeros();
+            for &(row, column, value) in &self.0 {
+                (0..SIZE).for_each(|i| product[(i, row)] += value * square[(i, column)]);
+            }
+            product
+        };
+        on_the_right(&on_the_right(square).transpose())
+    }
+}
+
+/// The covariance that the state settles to, but for the line's.
+fn steady(slow: &SlowNoise) -> Square {
+    let mut steady = Square::zeros();
+    let chain = [[3.0, 3.0, 2.0], [3.0, 4.0, 4.0], [2.0, 4.0, 8.0]];
+    steady.fixed_view_mut::<3, 3>(2, 2).copy_from(&(SMatrix::<f64, 3, 3>::from(chain) / 3.0));
+    (steady[(5, 5)], steady[(6, 6)]) = (slow.red[0].0, slow.red[1].0);
+    (steady[(7, 7)], steady[(8, 8)]) = (0.5, 0.5);
+    steady
+}
+
+fn loading(sample: &Sample) -> State {
+    State::from([1.0, 0.0, sample.signal, 0.0, 0.0, 1.0, 1.0, -sample.phase, sample.phase])
+}
+
+/// Follows the samples. Their values should be roughly level at the start.
+pub fn find(samples: &[Sample], slow: &SlowNoise) -> Breaks {
+    /// The line at the start is known this many times worse than a sample, and its slope over this time.
+    const UNKNOWN: f64 = 100.0;
+    const SPAN_S: f64 = 300.0;
+    let steady = steady(slow);
+    let (mut state, mut covariance) = (State::zeros(), steady);
+    let level = samples
+        .first()
+        .map_or(0.0, |own| UNKNOWN * own.white.hypot(own.phase).max(own.value.abs()));
+    (covariance[(0, 0)], covariance[(1, 1)]) = (level * level, (level / SPAN_S).powi(2));
+    let mut updates = Vec::with_capacity(samples.len());
+    for sample in samples {
+        let (movement, loading) = (Move::to(sample, slow), loading(sample));
+        state = movement.state(&state);
+        covariance = steady + movement.square(&(covariance - steady));
+        covariance[(0, 0)] += slow.walk * sample.step_s;
+        covariance[(1, 1)] += slow.bending * sample.step_s;
+        let shared = covariance * loading;
+        let variance = shared.dot(&loading).max(0.0) + sample.white * sample.white;
+        let (miss, gain) = (sample.value - state.dot(&loading), shared / variance);
+        state += gain * miss;
+        covariance -= shared * shared.transpose() / variance;
+        updates.push((miss, variance, gain));
+    }
+
+    let (mut step, mut step_sigma) = (vec![0.0; samples.len()], vec![0.0; samples.len()]);
+    let (mut score, mut information) = (State::zeros(), Square::zeros());
+    for (i, (sample, (miss, variance, gain))) in samples.iter().zip(&updates).enumerate().rev() {
+        let (loading, weighed) = (loading(sample), information * gain);
+        score += loading * (miss / variance - gain.dot(&score));
+        let half = loading * ((variance.recip() + gain.dot(&weighed)) / 2.0) - weighed;
+        information += loading * half.transpose() + half * loading.transpose();
+        (step[i], step_sigma[i]) =
+            (score[0] / information[(0, 0)], information[(0, 0)].sqrt().recip());
+        let back = Move::to(sample, slow).transposed();
+        (score, information) = (back.state(&score), back.square(&information));
+    }
+    let surprise = updates.iter().map(|(miss, variance, _)| miss / variance.sqrt()).collect();
+    Breaks { miss: updates.iter().map(|own| own.0).collect(), surprise, step, step_sigma }
+}
+
+impl Breaks {
+    /// How much rougher than its model the series is about a sample, and at least 1. It goes by
+    /// the median change of the surprises, which neither one step nor its aftermath moves.
+    pub fn roughness(&self, sample: usize) -> f64 {
+        const REACH: usize = 16;
+        /// The median size of the difference of two unit normal values.
+        const USUAL: f64 = 0.954;
+        let end = (sample + REACH).max(2 * REACH).min(self.surprise.len());
+        let near = &self.surprise[end.saturating_sub(2 * REACH)..end];
+        (median(near.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / USUAL).max(1.0)
+    }
+
+    /// The samples whose steps stand out by more standard errors than `least` asks there, and by
+    /// how many. The strongest comes first.
+    pub fn steps(&self, least: impl Fn(usize) -> f64) -> Vec<(usize, f64)> {
+        let (len, plain) = (self.step.len(), |i: usize| (self.step[i] / self.step_sigma[i]).abs());
+        // Its place is that of the best fit nearby, whatever the roughness there.
+        let is_peak =
+            |i: usize| (i.saturating_sub(3).max(1)..(i + 4).min(len)).all(|j| plain(j) <= plain(i));
+        let candidates = (1..len).filter(|&i| plain(i) > least(i) && is_peak(i));
+        let judged = candidates.map(|i| (i, plain(i) / self.roughness(i)));
+        let mut found: Vec<_> = judged.filter(|&(i, times)| times > least(i)).collect();
+        found.sort_by(|a, b| b.1.total_cmp(&a.1));
+        found
+    }
+
+    /// The stretch of `within` whose surprises lean furthest to one side, if by more than `least`
+    /// standard errors, and by how many.
+    pub fn strongest_lean(
+        &self,
+        least: f64,
+        within: std::ops::Range<usize>,
+    ) -> Option<(std::ops::Range<usize>, f64)> {
+        let mut sums = vec![0.0];
+        self.surprise.iter().for_each(|own| sums.push(sums[sums.len() - 1] + own));
+        let lengths = std::iter::successors(Some(4), |len| Some(len * 3 / 2))
+            .take_while(|&len| len <= within.len());
+        let stretches = lengths
+            .flat_map(|len| (within.start..=within.end - len).map(move |start| start..start + len));
+        let lean = |own: std::ops::Range<usize>| {
+            let plain = (sums[own.end] - sums[own.start]).abs() / (own.len() as f64).sqrt();
+            (plain > least)
+                .then(|| (own.clone(), plain / self.roughness(own.start + own.len() / 2)))
+        };
+        stretches.filter_map(lean).filter(|own| own.1 > least).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+}
+
+/// The damped oscillation that best predicts each value from the two before it (Prony's method).
+#[derive(Clone, Copy, Debug)]
+pub struct Oscillation {
+    /// The part of its amplitude that is left after a sample, and the part of the variance that it explains.
+    pub kept: f64,
+    pub explained: f64,
+    /// In samples.
+    pub period: f64,
+}
+
+/// `None` unless the best such fit oscillates.
+pub fn oscillation(values: &[f64]) -> Option<Oscillation> {
+    let (mut normal, mut pull, mut total) = (Matrix2::zeros(), Vector2::zeros(), 0.0);
+    for three in values.windows(3) {
+        let before = Vector2::new(three[1], three[0]);
+        (normal, pull, total) = (
+            normal + before * before.transpose(),
+            pull + before * three[2],
+            total + three[2] * three[2],
+        );
+    }
+    let fit: Vector2<f64> = normal.try_inverse()? * pull;
+    let kept = (-fit[1]).sqrt();
+    let period = std::f64::consts::TAU / (fit[0] / (2.0 * kept)).acos();
+    period.is_finite().then_some(Oscillation { kept, explained: fit.dot(&pull) / total, period })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    fn white(values: impl Iterator<Item = f64>, signal: f64) -> Vec<Sample> {
+        values
+            .map(|value| Sample { value, step_s: 1.0, moved: 0.1, signal, white: 1.0, phase: 0.0 })
+            .collect()
+    }
+
+    #[test]
+    fn a_step_in_a_line_has_the_error_of_least_squares() {
+        let samples =
+            white((0..200).map(|i| 0.01 * f64::from(i) + if i >= 100 { 3.0 } else { 0.0 }), 0.0);
+        let found = find(&samples, &SlowNoise::default());
+        // Beside a free line, a step in the middle of n samples has the variance 16 / n.
+        assert!((found.step_sigma[100] / (16.0f64 / 200.0).sqrt() - 1.0).abs() < 0.01);
+        assert!((found.step[100] - 3.0).abs() < 0.01);
+        assert_eq!(found.steps(|_| 5.0)[0].0, 100);
+    }
+
+    #[test]
+    fn a_damped_cosine_gives_its_decay() {
+        let values: Vec<f64> =
+            (0..12).map(|i| 0.8f64.powi(i) * (1.1 * f64::from(i) + 0.3).cos()).collect();
+        let found = oscillation(&values).unwrap();
+        assert!((found.kept - 0.8).abs() < 1e-9 && found.explained > 0.999_999);
+        assert!((found.period * 1.1 - std::f64::consts::TAU).abs() < 1e-6);
+    }
+
+    #[test]
+    fn noise_on_a_smooth_signal_has_no_break() {
+        let mut random = Random::new(7, 0);
+        for _ in 0..50 {
+            let signal = |i: i32| 30.0 * (f64::from(i) / 20.0).sin();
+            let found = find(
+                &white((0..500).map(|i| signal(i) + random.normal()), 30.0),
+                &SlowNoise::default(),
+            );
+            assert!(found.steps(|_| 5.0).is_empty());
+            assert!(found.strongest_lean(5.0, 0..500).is_none());
+        }
+    }
+}

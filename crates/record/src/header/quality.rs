@@ -1,0 +1,68 @@
+//! The header field `quality`: how far a pass can be trusted, and where.
+
+use super::access::Header;
+use super::word::Word;
+use occ_stream::fields::header;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Quality {
+    pub grade: Option<Word<Grade>>,
+    pub reasons: Vec<Reason>,
+    /// The lowest and highest `altitude_km` at which the neutral air can be used, and the electrons.
+    pub temperature_km: Option<[f64; 2]>,
+    pub electrons_km: Option<[f64; 2]>,
+}
+
+impl Header for Quality {
+    const NAME: &'static str = header::QUALITY;
+}
+
+impl Quality {
+    pub fn known_grade(&self) -> Option<Grade> {
+        self.grade.as_ref()?.known()
+    }
+
+    /// The grade and the heights that can be used, in words.
+    pub fn summary(&self) -> String {
+        let usable =
+            [("air", self.temperature_km), ("electrons", self.electrons_km)].map(|(what, km)| {
+                match km {
+                    Some([low, high]) => format!("{what} usable from {low:.0} to {high:.0} km"),
+                    None => format!("no usable {what}"),
+                }
+            });
+        let grade = self.grade.as_ref().map_or("ungraded".to_owned(), ToString::to_string);
+        format!("{grade}; {}", usable.join(", "))
+    }
+
+    /// The reasons' codes, as a list in words.
+    pub fn codes(&self) -> String {
+        self.reasons.iter().map(|own| own.code.as_str()).collect::<Vec<_>>().join(", ")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Grade {
+    Good,
+    Doubtful,
+    Bad,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Reason {
+    pub code: String,
+    pub message: String,
+    /// The grade that it alone would give.
+    pub grade: Option<Word<Grade>>,
+    /// Whether it could pass for a warming, and for a layer of electrons.
+    pub mimics_heating: bool,
+    pub mimics_ionisation: bool,
+}

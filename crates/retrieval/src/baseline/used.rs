@@ -1,0 +1,195 @@
+//! The residuals that are used, and taking an estimated disturbance from them.
+
+use super::model::{Baseline, Doppler, is_within};
+use super::polynomial::Polynomial;
+use super::stage::{BaselineSettings, Cleaned};
+use crate::columns::{sorted_rows, value_at};
+use crate::noise::lines::Oscillations;
+use crate::noise::model::Origin;
+use crate::outcome::{Doubt, Result, require};
+use crate::pass::Pass;
+use crate::screen::{Flaw, Remedy};
+use crate::timeline::{Pair, Timeline};
+use occ_physics::doppler::baseline::FEWEST_SAMPLES;
+use occ_physics::doppler::spikes;
+use occ_physics::numerics::{add_scaled, evaluate, gather, interpolate};
+
+/// An estimated disturbance.
+#[derive(Default)]
+pub struct Found {
+    /// In powers of time, for the first band and for the plasma series.
+    pub coefficients: [Vec<f64>; 2],
+    /// The rest of it, on the timeline.
+    pub wander: Pair,
+}
+
+impl Found {
+    pub fn add_polynomial(&mut self, pass: &Pass, origin: Origin, coefficients: &[f64]) {
+        let len = coefficients.iter().rposition(|&own| own != 0.0).map_or(1, |last| last + 1);
+        for (own, load) in self.coefficients.iter_mut().zip(origin.loading(&pass.radio)) {
+            own.resize(own.len().max(len), 0.0);
+            add_scaled(own, load, coefficients);
+        }
+    }
+}
+
+/// The residuals that are used.
+pub struct Used<'a> {
+    pass: &'a Pass,
+    raw: &'a Doppler,
+    flaws: &'a [Flaw],
+    /// NaN on spikes, and on stretches that were cut.
+    first_hz: Vec<f64>,
+    /// `None` unless both bands are fitted.
+    second_hz: Option<&'a [f64]>,
+    pub epoch_s: f64,
+    below_km: f64,
+}
+
+impl<'a> Used<'a> {
+    pub fn new(
+        pass: &'a Pass,
+        raw: &'a Doppler,
+        settings: &BaselineSettings,
+        flaws: &'a [Flaw],
+    ) -> Self {
+        let below = |&km: &f64| if km <= settings.below_km { km } else { f64::NAN };
+        let altitude_km: Vec<f64> = pass.straight_altitude_km.iter().map(below).collect();
+        let highest = sorted_rows(&[&altitude_km, &pass.time_s]).last().copied();
+        let second_hz = raw.usable_second(&altitude_km, pass.planet.ionosphere_top_km);
+        Self {
+            pass,
+            raw,
+            flaws,
+            first_hz: raw.first_hz.clone(),
+            second_hz: second_hz.filter(|_| !settings.single_band),
+            epoch_s: highest.map_or(0.0, |row| pass.time_s[row]),
+            below_km: settings.below_km,
+        }
+    }
+
+    /// Leaves out the stretches that were cut.
+    pub fn cut(&mut self) {
+        for flaw in self.flaws.iter().filter(|own| own.remedy == Remedy::Cut) {
+            let samples = self.first_hz.iter_mut().zip(&self.pass.time_s);
+            samples
+                .filter(|(_, time)| is_within(flaw.times_s, **time - self.epoch_s))
+                .for_each(|(hz, _)| *hz = f64::NAN);
+        }
+    }
+
+    /// The mended steps, at times from the epoch.
+    fn steps(&self, time_s: &[f64]) -> Pair {
+        let mut sum = Pair::zeros(time_s.len(), true);
+        for (trend, (_, hz, _)) in self.flaws.iter().filter_map(|own| own.trend().zip(own.step)) {
+            let shape: Vec<f64> = time_s.iter().map(|&time| trend.at(time)).collect();
+            sum.add(hz, &Pair::along(&shape, trend.origin.loading(&self.pass.radio), true));
+        }
+        sum
+    }
+
+    pub fn reject(&mut self, timeline: &Timeline, samples: &[usize]) {
+        samples.iter().for_each(|&sample| self.first_hz[timeline.rows[sample]] = f64::NAN);
+    }
+
+    pub fn reject_spikes(&mut self) {
+        for residual_hz in [Some(&self.raw.first_hz[..]), self.second_hz].into_iter().flatten() {
+            let rows = sorted_rows(&[&self.pass.time_s, residual_hz]);
+            for spike in
+                spikes::find(&gather(&self.pass.time_s, &rows), &gather(residual_hz, &rows))
+            {
+                self.first_hz[rows[spike]] = f64::NAN;
+            }
+        }
+    }
+
+    pub fn series(&self) -> Result<(Timeline, Pair)> {
+        let timeline =
+            Timeline::new(self.pass, &self.first_hz, self.second_hz, (self.epoch_s, self.below_km));
+        require!(
+            timeline.len() >= FEWEST_SAMPLES,
+            "the baseline is too short: only {} samples below {} km have a time, a height and a residual, and at least {FEWEST_SAMPLES} are needed",
+            timeline.len(),
+            self.below_km
+        );
+        let mut series = timeline.residuals(self.pass, &self.first_hz, self.second_hz);
+        series.add(-1.0, &self.steps(&timeline.time_s));
+        Ok((timeline, series))
+    }
+
+    /// A second band that was not fitted with the first still gets a polynomial for
+    /// the difference of the bands, if it has enough samples above the ionosphere.
+    pub fn level_second_band(&self, found: &mut Found) -> Result<()> {
+        let Some(second_hz) = self.raw.second_hz.as_deref().filter(|hz| !hz.is_empty()) else {
+            return Ok(());
+        };
+        let timeline = Timeline::new(
+            self.pass,
+            &self.first_hz,
+            Some(second_hz),
+            (self.epoch_s, self.below_km),
+        );
+        let is_high = |&i: &usize| {
+            timeline.is_whole(i) && timeline.altitude_km[i] >= self.pass.planet.ionosphere_top_km
+        };
+        if (0..timeline.len()).filter(is_high).count() >= 4 * FEWEST_SAMPLES {
+            let plasma_hz = timeline.residuals(self.pass, &self.first_hz, Some(second_hz)).plasma;
+            found.coefficients[1] = Polynomial::default()
+                .fit_series(self.pass, &timeline, &plasma_hz, None)?
+                .coefficients;
+        }
+        Ok(())
+    }
+
+    /// Takes the disturbance from every sample that has a time, used or not.
+    pub fn subtract(
+        self,
+        mut baseline: Baseline,
+        found: &Found,
+        (timeline, lines): (&Timeline, &Oscillations),
+        doubts: Vec<Doubt>,
+    ) -> Cleaned {
+        let radio = &self.pass.radio;
+        let time_s: Vec<f64> = self.pass.time_s.iter().map(|time| time - self.epoch_s).collect();
+        let [first, plasma] = found
+            .coefficients
+            .each_ref()
+            .map(|own| time_s.iter().map(|&time| evaluate(own, time)).collect());
+        let mut sum = Pair { first, plasma };
+        sum.add(1.0, &lines.at(&time_s));
+        sum.add(1.0, &self.steps(&time_s));
+        let direction = (timeline.time_s[timeline.len() - 1] - timeline.time_s[0]).signum();
+        let at = |wander: &[f64], time: &f64| {
+            interpolate(&timeline.elapsed_s, wander, direction * (time - timeline.time_s[0]))
+        };
+        sum.add(
+            1.0,
+            &found.wander.map(|wander| time_s.iter().map(|time| at(wander, time)).collect()),
+        );
+
+        let of_second = |first: &[f64], plasma: &[f64]| -> Vec<f64> {
+            let term = |own: &[f64], i: usize| own.get(i).copied().unwrap_or(0.0);
+            let len = if self.raw.second_hz.is_some() { first.len().max(plasma.len()) } else { 0 };
+            (0..len).map(|i| radio.second_hz(term(first, i), term(plasma, i))).collect()
+        };
+        let [first, plasma] = &found.coefficients;
+        baseline.coefficients_hz = [first.clone(), of_second(first, plasma)];
+        let second = of_second(&sum.first, &sum.plasma);
+        let less = |raw: &[f64], subtracted: &[f64]| {
+            raw.iter().zip(subtracted).map(|(raw, own)| raw - own).collect()
+        };
+        let is_spike =
+            |row: usize| self.first_hz[row].is_nan() && !value_at(&self.raw.first_hz, row).is_nan();
+        Cleaned {
+            is_spike: (0..self.first_hz.len()).map(is_spike).collect(),
+            doppler: Doppler {
+                first_hz: less(&self.first_hz, &sum.first),
+                second_hz: self.raw.second_hz.as_deref().map(|raw| less(raw, &second)),
+                baseline: Some(baseline),
+            },
+            subtracted_hz: [sum.first, second],
+            sigma_hz: Vec::new(),
+            doubts,
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! Telling what kind of fault a break in the residuals is, if it is one.
+
+use super::series::Series;
+use super::{Flaw, FlawKind, Remedy, SIGNIFICANT};
+use crate::baseline::survey::Survey;
+use crate::noise::model::{Noise, Origin, mixed};
+use crate::propagation::propagator::Part;
+use crate::timeline::Timeline;
+use occ_physics::doppler::breaks::{Breaks, oscillation};
+
+/// In noise, the sharp undersides of the ionosphere's layers look much like steps, so a step
+/// must stand further out there. The same holds at the edge, with no samples beyond it.
+const SIGNIFICANT_IN_DOUBT: f64 = 7.0;
+/// And somewhat further where the air's own layers show.
+const SIGNIFICANT_IN_AIR: f64 = 5.5;
+/// No air changes its Doppler by this part from one ray to the next. Losing the uplink halves it.
+const IMPOSSIBLE: f64 = 0.25;
+/// A break within this many samples of the lowest is the ordinary junk at the edge of the signal.
+const EDGE: usize = 5;
+/// How many times smoother a calm ionosphere is.
+const CALMER: f64 = 2.5;
+/// Standard errors within which two sizes of a step agree.
+const AGREES: f64 = 3.0;
+/// The strongest few breaks of a series are tried, as the strongest may be a real layer.
+const TRIED: usize = 4;
+
+/// The worst flaw that is left, or none. A step whose band is not known is two: of the plasma,
+/// and of the neutral part.
+pub fn look(survey: &Survey, noise: &Noise) -> Vec<Flaw> {
+    let Some(main) = Series::new(survey, noise, Part::Main).map(Searched::new) else {
+        return Vec::new();
+    };
+    let (timeline, plasma) = (survey.timeline, Series::new(survey, noise, Part::Plasma));
+    // A calm ionosphere shows far smaller steps than a usual one.
+    let plasmas: Vec<Searched> =
+        plasma.into_iter().flat_map(|own| [own.smoother(CALMER), own]).map(Searched::new).collect();
+    let in_plasma = || {
+        plasmas.iter().find_map(|plasma| {
+            let (sample, significance) = plasma
+                .steps()
+                .find(|own| plasma.is_at_edge(own.0) || plasma.is_plain_step(own.0))?;
+            if plasma.is_at_edge(sample) {
+                return Some(vec![plasma.below(FlawKind::Junk, timeline, sample, significance)]);
+            }
+            in_one_band(survey, [&main, plasma], sample, significance)
+        })
+    };
+    let in_main = || {
+        let (sample, flaw) = main.steps().find_map(|(sample, times)| {
+            Some((sample, common_step(timeline, &main, sample, times)?))
+        })?;
+        let shows = |plasma: &&Searched| {
+            let (hz, sigma_hz) = plasma.step_hz(sample);
+            flaw.kind == FlawKind::Step
+                && hz.abs() > AGREES * sigma_hz
+                && plasma.is_plain_step(sample)
+        };
+        let of_band = plasmas
+            .iter()
+            .find(shows)
+            .and_then(|plasma| in_one_band(survey, [&main, plasma], sample, flaw.significance));
+        Some(of_band.unwrap_or(vec![flaw]))
+    };
+    let alone = |flaw: Option<Flaw>| flaw.map(|own| vec![own]);
+    let found = alone(ringing(timeline, &main)).or_else(in_plasma).or_else(in_main);
+    let found = found.or_else(|| {
+        alone(plasmas.last().into_iter().chain([&main]).find_map(|own| own.junk(timeline)))
+    });
+    found.or_else(|| alone(stray(survey, &main.series, &main.breaks))).unwrap_or_default()
+}
+
+/// A series, and what the filter found in it.
+struct Searched {
+    series: Series,
+    breaks: Breaks,
+}
+
+impl Searched {
+    fn new(series: Series) -> Self {
+        Self { breaks: series.breaks(), series }
+    }
+
+    fn is_at_edge(&self, sample: usize) -> bool {
+        self.series.places[sample] < EDGE
+    }
+
+    fn steps(&self) -> impl Iterator<Item = (usize, f64)> {
+        let Series { is_layered, air_hz, samples, .. } = &self.series;
+        let least = |sample: usize| match sample {
+            _ if is_layered[sample] || self.is_at_edge(sample) => SIGNIFICANT_IN_DOUBT,
+            _ if air_hz[sample] > samples[sample].white => SIGNIFICANT_IN_AIR,
+            _ => SIGNIFICANT,
+        };
+        self.breaks.steps(least).into_iter().take(TRIED)
+    }
+
+    /// The lowest samples, from the first that leaves the curve of those above it.
+    fn junk(&self, timeline: &Timeline) -> Option<Flaw> {
+        let times =
+            |sample: usize| self.breaks.surprise[sample].abs() / self.breaks.roughness(sample);
+        let is_junk =
+            |&sample: &usize| self.is_at_edge(sample) && times(sample) > SIGNIFICANT_IN_DOUBT;
+        let first = (0..self.series.places.len()).find(is_junk)?;
+        Some(self.below(FlawKind::Junk, timeline, first, times(first)))
+    }
+
+    /// The size of a step at a sample, and its error.
+    fn step_hz(&self, sample: usize) -> (f64, f64) {
+        (self.breaks.step[sample], self.breaks.step_sigma[sample] * self.breaks.roughness(sample))
+    }
+
+    /// Whether a step explains what surprised the filter there. A sharp layer leaves as much behind.
+    fn is_plain_step(&self, sample: usize) -> bool {
+        const REACH: usize = 8;
+        let after = self.series.breaks_without(sample, self.breaks.step[sample]);
+        let near = sample.saturating_sub(REACH)..(sample + REACH).min(self.series.samples.len());
+        let excess = |own: &Breaks| {
+            own.surprise[near.clone()].iter().map(|own| own * own - 1.0).sum::<f64>()
+        };
+        excess(&after) < (0.25 * excess(&self.breaks)).max(1.5 * near.len() as f64)
+    }
+
+    /// A flaw from a sample down to the ground.
+    fn below(&self, kind: FlawKind, timeline: &Timeline, sample: usize, significance: f64) -> Flaw {
+        Flaw::new(kind, timeline, 0..=self.series.places[sample], significance)
+    }
+}
+
+/// A step in the difference of the bands. Which band has it shows in the neutral part.
+fn in_one_band(
+    survey: &Survey,
+    [main, plasma]: [&Searched; 2],
+    sample: usize,
+    significance: f64,
+) -> Option<Vec<Flaw>> {
+    let (timeline, radio) = (survey.timeline, &survey.pass.radio);
+    let ((hz, sigma_hz), (neutral_hz, neutral_sigma_hz)) =
+        (plasma.step_hz(sample), main.step_hz(sample));
+    let step = |origin: Origin, hz: f64, sigma_hz: f64| Flaw {
+        step: Some((origin, hz, sigma_hz.abs())),
+        ..plasma.below(FlawKind::Step, timeline, sample, significance)
+    };
+    let ratio = |origin: Origin| {
+        let loading = origin.loading(radio);
+        mixed(loading, [1.0, -radio.plasma_weight()]) / loading[1]
+    };
+    let agrees = |origin: &Origin| {
+        (neutral_hz - ratio(*origin) * hz).abs()
+            < AGREES * neutral_sigma_hz.hypot(ratio(*origin) * sigma_hz)
+    };
+    let bands: Vec<Origin> = [Origin::First, Origin::Second].into_iter().filter(agrees).collect();
+    let is_in_neutral = neutral_hz.abs() > AGREES * neutral_sigma_hz;
+    match bands[..] {
+        // Electrons, such as those at a layer's edge, leave the neutral part as it is.
+        [] if !is_in_neutral => None,
+        // The neutral part cannot say whether this is such an edge.
+        _ if !is_in_neutral => Some(vec![Flaw { kind: FlawKind::Jump, remedy: Remedy::Left, ..step(Origin::Plasma, hz, sigma_hz) }]),
+        [band] => {
+            // Each series has measured it.
+            let weights = [sigma_hz.powi(-2), (ratio(band) / neutral_sigma_hz).powi(2)];
+            let (total, per_hz) = (weights[0] + weights[1], band.loading(radio)[1]);
+            let mean_hz = (weights[0] * hz + weights[1] * neutral_hz / ratio(band)) / total;
+            Some(vec![step(band, mean_hz / per_hz, total.sqrt().recip() / per_hz)])
+        }
+        _ => {
+            let kept = if bands.is_empty() {
+                1.0
+            } else {
+                1.0 / (1.0 + (neutral_sigma_hz / (ratio(Origin::First) * hz)).powi(2))
+            };
+            Some(vec![
+                step(Origin::Plasma, hz, sigma_hz),
+                step(Origin::Common, neutral_hz * kept, neutral_sigma_hz * kept.sqrt()),
+            ])
+        }
+    }
+}
+
+fn common_step(
+    timeline: &Timeline,
+    main: &Searched,
+    sample: usize,
+    significance: f64,
+) -> Option<Flaw> {
+    if main.is_at_edge(sample) {
+        return Some(main.below(FlawKind::Junk, timeline, sample, significance));
+    }
+    let (is_dense, (hz, sigma_hz)) = (main.series.is_in_dense_air(sample), main.step_hz(sample));
+    // In thinner air too, an egress whose step is a part of its signal has had no uplink.
+    let air_hz = main.series.air_hz[sample];
+    let is_part = is_egress(timeline) && hz.abs() < 2.0 * air_hz;
+    if (is_dense || is_part) && hz.abs() - 2.0 * sigma_hz > IMPOSSIBLE * air_hz {
+        // The count before may hold part of it.
+        return Some(main.below(FlawKind::Unlocked, timeline, sample - 1, significance));
+    }
+    let kind = if is_dense { FlawKind::Jump } else { FlawKind::Step };
+    let flaw = Flaw {
+        step: Some((Origin::Common, hz, sigma_hz)),
+        ..main.below(kind, timeline, sample, significance)
+    };
+    (main.is_plain_step(sample) && (!is_dense || significance > SIGNIFICANT_IN_DOUBT))
+        .then_some(flaw)
+}
+
+fn is_egress(timeline: &Timeline) -> bool {
+    timeline.time_s[0] < timeline.time_s[timeline.len() - 1]
+}
+
+/// The start of an egress, where it oscillates at one period and dies away, as a loop does when it
+/// locks. Waves in the air have many lengths, and grow with height.
+fn ringing(timeline: &Timeline, main: &Searched) -> Option<Flaw> {
+    const SPAN: usize = 12;
+    const PURE: f64 = 0.9;
+    const STRONG: f64 = 3.0;
+    /// A smaller part of the air's Doppler is worth under a kelvin.
+    const LEAST_SHARE: f64 = 0.01;
+    let Searched { series, breaks } = main;
+    let dense = (0..series.samples.len())
+        .rev()
+        .take_while(|&i| is_egress(timeline) && series.is_in_dense_air(i));
+    let (shares, surprises): (Vec<f64>, Vec<f64>) =
+        dense.map(|i| (breaks.miss[i] / series.air_hz[i], breaks.surprise[i])).unzip();
+    let rms =
+        |own: &[f64]| (own.iter().map(|own| own * own).sum::<f64>() / own.len() as f64).sqrt();
+    let found =
+        oscillation(shares.get(..SPAN)?).filter(|own| own.explained > PURE && own.kept < 1.02 && own.period < SPAN as f64)?;
+    let strength = Some(rms(&surprises[..SPAN / 2])).filter(|&own| own > STRONG && rms(&shares[..SPAN / 2]) > LEAST_SHARE)?;
+    // It is cut until it surprises no more than the air does.
+    let seen = surprises
+        .windows(SPAN / 2)
+        .position(|own| rms(own) < STRONG / 2.0)
+        .unwrap_or(surprises.len() - 1);
+    let foreseen = if found.kept < 1.0 {
+        (strength.ln() / -found.kept.ln()) as usize + SPAN / 4
+    } else {
+        seen
+    };
+    Some(main.below(
+        FlawKind::Unlocked,
+        timeline,
+        series.places.len() - 1 - seen.min(foreseen),
+        strength,
+    ))
+}
+
+/// Where the series should hold nothing but noise: with two bands, all the way down to the air.
+fn stray(survey: &Survey, series: &Series, breaks: &Breaks) -> Option<Flaw> {
+    let (timeline, planet) = (survey.timeline, &survey.pass.planet);
+    let above = |km: f64| {
+        series.places.partition_point(|&i| timeline.altitude_km[i] > km + survey.shift_km)
+    };
+    // Higher up, the neutral part is not used, and the noise's own fit allows for what is there.
+    let (high, low) = (above(planet.ionosphere_top_km), above(planet.towards_ionosphere_km(0.85)));
+    let (stretch, significance) =
+        breaks.strongest_lean(SIGNIFICANT, high..low).filter(|_| timeline.is_split())?;
+    let places = series.places[stretch.end - 1]..=series.places[stretch.start];
+    Some(Flaw::new(FlawKind::Stray, timeline, places, significance))
+}

@@ -1,0 +1,148 @@
+//! A pass's neutral part and its plasma, as series in which to look for breaks.
+
+use crate::baseline::anchors::{LEAK, air_hz};
+use crate::baseline::survey::Survey;
+use crate::noise::model::{Colour, Noise, mixed};
+use crate::propagation::propagator::Part;
+use occ_physics::doppler::breaks::{self, Breaks, Sample, SlowNoise};
+use occ_physics::ionosphere::density_per_refractivity;
+
+/// The signal is taken to be smooth over this distance. Where it is rougher, the samples show that.
+const SMOOTH_KM: f64 = 11.0;
+/// How far the air's Doppler may be from the usual, as a part of it.
+const AIR_SPREAD: f64 = 0.7;
+/// A layer of this many electrons per m³ may lie anywhere below the ionosphere's top, by night too.
+/// It bends a ray by its refractivity times about √(2πr / H).
+const LAYER_M3: f64 = 1e10;
+const LAYER_BENDING: f64 = 50.0;
+/// A smaller break than this gives does no harm.
+const LEAST_NOISE_HZ: f64 = 2e-4;
+/// The curvature of a poor orbit, and the time over which it keeps its sign.
+const CURVATURE_HZ_S2: f64 = 1e-7;
+const CURVATURE_S: f64 = 300.0;
+
+/// The samples that have the series, from the top down.
+#[derive(Clone)]
+pub struct Series {
+    /// Each one's place on the timeline.
+    pub places: Vec<usize>,
+    pub samples: Vec<Sample>,
+    /// The size of the usual air's Doppler at each.
+    pub air_hz: Vec<f64>,
+    /// Whether each holds the ionosphere's layers.
+    pub is_layered: Vec<bool>,
+    slow: SlowNoise,
+}
+
+impl Series {
+    /// `None` unless the pass has this part, and rays through known air.
+    pub fn new(survey: &Survey, noise: &Noise, part: Part) -> Option<Self> {
+        let (pass, timeline, rays) = (survey.pass, survey.timeline, survey.rays.as_ref()?);
+        let (is_split, weight) = (timeline.is_split(), pass.radio.plasma_weight());
+        // The series' mixture of the first band and the plasma, and how much of the plasma it holds.
+        let (mix, of_plasma) = match part {
+            Part::Main if is_split => ([1.0, -weight], 10.0 * LEAK * weight),
+            Part::Main => ([1.0, 0.0], weight),
+            Part::Plasma => is_split.then_some(([0.0, 1.0], 1.0))?,
+        };
+        let air_hz: Vec<f64> = air_hz(survey)?.iter().map(|hz| hz * mix[0]).collect();
+        let mut altitude_km = timeline.altitude_km.clone();
+        rays.samples.iter().zip(rays.altitude_km(pass)).for_each(|(&i, km)| altitude_km[i] = km);
+        let mut values = survey.without_leak();
+        values.add(-1.0, &survey.sketch.rough);
+        let layer_hz = LAYER_BENDING * LAYER_M3 * survey.sketch.usual_km_s
+            / (density_per_refractivity(pass.radio.frequency_hz) * pass.radio.km_s_per_hz());
+        // It fades above the layers and below them, and smoothly, or that would look like a break.
+        let plasma_hz = |i: usize| {
+            let share = pass
+                .planet
+                .topside_share(altitude_km[i] - survey.shift_km - pass.planet.topside_scale_km);
+            let below = (pass.planet.towards_ionosphere_km(1.25) + survey.shift_km
+                - altitude_km[i])
+                / pass.planet.topside_scale_km;
+            let peak_hz = survey.sketch.peak_hz / (1.0 + 2.0 * below.max(0.0).powi(3));
+            of_plasma * peak_hz.hypot(layer_hz) * (3.0 * share).tanh()
+        };
+
+        let variance = |colour: Colour| -> f64 {
+            let own = noise.components.iter().filter(|own| own.colour == colour);
+            own.map(|own| (own.sigma_hz * mixed(own.origin.loading(&pass.radio), mix)).powi(2))
+                .sum()
+        };
+        let white_hz = variance(Colour::Frequency).sqrt().max(LEAST_NOISE_HZ);
+        let phase_hz = variance(Colour::Phase).sqrt();
+        let places: Vec<usize> =
+            (0..timeline.len()).rev().filter(|&i| timeline.is_whole(i)).collect();
+        let layers_km = pass.planet.towards_ionosphere_km(1.1)..pass.planet.ionosphere_top_km;
+        let holds_plasma = part == Part::Plasma || !is_split;
+        let is_layered =
+            |i: usize| holds_plasma && layers_km.contains(&(altitude_km[i] - survey.shift_km));
+        let sample = |(k, &i): (usize, &usize)| {
+            let (before, counts) =
+                (places[k.saturating_sub(1)], noise.count_s / timeline.count_s[i]);
+            Sample {
+                value: mixed([values.first[i], values.plasma.get(i).copied().unwrap_or(0.0)], mix)
+                    - air_hz[i],
+                step_s: timeline.elapsed_s[before] - timeline.elapsed_s[i],
+                moved: (altitude_km[before] - altitude_km[i]).abs() / SMOOTH_KM,
+                signal: (AIR_SPREAD * air_hz[i]).hypot(plasma_hz(i)),
+                white: white_hz * counts.sqrt(),
+                phase: phase_hz * counts,
+            }
+        };
+        Some(Self {
+            samples: places.iter().enumerate().map(sample).collect(),
+            air_hz: places.iter().map(|&i| air_hz[i].abs()).collect(),
+            is_layered: places.iter().map(|&i| is_layered(i)).collect(),
+            slow: slow_noise(survey, noise, mix),
+            places,
+        })
+    }
+
+    /// The same series, for a signal that is this many times smoother.
+    pub fn smoother(&self, times: f64) -> Self {
+        let mut series = self.clone();
+        series.samples.iter_mut().for_each(|own| own.moved /= times);
+        series
+    }
+
+    pub fn breaks(&self) -> Breaks {
+        breaks::find(&self.samples, &self.slow)
+    }
+
+    /// The same, with a step taken out from a sample on.
+    pub fn breaks_without(&self, first: usize, step_hz: f64) -> Breaks {
+        let mut samples = self.samples.clone();
+        samples[first..].iter_mut().for_each(|own| own.value -= step_hz);
+        breaks::find(&samples, &self.slow)
+    }
+
+    /// Whether the air's own waves outweigh the noise at a sample, and so could pass for a step.
+    pub fn is_in_dense_air(&self, sample: usize) -> bool {
+        const TIMES_THE_NOISE: f64 = 20.0;
+        const LEAST_HZ: f64 = 0.05;
+        let Sample { white, phase, .. } = self.samples[sample];
+        self.air_hz[sample] > (TIMES_THE_NOISE * white.hypot(phase)).max(LEAST_HZ)
+    }
+}
+
+/// The red components, gathered into a brief one, a long one and a random walk.
+fn slow_noise(survey: &Survey, noise: &Noise, mix: [f64; 2]) -> SlowNoise {
+    const LONGEST_S: [f64; 2] = [10.0, 100.0];
+    let mut slow =
+        SlowNoise { bending: CURVATURE_HZ_S2.powi(2) * CURVATURE_S, ..SlowNoise::default() };
+    for component in &noise.components {
+        let Colour::Red { time_s } = component.colour else { continue };
+        let variance =
+            (component.sigma_hz * mixed(component.origin.loading(&survey.pass.radio), mix)).powi(2);
+        match LONGEST_S.iter().position(|&longest| time_s <= longest) {
+            Some(own) if variance > 0.0 => {
+                let (sum, memory_s) = slow.red[own];
+                slow.red[own] =
+                    (sum + variance, (sum * memory_s + variance * time_s) / (sum + variance));
+            }
+            _ => slow.walk += 2.0 * variance / time_s,
+        }
+    }
+    slow
+}
