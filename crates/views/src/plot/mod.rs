@@ -51,7 +51,6 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
         };
         settings.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
     };
-<<<<<<< HEAD
     ensure!(
         panels.iter().any(shows_data),
         "nothing to draw: no sample has both a value that these axes can show and a time or height{}",
@@ -59,9 +58,7 @@ pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
             " from {low} to {high} km; change --heights-km"
         ))
     );
-=======
     settings.limits.iter().try_for_each(|limit| limit.apply(&mut panels))?;
->>>>>>> d5486c3 (Screen the residuals for faults, and grade every pass)
     let mut page = subject.page(panels);
     page.title = settings.title.clone().unwrap_or_else(|| subject.title());
     page.subtitle = subject.subtitle();
