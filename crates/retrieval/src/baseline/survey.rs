@@ -98,7 +98,8 @@ impl Sketch {
         for series in self.signal.series().filter(|_| !self.quiet.is_empty()) {
             let (is_used, _) = without_outliers(&time_s, &gather(series, &self.quiet), degree)?;
             // A long run at the lower end is one side of a step, which can be mended.
-            let lowest = Some(is_used.iter().take_while(|&&used| !used).count()).filter(|&run| run > 3);
+            let lowest =
+                Some(is_used.iter().take_while(|&&used| !used).count()).filter(|&run| run > 3);
             let judged = self.quiet.iter().zip(is_used).skip(lowest.unwrap_or(0));
             outliers.extend(judged.filter(|(_, used)| !used).map(|(&i, _)| i));
         }

@@ -150,7 +150,8 @@ pub fn bend(pass: &Pass, doppler: &Doppler, settings: &BendSettings) -> Result<B
         main: sigma(&noise_hz[0], 1.0),
         plasma: second_hz.map(|_| sigma(&noise_hz[1], pass.radio.link.legs())),
     };
-    let one_band_below_km = second_hz.and_then(|hz| loss_km(pass, &rays, hz));
+    let one_band_below_km =
+        second_hz.and(doppler.second_hz.as_deref()).and_then(|hz| loss_km(pass, &rays, hz));
     let tracing = Tracing {
         plasma_resolution_km,
         one_band_below_km,
@@ -172,7 +173,10 @@ fn loss_km(pass: &Pass, rays: &Rays, second_hz: &[f64]) -> Option<f64> {
     /// Over less than this, the plasma hardly changes, and is carried on.
     const LEAST_KM: f64 = 3.0;
     let km = rays.impact_km[rays.rows.iter().position(|&row| !second_hz[row].is_nan())?];
-    (km > rays.impact_km[0] + LEAST_KM).then_some(km - pass.planet.radius_km)
+    // One band cannot do without the ionosphere above the highest ray.
+    let is_inside =
+        pass.planet.is_inside_ionosphere(rays.impact_km.last()? - pass.planet.radius_km);
+    (km > rays.impact_km[0] + LEAST_KM && !is_inside).then_some(km - pass.planet.radius_km)
 }
 
 /// The rays on their `len` samples, with impact parameters from the centre of mass. The

@@ -118,13 +118,22 @@ pub fn lapse_rate(planet: &Planet, known: &Known) -> Option<Reason> {
 /// rays, or far too much in high ones.
 pub fn amount(planet: &Planet, refractivity: &Known, temperature: &Known) -> Option<Reason> {
     const OF_USUAL: [f64; 2] = [0.05, 100.0];
-    let (km, own, sigma) = (*refractivity.altitude_km.first()?, refractivity.values[0], refractivity.sigmas[0]);
+    let (km, own, sigma) =
+        (*refractivity.altitude_km.first()?, refractivity.values[0], refractivity.sigmas[0]);
     let usual = UsualAir::new(planet)?.refractivity(km);
-    let is_missing = km < planet.towards_ionosphere_km(0.35) && own + BEYOND * sigma < OF_USUAL[0] * usual;
-    let is_excess = km < planet.neutral_top_km && sigma > 0.0 && own - 2.0 * BEYOND * sigma > OF_USUAL[1] * usual;
-    let (code, what) = if is_missing { ("no_air", "next to no air, or less than none") } else { ("odd_pressure", "far too much air") };
+    let is_missing =
+        km < planet.towards_ionosphere_km(0.35) && own + BEYOND * sigma < OF_USUAL[0] * usual;
+    let is_excess = km < planet.neutral_top_km
+        && sigma > 0.0
+        && own - 2.0 * BEYOND * sigma > OF_USUAL[1] * usual;
+    let (code, what) = if is_missing {
+        ("no_air", "next to no air, or less than none")
+    } else {
+        ("odd_pressure", "far too much air")
+    };
     let message = format!(
         "the rays reach {km:.1} km, and find {what}; check the sign of the residuals, the time tags and the kernels"
     );
-    ((is_missing || is_excess) && (own < 0.0 || temperature.values.is_empty())).then(|| Reason::new(code, Grade::Bad, message))
+    ((is_missing || is_excess) && (own < 0.0 || temperature.values.is_empty()))
+        .then(|| Reason::new(code, Grade::Bad, message))
 }

@@ -135,11 +135,17 @@ impl Flaw {
 /// The flaws so far, with fresh ones. Steps close to each other in the atmosphere are the flanks of
 /// one smooth disturbance, which no steps can mend.
 pub fn joined(mut flaws: Vec<Flaw>, fresh: Vec<Flaw>, planet: &Planet) -> Vec<Flaw> {
-    let is_step = |own: &Flaw| own.kind == FlawKind::Step && own.altitudes_km[1] < planet.ionosphere_top_km;
-    let Some(new) = fresh.first().filter(|own| is_step(own)) else { return [flaws, fresh].concat() };
-    let is_near = |own: &Flaw| is_step(own) && (own.altitudes_km[1] - new.altitudes_km[1]).abs() < planet.topside_scale_km;
+    let is_step =
+        |own: &Flaw| own.kind == FlawKind::Step && own.altitudes_km[1] < planet.ionosphere_top_km;
+    let Some(new) = fresh.first().filter(|own| is_step(own)) else {
+        return [flaws, fresh].concat();
+    };
+    let is_near = |own: &Flaw| {
+        is_step(own) && (own.altitudes_km[1] - new.altitudes_km[1]).abs() < planet.topside_scale_km
+    };
     let Some(old) = flaws.iter().find(|own| is_near(own)) else { return [flaws, fresh].concat() };
-    let [low, high] = if old.altitudes_km[1] < new.altitudes_km[1] { [old, new] } else { [new, old] };
+    let [low, high] =
+        if old.altitudes_km[1] < new.altitudes_km[1] { [old, new] } else { [new, old] };
     let stray = Flaw {
         kind: FlawKind::Stray,
         altitudes_km: [low.altitudes_km[1], high.altitudes_km[1]],

@@ -154,7 +154,11 @@ fn in_one_band(
         // Electrons, such as those at a layer's edge, leave the neutral part as it is.
         [] if !is_in_neutral => None,
         // The neutral part cannot say whether this is such an edge.
-        _ if !is_in_neutral => Some(vec![Flaw { kind: FlawKind::Jump, remedy: Remedy::Left, ..step(Origin::Plasma, hz, sigma_hz) }]),
+        _ if !is_in_neutral => Some(vec![Flaw {
+            kind: FlawKind::Jump,
+            remedy: Remedy::Left,
+            ..step(Origin::Plasma, hz, sigma_hz)
+        }]),
         [band] => {
             // Each series has measured it.
             let weights = [sigma_hz.powi(-2), (ratio(band) / neutral_sigma_hz).powi(2)];
@@ -222,9 +226,10 @@ fn ringing(timeline: &Timeline, main: &Searched) -> Option<Flaw> {
         dense.map(|i| (breaks.miss[i] / series.air_hz[i], breaks.surprise[i])).unzip();
     let rms =
         |own: &[f64]| (own.iter().map(|own| own * own).sum::<f64>() / own.len() as f64).sqrt();
-    let found =
-        oscillation(shares.get(..SPAN)?).filter(|own| own.explained > PURE && own.kept < 1.02 && own.period < SPAN as f64)?;
-    let strength = Some(rms(&surprises[..SPAN / 2])).filter(|&own| own > STRONG && rms(&shares[..SPAN / 2]) > LEAST_SHARE)?;
+    let found = oscillation(shares.get(..SPAN)?)
+        .filter(|own| own.explained > PURE && own.kept < 1.02 && own.period < SPAN as f64)?;
+    let strength = Some(rms(&surprises[..SPAN / 2]))
+        .filter(|&own| own > STRONG && rms(&shares[..SPAN / 2]) > LEAST_SHARE)?;
     // It is cut until it surprises no more than the air does.
     let seen = surprises
         .windows(SPAN / 2)
