@@ -49,7 +49,8 @@ pub fn pressure(pass: &Pass, pressure: &Known, temperature: &Known) -> Option<Re
     const AT_THE_GROUND: f64 = 0.4;
     /// Air that is this part colder or warmer changes it by as much again in each scale height.
     const WARMTH: f64 = 0.3;
-    const BAD: f64 = 2.5;
+    /// A pressure this many times further off is bad.
+    const BAD: f64 = 3.0;
     let (planet, km, pa) =
         (&pass.planet, *pressure.altitude_km.first()?, *pressure.values.first()?);
     let (air, scale_km) =
@@ -64,7 +65,7 @@ pub fn pressure(pass: &Pass, pressure: &Known, temperature: &Known) -> Option<Re
             * planet.climate_k(&[usual_km])[0]
     });
     let ratio = pa / pa.clamp(least_pa.min(most_pa), most_pa.max(least_pa));
-    let grade = if ratio.ln().abs() > BAD * allowed { Grade::Bad } else { Grade::Doubtful };
+    let grade = if ratio.ln().abs() > BAD.ln() + allowed { Grade::Bad } else { Grade::Doubtful };
     let message = format!(
         "the pressure at {km:.1} km is {ratio:.2} times the usual; check the time tags, the kernels and the kind of link"
     );

@@ -2,6 +2,7 @@
 
 use super::{Grade, Known, Reason};
 use crate::baseline::model::AnchorKind;
+use crate::baseline::process::CONTRADICTED;
 use crate::measurement::Measurement;
 use crate::planet::Planet;
 
@@ -35,6 +36,19 @@ pub fn negative(planet: &Planet, known: &Known) -> Option<Reason> {
     let grade = if times < -GROSS { Grade::Bad } else { Grade::Doubtful };
     let reason = Reason::new("negative_electrons", grade, message).mimicking([true, true]);
     Some(reason.spoiling_electrons_below(known.altitude_km[low().last()?.0]))
+}
+
+/// With one band, an anchor below the ionosphere that finds fewer than no electrons.
+pub fn below_ionosphere(measurement: &Measurement) -> Option<Reason> {
+    let mut anchors =
+        measurement.doppler.baseline.iter().flat_map(|own| own.anchors.iter().flatten());
+    let [low, high] = anchors
+        .find(|own| own.kind == AnchorKind::BelowIonosphere && own.departure < -CONTRADICTED)?
+        .altitudes_km;
+    let message = format!(
+        "the rays at {low:.0}-{high:.0} km are bent by far more air than can be there; check the time tags, and look for a step"
+    );
+    Some(Reason::new("stray_bending", Grade::Doubtful, message).spoiling_air_below(f64::MAX))
 }
 
 /// Dense air holds no free electrons, so bands that find some at the bottom disagree.

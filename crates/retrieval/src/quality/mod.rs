@@ -130,6 +130,7 @@ pub fn quality(
     }
     reasons.extend(air::amount(planet, &refractivity, &temperature));
     reasons.extend(electrons::negative(planet, &electrons));
+    reasons.extend(electrons::below_ionosphere(measurement));
     reasons.extend(electrons::in_dense_air(measurement, &electrons));
     reasons.extend(electrons::in_one_band(planet, &refractivity, &electrons));
     reasons.extend(electrons::second_band_lost(measurement));

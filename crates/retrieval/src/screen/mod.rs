@@ -134,7 +134,16 @@ impl Flaw {
 
 /// The flaws so far, with fresh ones. Steps close to each other in the atmosphere are the flanks of
 /// one smooth disturbance, which no steps can mend.
-pub fn joined(mut flaws: Vec<Flaw>, fresh: Vec<Flaw>, planet: &Planet) -> Vec<Flaw> {
+pub fn joined(mut flaws: Vec<Flaw>, mut fresh: Vec<Flaw>, planet: &Planet) -> Vec<Flaw> {
+    // Junk that is found a third time is no ordinary edge.
+    if flaws.iter().filter(|own| own.kind == FlawKind::Junk).count() >= 2
+        && flaws.iter().all(|own| own.kind != FlawKind::Unlocked)
+    {
+        fresh
+            .iter_mut()
+            .filter(|own| own.kind == FlawKind::Junk)
+            .for_each(|own| own.kind = FlawKind::Unlocked);
+    }
     let is_step =
         |own: &Flaw| own.kind == FlawKind::Step && own.altitudes_km[1] < planet.ionosphere_top_km;
     let Some(new) = fresh.first().filter(|own| is_step(own)) else {

@@ -219,6 +219,7 @@ fn ringing(timeline: &Timeline, main: &Searched) -> Option<Flaw> {
     /// A smaller part of the air's Doppler is worth under a kelvin.
     const LEAST_SHARE: f64 = 0.01;
     let Searched { series, breaks } = main;
+    main.is_at_edge(series.places.len().checked_sub(1)?).then_some(())?;
     let dense = (0..series.samples.len())
         .rev()
         .take_while(|&i| is_egress(timeline) && series.is_in_dense_air(i));

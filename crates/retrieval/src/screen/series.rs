@@ -4,8 +4,10 @@ use crate::baseline::anchors::{LEAK, air_hz};
 use crate::baseline::survey::Survey;
 use crate::noise::model::{Colour, Noise, mixed};
 use crate::propagation::propagator::Part;
+use crate::usual_air::UsualAir;
 use occ_physics::doppler::breaks::{self, Breaks, Sample, SlowNoise};
 use occ_physics::ionosphere::density_per_refractivity;
+use occ_physics::rays::Path;
 
 /// The signal is taken to be smooth over this distance. Where it is rougher, the samples show that.
 const SMOOTH_KM: f64 = 11.0;
@@ -71,8 +73,9 @@ impl Series {
         };
         let white_hz = variance(Colour::Frequency).sqrt().max(LEAST_NOISE_HZ);
         let phase_hz = variance(Colour::Phase).sqrt();
-        let places: Vec<usize> =
-            (0..timeline.len()).rev().filter(|&i| timeline.is_whole(i)).collect();
+        let is_open = |&i: &usize| !is_strongly_bent(survey, i);
+        let from_top = (0..timeline.len()).rev().take_while(is_open);
+        let places: Vec<usize> = from_top.filter(|&i| timeline.is_whole(i)).collect();
         let layers_km = pass.planet.towards_ionosphere_km(1.1)..pass.planet.ionosphere_top_km;
         let holds_plasma = part == Part::Plasma || !is_split;
         let is_layered =
@@ -124,6 +127,16 @@ impl Series {
         let Sample { white, phase, .. } = self.samples[sample];
         self.air_hz[sample] > (TIMES_THE_NOISE * white.hypot(phase)).max(LEAST_HZ)
     }
+}
+
+/// Whether the usual air would lift a sample's ray by a scale height, as it does low on Venus and
+/// Earth. The geometry then sets the Doppler, and the air's finest layers are magnified.
+fn is_strongly_bent(survey: &Survey, sample: usize) -> bool {
+    let (planet, km) = (&survey.pass.planet, survey.timeline.altitude_km[sample]);
+    let lift_km = |(air, path): (&UsualAir, Path)| air.bending_rad(km) * path.down.lever_km();
+    let both = survey.air.as_ref().zip(survey.pass.path(survey.timeline.rows[sample]));
+    km < planet.ionosphere_base_km
+        && both.map(lift_km) > Some(planet.scale_height_km(planet.top_temperatures_k[1]))
 }
 
 /// The red components, gathered into a brief one, a long one and a random walk.
