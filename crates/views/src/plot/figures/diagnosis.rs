@@ -47,8 +47,11 @@ fn raw(subject: &Subject, title: &str, field: &str, baseline: &str) -> Result<Pa
             sketch.band(pass, fit, sigmas, colour);
             sketch.panel.explain("±1σ", colour, Style::Shade);
         }
-        sketch.line(pass, fit, colour, Style::Solid);
-        sketch.panel.explain("baseline", colour, Style::Solid);
+        // Steady oscillations are part of it, and would hide the samples.
+        let has_lines = pass.treatment.noise.as_ref().is_some_and(|own| !own.lines.is_empty());
+        let style = if has_lines { Style::Thin } else { Style::Solid };
+        sketch.line(pass, fit, colour, style);
+        sketch.panel.explain("baseline", colour, style);
         sketch.rings(pass, raw, coordinate::UNUSED, 0.0, "left out");
         let misses = raw.iter().zip(fit).map(|(raw, fit)| (raw - fit).abs());
         let reach = REACH * median(misses.filter(|hz| !hz.is_nan()));
