@@ -113,7 +113,7 @@ def xarray_decodes_cf_metadata(bench: Bench) -> None:
 
 
 def netcdf_follows_cf(bench: Bench) -> None:
-    """Finished passes, one with no profile yet, and imported ones, with no fault of any priority."""
+    """Finished passes, one with no profile yet, and imported ones have no fault at all."""
     paths = [bench.scratch / "finished.nc", bench.scratch / "chosen.nc"]
     bench.export("-o", paths[0])
     bench.export("-o", paths[1], "--fields", "pressure_pa,temperature_k")
