@@ -65,7 +65,7 @@ impl Sun {
     }
 
     fn new(pass: &Pass, fan: &Fan, fit: Fit, rad_per_m3: f64) -> Self {
-        let mut bending = fan.false_bending(&fit.layers, fit.size_error);
+        let mut bending = fan.false_bending(&fit.layers, &fit.doubts);
         if pass.planet.figure.is_some_and(|own| own.no_sun) {
             let nil = vec![0.0; bending.bending_m3.len()];
             bending.errors_m3.push(std::mem::replace(&mut bending.bending_m3, nil));

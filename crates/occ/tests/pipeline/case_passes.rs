@@ -39,3 +39,19 @@ fn the_report_shows_what_a_sphere_makes_of_a_quiet_sunlit_pass() {
     let [sphere_k, ours_k] = [sphere, ours].map(|row| row[5].parse::<f64>().unwrap());
     assert!((12.0..40.0).contains(&sphere_k) && ours_k.abs() < 2.0, "{rows:?}");
 }
+
+#[test]
+fn one_passs_masks_reach_both_methods_and_no_other_pass() {
+    let counts = text(
+        r#"printf '%s\n' 'simulate --top-km 600' 'pass 1' 'pass 2' 'for 2 baseline --mask-km 30:36' \
+            'for 2 baseline --mask-km 150:156' > my.case
+        occ-case my.case >&2; cd out/my/passes
+        jq '[.samples[] | select(.masked)] | length' 1/uncert.ndjson 2/uncert.ndjson 2/classic.ndjson"#,
+    );
+    let counts: Vec<u32> = counts.lines().map(|count| count.parse().unwrap()).collect();
+    // The rays are some 1.2 km apart.
+    assert!(
+        counts[0] == 0 && (8..=13).contains(&counts[1]) && counts[2] == counts[1],
+        "{counts:?}"
+    );
+}

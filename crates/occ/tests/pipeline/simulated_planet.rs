@@ -8,6 +8,9 @@ const OBLATE: &str = "occ-simulate --shape oblate --noise-free";
 /// The places and times of the reference volumes SIM-SUNLIT and SIM-DUSK, and the latter's layer.
 const SUNLIT: &str = "--lon 290.4961 --lat -0.7496 --date 2011-06-11T05:01:54.7";
 const DUSK: &str = "--lon 210.9134 --lat -61.0581 --date 2015-02-23T04:27:59.9 --layer-m3 4e9";
+/// That volume has no night side.
+const DUSK_ORBIT: &str =
+    "-k $S/SIM-DUSK/kernels.tm --date 2015-02-23T04:28 --layer-m3 4e9 --night-m3 0";
 /// The Sun is 129° from the zenith, about as far as it gets on the limb seen from Earth.
 const NIGHT: &str = "--lon 0 --lat 0 --date 2012-06-01T12:00";
 const MARS_KM: f64 = 3389.5;
@@ -95,7 +98,9 @@ fn flattened_air_is_retrieved_at_any_latitude_drift_and_speed() {
 
 #[test]
 fn layers_that_are_not_chapmans_leave_no_false_electrons() {
-    for (name, place) in [("SUNLIT", SUNLIT), ("DUSK", DUSK)] {
+    // The invented orbit drifts towards the day at dusk, and the reference volume's towards the night.
+    let darker = shared().map(|_| ("SIM-DUSK's orbit", DUSK_ORBIT));
+    for (name, place) in [("SUNLIT", SUNLIT), ("DUSK", DUSK)].into_iter().chain(darker) {
         for layers in odd_layers() {
             let pass = retrieved(&format!("{place} {layers}"));
             let check = Check::simulated(&pass);
@@ -118,6 +123,23 @@ fn layers_that_are_not_chapmans_do_not_mislead_one_band() {
         println!("{layers}: {kelvin:.2} K ({score:.2}σ)");
         assert!(kelvin < 6.0 && score < 2.0, "{layers}");
     }
+}
+
+/// Near conjunction the rays run straight across the terminator, and a sphere misses by half the peak.
+#[test]
+fn just_past_the_terminator_the_errors_cover_what_is_left() {
+    let places = ["-10 --lon 30", "35 --lon 300", "-45 --lon 120", "20 --lon 210"];
+    let mut darkest_deg = 0f64;
+    for (place, layers) in places.into_iter().zip(odd_layers()) {
+        let pass = retrieved(&format!("--date 2013-097T00:00 --lat {place} {layers} --top-km 700"));
+        let (check, sza_deg) = (Check::simulated(&pass), number(&pass, "location/sza_deg"));
+        let percent = check.electrons_percent();
+        let [low, high] = [[40.0, 75.0], [100.0, 300.0]].map(|km| sigmas(&check, ELECTRONS, km));
+        println!("{sza_deg:.1}° {layers}: {low:.2}σ below, {percent:.1} % ({high:.2}σ) above");
+        assert!(percent < 15.0 && low < 2.0 && high < 2.0, "{place}");
+        darkest_deg = darkest_deg.max(sza_deg);
+    }
+    assert!(darkest_deg > 91.0);
 }
 
 fn odd_layers() -> [String; 4] {

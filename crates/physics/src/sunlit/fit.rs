@@ -5,14 +5,18 @@
 //! go into the data's covariance, and the layers are found by Gauss-Newton steps from a prior.
 
 use super::layers::{Layer, Layers};
-use super::rays::Fan;
+use super::rays::{Doubt, Fan};
+use super::shell::Shell;
 use crate::PhysicsError;
 use crate::ionosphere::Column;
-use nalgebra::{DMatrix, DVector, SVector};
+use crate::numerics::{ascending, dot};
+use nalgebra::{DMatrix, DVector, SMatrix, SVector};
+use std::ops::RangeInclusive;
 
 /// The state counts in the prior's standard deviations: for each layer the logarithm of its
 /// peak, its radius and the logarithm of its scale height, and last the power.
 type State = SVector<f64, 10>;
+type Square = SMatrix<f64, 10, 10>;
 
 /// The lower layer and the topside against the main layer: the ratio of their peaks, their
 /// distance in its usual scale height, and the ratio of their scale heights. These are round
@@ -28,6 +32,9 @@ const UNLIT_SHARE: f64 = 0.04;
 const EVENT_M3: f64 = 4e9;
 /// The part of each mean that the fan's sums and the layers' form may miss.
 const MISFIT: f64 = 0.003;
+/// The cosines of the zenith angle at which the shadow's edge shapes the bending. The peak that
+/// is seen is then not the layer's, and the cost has several minima.
+const TWILIGHT: RangeInclusive<f64> = -0.25..=0.1;
 
 /// The neutral air in a single band's bending.
 #[derive(Clone, Copy, Debug)]
@@ -53,8 +60,8 @@ pub struct Measured<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
     pub layers: Layers,
-    /// The relative error of their size. It is large where the Sun has nearly set.
-    pub size_error: f64,
+    /// The ways in which the data leave them free, that change the false bending most.
+    pub doubts: [Doubt; 3],
 }
 
 /// The layers that explain the bending. `None` if too few rays cross them.
@@ -62,9 +69,6 @@ pub struct Fit {
 /// # Errors
 /// The bending is not finite.
 pub fn fit(fan: &Fan, measured: Measured, usual: &Layer) -> Result<Option<Fit>, PhysicsError> {
-    const MOST_STEPS: usize = 12;
-    /// No ionosphere lies more standard deviations from the prior, and junk must not take it there.
-    const FURTHEST: f64 = 8.0;
     const SINGULAR: PhysicsError = PhysicsError::Singular("the sunlit layers");
     let Some(data) = Data::new(fan, &measured, usual) else { return Ok(None) };
     let whitener = data.covariance(&measured, usual).cholesky().ok_or(SINGULAR)?;
@@ -72,46 +76,99 @@ pub fn fit(fan: &Fan, measured: Measured, usual: &Layer) -> Result<Option<Fit>, 
         let mut both = data.misfit_and_slopes(fan, &layers(&state, usual), usual);
         whitener.l_dirty().solve_lower_triangular_mut(&mut both);
         let (misfit, slopes) = (both.column(0), both.fixed_columns::<10>(1));
-        let information = slopes.tr_mul(&slopes) + nalgebra::SMatrix::identity();
-        (
+        Trial {
             state,
-            misfit.norm_squared() + state.norm_squared(),
-            slopes.tr_mul(&misfit) - state,
-            information,
-        )
+            cost: misfit.norm_squared() + state.norm_squared(),
+            pull: slopes.tr_mul(&misfit) - state,
+            information: slopes.tr_mul(&slopes) + Square::identity(),
+        }
     };
-    let (mut best, mut reach) = (trial(data.first_guess(fan, usual)), 1.5);
+    let minima = data.first_guesses(fan, usual).into_iter().filter_map(|own| descend(own, trial));
+    let best = minima.min_by(|one, other| one.cost.total_cmp(&other.cost)).ok_or(SINGULAR)?;
+    // A fit that leaves more than it should knows the layers so much less well.
+    let excess = (best.cost / data.bins.len() as f64).max(1.0);
+    let information = (best.information - Square::identity()) / excess + Square::identity();
+    let covariance = information.cholesky().ok_or(SINGULAR)?.inverse();
+    let root = covariance.cholesky().ok_or(SINGULAR)?.unpack();
+    let layers = layers(&best.state, usual);
+    Ok(Some(Fit { layers, doubts: doubts(fan, &layers, usual, &root).ok_or(SINGULAR)? }))
+}
+
+/// A state, and the cost about it.
+struct Trial {
+    state: State,
+    cost: f64,
+    pull: State,
+    information: Square,
+}
+
+impl Trial {
+    /// Levenberg's step, damped until no part of it is longer than `reach`.
+    fn step(&self, reach: f64) -> Option<State> {
+        let damped = |power: i32| {
+            let damping = Square::identity() * (3f64.powi(power) - 1.0);
+            Some((self.information + damping).cholesky()?.solve(&self.pull))
+        };
+        (0..60).map_while(damped).find(|step| step.amax() <= reach)
+    }
+}
+
+/// The minimum that is reached from a state. `None` if the cost is not finite.
+fn descend(start: State, trial: impl Fn(State) -> Trial) -> Option<Trial> {
+    const MOST_STEPS: usize = 12;
+    /// No ionosphere lies more standard deviations from the prior, and junk must not take it there.
+    const FURTHEST: f64 = 8.0;
+    let (mut best, mut reach) = (trial(start), 1.5);
     for _ in 0..MOST_STEPS {
-        let (state, cost, pull, information) = &best;
-        let step = information.cholesky().ok_or(SINGULAR)?.solve(pull);
-        if step.dot(pull) < 0.5 + 0.01 * cost {
+        if best.step(f64::INFINITY)?.dot(&best.pull) < 0.5 + 0.01 * best.cost {
             break;
         }
-        let next = state + step * (reach / step.amax()).min(1.0);
-        let next = trial(next.map(|own| own.clamp(-FURTHEST, FURTHEST)));
-        if next.1 < *cost {
+        let step = best.step(reach)?;
+        let next = trial((best.state + step).map(|own| own.clamp(-FURTHEST, FURTHEST)));
+        if next.cost < best.cost {
             best = next;
         } else {
-            reach = reach.min(step.amax()) / 3.0;
+            reach = step.amax() / 3.0;
         }
     }
-    let variance = best.3.cholesky().ok_or(SINGULAR)?.inverse()[(0, 0)];
-    // By day the size trades against the power, whose error is counted apart.
-    let is_dark = fan.cos_zenith < 0.0;
-    let size_error = if is_dark { SPREAD[0][0] * variance.sqrt() } else { 0.0 };
-    Ok(Some(Fit { layers: layers(&best.0, usual), size_error }))
+    Some(best)
+}
+
+/// The principal components of the false bending, over states whose covariance has this root.
+fn doubts(fan: &Fan, layers: &Layers, usual: &Layer, root: &Square) -> Option<[Doubt; 3]> {
+    let doubt = |change: State| Doubt {
+        each: std::array::from_fn(|own| {
+            let [size, height, scale] = moved(&change, own);
+            [size, height * usual.scale_km, scale]
+        }),
+        power: POWER_SPREAD * change[9],
+    };
+    let slopes = fan.false_slopes(layers);
+    let changes: Vec<Vec<f64>> =
+        root.column_iter().map(|own| doubt(own.into_owned()).change_m3(&slopes)).collect();
+    let products = Square::from_fn(|one, other| dot(&changes[one], &changes[other]));
+    let eigen = (products / products.amax().max(1.0)).try_symmetric_eigen(f64::EPSILON, 1000)?;
+    let order = ascending(eigen.eigenvalues.as_slice());
+    let nth = |rank: usize| Some(doubt(root * eigen.eigenvectors.column(*order.get(9 - rank)?)));
+    Some([nth(0)?, nth(1)?, nth(2)?])
+}
+
+/// What a state does to one layer: to the logarithm of its peak, to its radius in the usual scale
+/// height, and to the logarithm of its own.
+fn moved(state: &State, own: usize) -> [f64; 3] {
+    std::array::from_fn(|part| {
+        SPREAD[0][part] * state[part]
+            + if own > 0 { SPREAD[own][part] * state[3 * own + part] } else { 0.0 }
+    })
 }
 
 fn layers(state: &State, usual: &Layer) -> Layers {
     let layer = |own: usize| {
-        let moved = |part: usize| {
-            SPREAD[0][part] * state[part]
-                + if own > 0 { SPREAD[own][part] * state[3 * own + part] } else { 0.0 }
-        };
+        let [size, height, scale] = moved(state, own);
         Layer {
-            peak_m3: usual.peak_m3 * USUAL[own][0] * moved(0).exp(),
-            radius_km: usual.radius_km + usual.scale_km * (USUAL[own][1] + moved(1)),
-            scale_km: usual.scale_km * USUAL[own][2] * moved(2).exp(),
+            peak_m3: usual.peak_m3 * USUAL[own][0] * size.exp(),
+            radius_km: usual.radius_km + usual.scale_km * (USUAL[own][1] + height),
+            scale_km: usual.scale_km * USUAL[own][2] * scale.exp(),
         }
     };
     Layers { each: std::array::from_fn(layer), power: 0.5 + POWER_SPREAD * state[9] }
@@ -166,16 +223,23 @@ impl Data {
         (inside >= 6).then_some(Self { bins, peak, unlit_m3 })
     }
 
-    /// The usual layers, with the main one brought to the peak that is seen by day.
-    fn first_guess(&self, fan: &Fan, usual: &Layer) -> State {
+    /// The usual layers, with the main one brought to the peak that is seen. In twilight they also
+    /// start at their usual height and scale height, and on both sides of each.
+    fn first_guesses(&self, fan: &Fan, usual: &Layer) -> Vec<State> {
+        const AROUND: [[f64; 2]; 5] =
+            [[0.0, 0.0], [0.8, 0.0], [-0.8, 0.0], [0.0, 0.8], [0.0, -0.8]];
         let (radius_km, peak_m3) = usual.peak_at(fan.cos_zenith);
-        let mut state = State::zeros();
+        let (mut size, mut height) = (0.0, 0.0);
         if fan.cos_zenith > -0.05 {
-            state[0] = ((self.peak.1 / peak_m3).ln() / SPREAD[0][0]).clamp(-8.0, 3.0);
-            state[1] = (((self.peak.0 - radius_km) / usual.scale_km + 0.7) / SPREAD[0][1])
+            size = ((self.peak.1 / peak_m3).ln() / SPREAD[0][0]).clamp(-8.0, 3.0);
+            height = (((self.peak.0 - radius_km) / usual.scale_km + 0.7) / SPREAD[0][1])
                 .clamp(-1.5, 1.5);
         }
-        state
+        let others = AROUND.into_iter().filter(|_| TWILIGHT.contains(&fan.cos_zenith));
+        let state = |[height, scale]: [f64; 2]| {
+            State::ith(0, size) + State::ith(1, height) + State::ith(2, scale)
+        };
+        std::iter::once([height, 0.0]).chain(others).map(state).collect()
     }
 
     /// Of all that the bins hold besides the sunlit layers.
@@ -252,23 +316,5 @@ impl Data {
                 (contents[ray - first][column] - contents[ray - first + 1][column]) / (high - low);
             if column == 0 { bending_m3 - slope } else { slope }
         })
-    }
-}
-
-/// A spherical shell whose density falls in straight lines from 1 at its middle.
-struct Shell {
-    radius_km: f64,
-    half_km: f64,
-}
-
-impl Shell {
-    /// Along a ray. A density that grows as the depth d below a radius gives (4/3) √(2r) d^(3/2).
-    fn content_km(&self, impact_km: f64) -> f64 {
-        let ramp = |halves: f64| {
-            let depth_km = (self.radius_km + halves * self.half_km - impact_km).max(0.0);
-            depth_km * depth_km.sqrt()
-        };
-        4.0 / 3.0 * (2.0 * self.radius_km).sqrt() * (ramp(1.0) - 2.0 * ramp(0.0) + ramp(-1.0))
-            / self.half_km
     }
 }

@@ -11,7 +11,8 @@
 mod fit;
 mod layers;
 mod rays;
+mod shell;
 
 pub use fit::{Air, Fit, Measured, fit};
 pub use layers::{Layer, Layers};
-pub use rays::{FalseBending, Fan, Track};
+pub use rays::{Doubt, FalseBending, Fan, Track};

@@ -1,7 +1,7 @@
 //! The electrons along a few straight rays that stand in for a pass.
 
 use super::layers::{Electrons, Layer, Layers};
-use crate::numerics::{Curve, interpolate};
+use crate::numerics::{Curve, dot, interpolate};
 
 /// The points on each half of a ray.
 const POINTS: usize = 28;
@@ -47,6 +47,27 @@ pub struct FalseBending {
     pub bending_m3: Vec<f64>,
     /// Independent ways in which that may be wrong, each by one standard deviation.
     pub errors_m3: Vec<Vec<f64>>,
+}
+
+/// One standard deviation of a change in the layers that a fit cannot exclude.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Doubt {
+    /// For each layer: in the logarithm of its peak, in its radius, and in the logarithm of its scale height.
+    pub each: [[f64; 3]; 3],
+    pub power: f64,
+}
+
+/// For each layer and between each two rays: its false bending, and the derivatives of that with
+/// its radius, the logarithm of its scale height, and the power.
+pub(super) type FalseSlopes = [Vec<[f64; 4]>; 3];
+
+impl Doubt {
+    pub(super) fn change_m3(&self, slopes: &FalseSlopes) -> Vec<f64> {
+        let of_layer = |layer: usize, bin: usize| {
+            dot(&slopes[layer][bin][..3], &self.each[layer]) + slopes[layer][bin][3] * self.power
+        };
+        (0..slopes[0].len()).map(|bin| (0..3).map(|layer| of_layer(layer, bin)).sum()).collect()
+    }
 }
 
 impl Fan {
@@ -101,34 +122,39 @@ impl Fan {
         sums
     }
 
-    /// `size_error` is the relative error with which the layers' size is known.
-    pub fn false_bending(&self, layers: &Layers, size_error: f64) -> FalseBending {
-        let bins = self.impact_km.len() - 1;
-        let (mut bending_m3, mut of_power, mut of_height) =
-            (vec![0.0; bins], vec![0.0; bins], vec![0.0; bins]);
-        let mut errors_m3 = Vec::new();
-        for (layer, error) in layers.each.iter().zip(LAYER_ERRORS) {
+    pub(super) fn false_slopes(&self, layers: &Layers) -> FalseSlopes {
+        layers.each.map(|layer| {
             let excess = |ray: usize| {
-                let real = self.content(ray, layer, layers.power);
+                let real = self.content(ray, &layer, layers.power);
                 let seen = self
                     .sum(ray, |point| [layer.at(layers.power, point.radius_km, point.on_track); 2]);
                 std::array::from_fn(|part| real[part] - seen[part])
             };
-            let excess: Vec<[f64; 4]> = (0..=bins).map(excess).collect();
-            let slope = |bin: usize, part: usize| {
-                (excess[bin][part] - excess[bin + 1][part])
-                    / (self.impact_km[bin + 1] - self.impact_km[bin])
+            let excess: Vec<[f64; 4]> = (0..self.impact_km.len()).map(excess).collect();
+            let slope = |(ends, km): (&[[f64; 4]], &[f64])| {
+                std::array::from_fn(|part| (ends[0][part] - ends[1][part]) / (km[1] - km[0]))
             };
-            // Another power would be fitted with another size, which keeps the peak that is seen.
-            let kept = 2.0 * (layer.peak_m3 / layer.peak_at(self.cos_zenith.max(0.0)).1).ln();
-            for bin in 0..bins {
-                bending_m3[bin] += slope(bin, 0);
-                of_height[bin] += HEIGHT_ERROR * layers.each[0].scale_km * slope(bin, 1);
-                of_power[bin] += POWER_ERROR * (slope(bin, 3) + kept * slope(bin, 0));
-            }
-            errors_m3.push((0..bins).map(|bin| error.hypot(size_error) * slope(bin, 0)).collect());
-        }
-        errors_m3.extend([of_power, of_height]);
+            excess.windows(2).zip(self.impact_km.windows(2)).map(slope).collect()
+        })
+    }
+
+    /// Its errors are those of the model's form, and then the `doubts` of its fit.
+    pub fn false_bending(&self, layers: &Layers, doubts: &[Doubt]) -> FalseBending {
+        let slopes = self.false_slopes(layers);
+        let change_m3 = |of: &dyn Fn(usize) -> [f64; 3], power: f64| {
+            Doubt { each: std::array::from_fn(of), power }.change_m3(&slopes)
+        };
+        let bending_m3 = change_m3(&|_| [1.0, 0.0, 0.0], 0.0);
+        let of_layer =
+            |(own, error): (&Vec<[f64; 4]>, f64)| own.iter().map(|[m3, ..]| error * m3).collect();
+        let mut errors_m3: Vec<Vec<f64>> = slopes.iter().zip(LAYER_ERRORS).map(of_layer).collect();
+        // Another power would be fitted with another size, which keeps the peak that is seen.
+        let kept =
+            |layer: &Layer| 2.0 * (layer.peak_m3 / layer.peak_at(self.cos_zenith.max(0.0)).1).ln();
+        errors_m3
+            .push(change_m3(&|own| [POWER_ERROR * kept(&layers.each[own]), 0.0, 0.0], POWER_ERROR));
+        errors_m3.push(change_m3(&|_| [0.0, HEIGHT_ERROR * layers.each[0].scale_km, 0.0], 0.0));
+        errors_m3.extend(doubts.iter().map(|doubt| doubt.change_m3(&slopes)));
         let impact_km = self.impact_km.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
         FalseBending { impact_km, bending_m3, errors_m3 }
     }

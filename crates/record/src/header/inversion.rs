@@ -25,8 +25,10 @@ pub struct SunlitLayers {
     pub layers: [[f64; 3]; 3],
     /// Their peaks go as the Sun's height to this power.
     pub power: f64,
-    /// The relative error of their size, where the Sun has set.
-    pub size_error: f64,
+    /// Changes that the fit cannot exclude, each of one standard deviation: for each layer in the
+    /// logarithm of its peak, in its altitude and in the logarithm of its scale height; and in the power.
+    #[serde(default)]
+    pub doubts: [([[f64; 3]; 3], f64); 3],
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

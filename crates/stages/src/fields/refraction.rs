@@ -5,7 +5,7 @@ use crate::pass::column;
 use crate::pass::set_column;
 use anyhow::{Result, ensure};
 use occ_physics::abel::Method;
-use occ_physics::sunlit::{Fit, Layer, Layers};
+use occ_physics::sunlit::{self, Fit, Layer, Layers};
 use occ_record::header::{Header, Inversion, InversionMethod, SunlitLayers};
 use occ_record::{fill, sample, stage};
 use occ_retrieval::{InvertSettings, Planet, Refraction};
@@ -47,10 +47,11 @@ pub fn write(record: &mut Record, planet: &Planet, refraction: &Refraction) -> R
     write_altitudes(record, planet, &refraction.radius_km)?;
     REFRACTIVITY.write(record, &refraction.refractivity);
     set_column(record, sample::REFRACTIVITY_SUN, &refraction.sun_refractivity);
-    let sun = |Fit { layers, size_error }: Fit| {
+    let sun = |Fit { layers, doubts }: Fit| {
         let each =
             layers.each.map(|own| [own.peak_m3, own.radius_km - planet.radius_km, own.scale_km]);
-        fill!(SunlitLayers { layers: each, power: layers.power, size_error })
+        let doubts = doubts.map(|own| (own.each, own.power));
+        fill!(SunlitLayers { layers: each, power: layers.power, doubts })
     };
     let name = |settings: InvertSettings| {
         METHODS.iter().find(|(own, _)| *own == settings.method).map(|&(_, name)| name)
@@ -109,5 +110,6 @@ fn sunlit(given: &SunlitLayers, planet: &Planet) -> Result<Fit> {
         radius_km: planet.radius_km + km,
         scale_km,
     });
-    Ok(Fit { layers: Layers { each, power: given.power }, size_error: given.size_error })
+    let doubts = given.doubts.map(|(each, power)| sunlit::Doubt { each, power });
+    Ok(Fit { layers: Layers { each, power: given.power }, doubts })
 }
