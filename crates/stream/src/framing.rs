@@ -219,7 +219,7 @@ impl Reader {
     fn read_line(&mut self, bytes: &mut Vec<u8>) -> Result<(), StreamError> {
         loop {
             let unread = self.peek(1)?;
-            match memchr::memchr(b'\n', unread).unwrap_or(unread.len()) {
+            match memchr::memchr2(b'\n', b'\r', unread).unwrap_or(unread.len()) {
                 0 => return Ok(()),
                 count => self.take(count, bytes)?,
             }

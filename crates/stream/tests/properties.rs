@@ -139,3 +139,13 @@ fn a_sound_record_may_hold_what_looks_like_another() {
         assert_eq!(survivors(&encode(&record, encoding)), (vec!["outer".to_owned()], 0));
     }
 }
+
+#[test]
+fn lines_may_end_as_on_any_system() {
+    let lines = ["a", "b", "c"].map(|id| pass(id, 3, Encoding::Ndjson)).concat();
+    for ending in ["\r", "\r\n"] {
+        let text = String::from_utf8_lossy(&lines).replace('\n', ending);
+        let (ids, failures) = survivors(text.as_bytes());
+        assert!(ids == ["a", "b", "c"] && failures == 0, "{ending:?}: {ids:?}");
+    }
+}
