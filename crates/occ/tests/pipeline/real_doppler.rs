@@ -169,6 +169,9 @@ fn real_noise_rarely_gives_a_verdict() {
     let wrong = passes.iter().filter(|pass| member(pass, "comparison/verdict") != "none").count();
     println!("{wrong} of {} verdicts are false", passes.len());
     assert!(wrong as f64 <= 0.05 * passes.len() as f64);
+    let doubted = passes.iter().filter(|pass| member(pass, "quality/grade") != "good").count();
+    println!("{doubted} are graded down");
+    assert!(doubted as f64 <= 0.05 * passes.len() as f64);
 }
 
 #[test]

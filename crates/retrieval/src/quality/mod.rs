@@ -6,6 +6,7 @@ mod electrons;
 use crate::columns::{sorted_rows, values_at};
 use crate::measurement::Measurement;
 use crate::noise::model::Origin;
+use crate::planet::Planet;
 use crate::screen::{Flaw, FlawKind, Remedy};
 use crate::thermo::profile::Profile;
 use crate::uncert::result::{Errors, Quantity};
@@ -118,8 +119,7 @@ pub fn quality(
     let planet = &measurement.pass.planet;
 
     let flaws = measurement.doppler.baseline.iter().flat_map(|own| &own.flaws);
-    let mut reasons: Vec<Reason> =
-        flaws.filter_map(|flaw| of_flaw(flaw, planet.ionosphere_top_km)).collect();
+    let mut reasons: Vec<Reason> = flaws.filter_map(|flaw| of_flaw(flaw, planet)).collect();
     reasons.extend(doubts.iter().filter_map(|&(code, message)| of_doubt(code, message)));
     if !profile.temperature_k.middle.is_empty() {
         let pressure = known(&profile.pressure_pa.middle, Quantity::Pressure);
@@ -143,14 +143,14 @@ pub fn quality(
     Quality { grade: if is_useless { Grade::Bad } else { worst }, reasons, air_km, electrons_km }
 }
 
-fn of_flaw(flaw: &Flaw, ionosphere_top_km: f64) -> Option<Reason> {
+fn of_flaw(flaw: &Flaw, planet: &Planet) -> Option<Reason> {
     let doubt = flaw.doubt()?;
     let (reason, top_km) =
         (Reason::new(doubt.code, Grade::Doubtful, doubt.message), flaw.altitudes_km[1]);
     let is_common = flaw.step.is_some_and(|own| own.0 == Origin::Common);
     Some(match flaw.kind {
         // With quiet samples on both sides, a step is as well known as the baseline.
-        _ if is_common && flaw.remedy == Remedy::Mended && top_km > ionosphere_top_km => {
+        _ if is_common && flaw.remedy == Remedy::Mended && top_km > planet.ionosphere_top_km => {
             Reason { grade: Grade::Good, ..reason }
         }
         _ if flaw.remedy != Remedy::Left => reason,

@@ -28,7 +28,7 @@ pub enum FlawKind {
     Junk,
     /// The lowest stretch is not the link's signal, as before two-way lock.
     Unlocked,
-    /// A jump in dense air, or in the plasma alone, which a sharp layer might also give.
+    /// A jump that a sharp layer might also give.
     Jump,
     /// Bending where there is neither air nor plasma.
     Stray,
@@ -105,7 +105,7 @@ impl Flaw {
         let (code, found) = match self.kind {
             FlawKind::Junk if self.remedy == Remedy::Cut => return None,
             FlawKind::Step => ("step", step?),
-            FlawKind::Jump => ("jump_in_air", format!("{}, from a fault or a sharp layer", step?)),
+            FlawKind::Jump => ("jump", format!("{}, from a fault or a sharp layer", step?)),
             FlawKind::Junk | FlawKind::Unlocked => (
                 "unlocked",
                 format!(

@@ -9,7 +9,7 @@ use crate::timeline::Timeline;
 use occ_physics::doppler::breaks::{Breaks, oscillation};
 
 /// In noise, the sharp undersides of the ionosphere's layers look much like steps, so a step
-/// must stand further out there. The same holds at the edge, with no samples beyond it.
+/// must stand further out there. The same holds in dense air, and at the edge.
 const SIGNIFICANT_IN_DOUBT: f64 = 7.0;
 /// And somewhat further where the air's own layers show.
 const SIGNIFICANT_IN_AIR: f64 = 5.5;
@@ -36,13 +36,13 @@ pub fn look(survey: &Survey, noise: &Noise) -> Vec<Flaw> {
         plasma.into_iter().flat_map(|own| [own.smoother(CALMER), own]).map(Searched::new).collect();
     let in_plasma = || {
         plasmas.iter().find_map(|plasma| {
-            let (sample, significance) = plasma
-                .steps()
-                .find(|own| plasma.is_at_edge(own.0) || plasma.is_plain_step(own.0))?;
-            if plasma.is_at_edge(sample) {
-                return Some(vec![plasma.below(FlawKind::Junk, timeline, sample, significance)]);
-            }
-            in_one_band(survey, [&main, plasma], sample, significance)
+            plasma.steps().find_map(|(sample, times)| match plasma.is_at_edge(sample) {
+                true => Some(vec![plasma.below(FlawKind::Junk, timeline, sample, times)]),
+                false if plasma.is_plain_step(sample) => {
+                    in_one_band(survey, [&main, plasma], sample, times)
+                }
+                false => None,
+            })
         })
     };
     let in_main = || {
@@ -51,9 +51,7 @@ pub fn look(survey: &Survey, noise: &Noise) -> Vec<Flaw> {
         })?;
         let shows = |plasma: &&Searched| {
             let (hz, sigma_hz) = plasma.step_hz(sample);
-            flaw.kind == FlawKind::Step
-                && hz.abs() > AGREES * sigma_hz
-                && plasma.is_plain_step(sample)
+            flaw.step.is_some() && hz.abs() > AGREES * sigma_hz && plasma.is_plain_step(sample)
         };
         let of_band = plasmas
             .iter()
@@ -85,13 +83,24 @@ impl Searched {
     }
 
     fn steps(&self) -> impl Iterator<Item = (usize, f64)> {
-        let Series { is_layered, air_hz, samples, .. } = &self.series;
         let least = |sample: usize| match sample {
-            _ if is_layered[sample] || self.is_at_edge(sample) => SIGNIFICANT_IN_DOUBT,
-            _ if air_hz[sample] > samples[sample].white => SIGNIFICANT_IN_AIR,
+            _ if self.series.follows_gap(sample) => f64::INFINITY,
+            _ if self.is_at_edge(sample) || self.series.is_in_dense_air(sample) => {
+                SIGNIFICANT_IN_DOUBT
+            }
             _ => SIGNIFICANT,
         };
         self.breaks.steps(least).into_iter().take(TRIED)
+    }
+
+    /// Whether a step stands too far out to be one of the atmosphere's own layers.
+    fn is_sure(&self, sample: usize, significance: f64) -> bool {
+        let Series { is_layered, air_hz, samples, .. } = &self.series;
+        match sample {
+            _ if is_layered[sample] => significance > SIGNIFICANT_IN_DOUBT,
+            _ if air_hz[sample] > samples[sample].white => significance > SIGNIFICANT_IN_AIR,
+            _ => true,
+        }
     }
 
     /// The lowest samples, from the first that leaves the curve of those above it.
@@ -152,9 +161,9 @@ fn in_one_band(
     let is_in_neutral = neutral_hz.abs() > AGREES * neutral_sigma_hz;
     match bands[..] {
         // Electrons, such as those at a layer's edge, leave the neutral part as it is.
-        [] if !is_in_neutral => None,
-        // The neutral part cannot say whether this is such an edge.
-        _ if !is_in_neutral => Some(vec![Flaw {
+        _ if !is_in_neutral && (bands.is_empty() || !plasma.is_sure(sample, significance)) => None,
+        // The neutral part cannot say whether this is such an edge, or it suits neither band.
+        _ if !is_in_neutral || bands.is_empty() => Some(vec![Flaw {
             kind: FlawKind::Jump,
             remedy: Remedy::Left,
             ..step(Origin::Plasma, hz, sigma_hz)
@@ -167,11 +176,7 @@ fn in_one_band(
             Some(vec![step(band, mean_hz / per_hz, total.sqrt().recip() / per_hz)])
         }
         _ => {
-            let kept = if bands.is_empty() {
-                1.0
-            } else {
-                1.0 / (1.0 + (neutral_sigma_hz / (ratio(Origin::First) * hz)).powi(2))
-            };
+            let kept = 1.0 / (1.0 + (neutral_sigma_hz / (ratio(Origin::First) * hz)).powi(2));
             Some(vec![
                 step(Origin::Plasma, hz, sigma_hz),
                 step(Origin::Common, neutral_hz * kept, neutral_sigma_hz * kept.sqrt()),
@@ -189,6 +194,7 @@ fn common_step(
     if main.is_at_edge(sample) {
         return Some(main.below(FlawKind::Junk, timeline, sample, significance));
     }
+    main.is_sure(sample, significance).then_some(())?;
     let (is_dense, (hz, sigma_hz)) = (main.series.is_in_dense_air(sample), main.step_hz(sample));
     // In thinner air too, an egress whose step is a part of its signal has had no uplink.
     let air_hz = main.series.air_hz[sample];
@@ -202,8 +208,7 @@ fn common_step(
         step: Some((Origin::Common, hz, sigma_hz)),
         ..main.below(kind, timeline, sample, significance)
     };
-    (main.is_plain_step(sample) && (!is_dense || significance > SIGNIFICANT_IN_DOUBT))
-        .then_some(flaw)
+    main.is_plain_step(sample).then_some(flaw)
 }
 
 fn is_egress(timeline: &Timeline) -> bool {

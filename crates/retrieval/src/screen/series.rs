@@ -11,6 +11,8 @@ use occ_physics::rays::Path;
 
 /// The signal is taken to be smooth over this distance. Where it is rougher, the samples show that.
 const SMOOTH_KM: f64 = 11.0;
+/// Between rays further apart than this, a real layer may change the signal as a step does.
+const COARSE_KM: f64 = 4.0;
 /// How far the air's Doppler may be from the usual, as a part of it.
 const AIR_SPREAD: f64 = 0.7;
 /// A layer of this many electrons per m³ may lie anywhere below the ionosphere's top, by night too.
@@ -33,13 +35,15 @@ pub struct Series {
     pub air_hz: Vec<f64>,
     /// Whether each holds the ionosphere's layers.
     pub is_layered: Vec<bool>,
+    smooth_km: f64,
     slow: SlowNoise,
 }
 
 impl Series {
-    /// `None` unless the pass has this part, and rays through known air.
+    /// `None` unless the pass has this part, and close rays through known air.
     pub fn new(survey: &Survey, noise: &Noise, part: Part) -> Option<Self> {
         let (pass, timeline, rays) = (survey.pass, survey.timeline, survey.rays.as_ref()?);
+        (survey.sketch.usual_km_s * timeline.step_s() < COARSE_KM).then_some(())?;
         let (is_split, weight) = (timeline.is_split(), pass.radio.plasma_weight());
         // The series' mixture of the first band and the plasma, and how much of the plasma it holds.
         let (mix, of_plasma) = match part {
@@ -97,6 +101,7 @@ impl Series {
             samples: places.iter().enumerate().map(sample).collect(),
             air_hz: places.iter().map(|&i| air_hz[i].abs()).collect(),
             is_layered: places.iter().map(|&i| is_layered(i)).collect(),
+            smooth_km: SMOOTH_KM,
             slow: slow_noise(survey, noise, mix),
             places,
         })
@@ -104,7 +109,7 @@ impl Series {
 
     /// The same series, for a signal that is this many times smoother.
     pub fn smoother(&self, times: f64) -> Self {
-        let mut series = self.clone();
+        let mut series = Self { smooth_km: self.smooth_km * times, ..self.clone() };
         series.samples.iter_mut().for_each(|own| own.moved /= times);
         series
     }
@@ -118,6 +123,11 @@ impl Series {
         let mut samples = self.samples.clone();
         samples[first..].iter_mut().for_each(|own| own.value -= step_hz);
         breaks::find(&samples, &self.slow)
+    }
+
+    /// Whether a sample of the ionosphere's layers follows a gap.
+    pub fn follows_gap(&self, sample: usize) -> bool {
+        self.is_layered[sample] && self.samples[sample].moved * self.smooth_km > COARSE_KM
     }
 
     /// Whether the air's own waves outweigh the noise at a sample, and so could pass for a step.

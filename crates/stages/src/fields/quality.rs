@@ -10,7 +10,7 @@ const KINDS: [(FlawKind, &str); 6] = [
     (FlawKind::Step, "step"),
     (FlawKind::Junk, "junk"),
     (FlawKind::Unlocked, "unlocked"),
-    (FlawKind::Jump, "jump_in_air"),
+    (FlawKind::Jump, "jump"),
     (FlawKind::Stray, "stray_bending"),
     (FlawKind::Dip, "signal_dip"),
 ];
