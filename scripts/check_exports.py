@@ -124,7 +124,7 @@ def netcdf_follows_cf(bench: Bench) -> None:
         paths.append(bench.scratch / f"other-{number}.nc")
         bench.run("occ-export", "-o", paths[-1], stdin=stream)
     checker = Path(sys.executable).with_name("compliance-checker")
-    command = [checker, "--test=cf:1.8", "--criteria=strict", *paths]
+    command: list[str | Path] = [checker, "--test=cf:1.8", "--criteria=strict", *paths]
     done = subprocess.run(command, capture_output=True, text=True)
     assert_equal(done.stdout.count("All tests passed!"), len(paths), done.stdout + done.stderr)
 
