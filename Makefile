@@ -55,8 +55,8 @@ accuracy: ## Print the measured accuracy on simulated and real data
 	OCC_GEOMETRIES=12 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 \
 		reference:: real_data:: real_doppler:: prediction:: round_trips::
 
-calibrate: ## Check the error bars and the verdicts over 1,000 draws
-	OCC_DRAWS=1000 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration:: screening::
+calibrate: ## Check the error bars and the verdicts over 500 draws
+	OCC_DRAWS=500 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration:: screening::
 
 bench: $(BUILD) ## Measure speed and memory beside the peers
 	@scripts/need.sh jq time

@@ -1,5 +1,5 @@
 //! Whether the error bars hold, and what can be detected, over many simulated
-//! draws. `make calibrate` sets `OCC_DRAWS` to 1000 and prints the tables; with
+//! draws. `make calibrate` sets `OCC_DRAWS` to 500 and prints the tables; with
 //! fewer draws the bounds widen by the sampling error.
 
 use crate::support::*;

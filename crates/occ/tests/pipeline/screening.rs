@@ -1,5 +1,5 @@
 //! The screen over random faults, and over healthy passes that are unusual. `make calibrate`
-//! sets `OCC_DRAWS` to 1000, and prints the figures of the manual.
+//! sets `OCC_DRAWS` to 500, and prints the figures of the manual.
 
 use crate::quality::worst_sigmas;
 use crate::support::*;
@@ -8,7 +8,7 @@ use occ_stream::Record;
 
 /// The passes of each kind.
 fn count() -> usize {
-    std::env::var("OCC_DRAWS").map_or(20, |draws| draws.parse::<usize>().unwrap() / 10)
+    std::env::var("OCC_DRAWS").map_or(20, |draws| draws.parse::<usize>().unwrap() / 5)
 }
 
 struct Dice(Random);
