@@ -84,13 +84,16 @@ fn flattened_air_is_retrieved_at_any_latitude_drift_and_speed() {
             random.between(2500.0, 8000.0),
             if draw % 2 == 0 { "ingress" } else { "egress" },
         );
-        let pass = retrieved(&flags);
-        let check = Check::simulated(&pass);
-        let (kelvin, percent) = (check.temperature_k(50.0), check.density_percent());
-        let drift_deg = at_km(&pass, "lat_deg", 50.0) - at_km(&pass, "lat_deg", 15.0);
-        println!("{flags}: drift {drift_deg:.2}°, {kelvin:.3} K, {percent:.3} %");
-        assert!(kelvin < 0.3 && percent < 0.2, "{flags}");
-        drifts.push(drift_deg);
+        // As in SIM-FLAT, and then sunlit, when some of the plasma's bending stays in the neutral part.
+        for (sun, most_k) in [("--no-sun", 0.3), ("", 1.0)] {
+            let pass = retrieved(&format!("{flags} {sun}"));
+            let check = Check::simulated(&pass);
+            let (kelvin, percent) = (check.temperature_k(50.0), check.density_percent());
+            let drift_deg = at_km(&pass, "lat_deg", 50.0) - at_km(&pass, "lat_deg", 15.0);
+            println!("{flags} {sun}: drift {drift_deg:.2}°, {kelvin:.3} K, {percent:.3} %");
+            assert!(kelvin < most_k && percent < 0.2, "{flags} {sun}");
+            drifts.push(drift_deg);
+        }
     }
     // A degree is 59 km: some rays move north or south faster than they sink.
     assert!(worst(drifts) > 0.6);

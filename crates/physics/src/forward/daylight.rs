@@ -70,7 +70,7 @@ fn log_slant(x: f64, cos_zenith: f64) -> f64 {
     let start = here.max(-end);
     let step = (end - start) / f64::from(PANELS);
     let term = |node: u32| {
-        let weight = if node % PANELS == 0 { 1.0 } else { f64::from(2 + 2 * (node % 2)) };
+        let weight = if node.is_multiple_of(PANELS) { 1.0 } else { f64::from(2 + 2 * (node % 2)) };
         weight * (lowest - (nearest2 + (start + step * f64::from(node)).powi(2)).sqrt()).exp()
     };
     ((0..=PANELS).map(term).sum::<f64>() * step / 3.0).ln() + x - lowest
