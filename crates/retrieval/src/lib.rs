@@ -76,7 +76,8 @@ mod usual_air;
 
 pub use baseline::model::{Anchor, AnchorKind, Baseline, Doppler, Trend, Window};
 pub use baseline::polynomial::Polynomial;
-pub use baseline::stage::{BaselineSettings, Cleaned, baseline};
+pub use baseline::settings::{BaselineSettings, Cleaned};
+pub use baseline::stage::baseline;
 pub use bend::stage::{BendSettings, Bending, Tracing, bend};
 pub use columns::Parts;
 pub use invert::{InvertSettings, Refraction, invert};

@@ -3,7 +3,7 @@
 use crate::fields::{self, measured::Measured};
 use crate::pass;
 use crate::upgrade::upgrade;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use occ_record::header::{Fingerprints, Header};
 use occ_record::stage::{self, Owner};
 use occ_record::{Catalog, sample};
@@ -24,6 +24,10 @@ pub fn uncert(record: &mut Record, catalog: &Catalog, settings: &UncertSettings)
         .iter()
         .any(|field| record.has(field))
     {
+        ensure!(
+            record.warnings().iter().all(|own| own.code != "no_neutral_air"),
+            "occ-thermo found neither air nor electrons in this pass, so there is nothing to give errors for; its warnings say why"
+        );
         pass::require(record, &[sample::TEMPERATURE_K])?;
     }
     upgrade(record, stage::UNCERT)?;

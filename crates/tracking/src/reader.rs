@@ -5,6 +5,7 @@ use crate::globe::{FieldFile, Globe};
 use crate::jobs::{self, Job};
 use crate::kernels::{self, Loaded};
 use crate::names::TOOL;
+use crate::passes::name_by_direction;
 use crate::prediction::CardFile;
 use crate::ramps::RampFile;
 use crate::raw::Raw;
@@ -143,7 +144,7 @@ impl<'a> Reader<'a> {
                 vec![Found::Failed(if is_routine { error.context(id) } else { error })]
             };
             found.extend(
-                work.passes(raw).unwrap_or_else(failure).into_iter().map(|one| (index, one)),
+                passes(&work, raw).unwrap_or_else(failure).into_iter().map(|one| (index, one)),
             );
         }
         if is_routine {
@@ -225,4 +226,18 @@ fn first_utc(pass: &Record) -> Option<String> {
 
 fn or_failure(outcome: Result<Outcome>) -> Outcome {
     outcome.unwrap_or_else(|error| vec![Err(error)])
+}
+
+/// The passes of one input, each with a name of its own.
+fn passes(work: &Work, raw: Raw) -> Result<Vec<Found>> {
+    let (is_routine, has_states) = (raw.routine.is_some(), states::are_given(&raw.record));
+    let mut found = if has_states { states::passes(work, raw)? } else { work.of_frequencies(raw)? };
+    let passes = found
+        .iter_mut()
+        .filter_map(|one| if let Found::Pass(pass, _) = one { Some(pass) } else { None });
+    let passes: Vec<_> = passes.collect();
+    if is_routine || passes.len() > 1 {
+        name_by_direction(passes.into_iter())?;
+    }
+    Ok(found)
 }

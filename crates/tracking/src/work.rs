@@ -6,13 +6,13 @@ use crate::coverage::{STRIDE_S, Span, Survey};
 use crate::found::{Found, Omission, Stretch};
 use crate::geometry::LinkGeometry;
 use crate::globe::Globe;
-use crate::passes::{self, Cutter};
+use crate::passes::Cutter;
 use crate::prediction::{CardFile, Predictor};
 use crate::ramps::RampFile;
 use crate::raw::Raw;
 use crate::recording::Recording;
 use crate::settings::Settings;
-use crate::{counts, cuts, link, residuals, states};
+use crate::{counts, cuts, link, residuals};
 use anyhow::{Context, Result, ensure};
 use occ_geometry::predict::Model;
 use occ_geometry::{Ends, Ephemeris, GeometryError, Precision};
@@ -33,28 +33,12 @@ pub struct Work<'a> {
 }
 
 impl Work<'_> {
-    pub fn passes(&self, raw: Raw) -> Result<Vec<Found>> {
-        let is_routine = raw.routine.is_some();
-        let mut found = match states::are_given(&raw.record) {
-            true => states::passes(self, raw)?,
-            false => self.of_frequencies(raw)?,
-        };
-        let passes = found
-            .iter_mut()
-            .filter_map(|one| if let Found::Pass(pass, _) = one { Some(pass) } else { None });
-        let passes: Vec<_> = passes.collect();
-        if is_routine || passes.len() > 1 {
-            passes::name_by_direction(passes.into_iter())?;
-        }
-        Ok(found)
-    }
-
     /// Whether our own prediction is asked for.
     pub fn is_predicting(&self) -> bool {
         self.settings.predict || !self.ramp_files.is_empty() || !self.card_files.is_empty()
     }
 
-    fn of_frequencies(&self, raw: Raw) -> Result<Vec<Found>> {
+    pub fn of_frequencies(&self, raw: Raw) -> Result<Vec<Found>> {
         let (link, predict) = (&self.settings.link, self.is_predicting());
         let recording = Recording::new(raw, link, predict, self.catalog, self.clock)?;
         match self.ephemeris {

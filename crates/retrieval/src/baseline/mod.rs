@@ -8,6 +8,7 @@ pub mod model;
 mod neutral_noise;
 pub mod polynomial;
 pub mod process;
+pub mod settings;
 pub mod stage;
 pub mod survey;
 mod trends;

@@ -1,7 +1,7 @@
 //! What a baseline was fitted with. It is enough to make the fit's weights again.
 
 use crate::noise::model::{Noise, Origin};
-use crate::screen::Flaw;
+use crate::screen::{Flaw, Remedy};
 
 /// A place where the signal is known, so that the rest is disturbance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +92,12 @@ pub fn is_within([one, other]: [f64; 2], time_s: f64) -> bool {
 }
 
 impl Trend {
+    /// What is left of a mended step, which the anchors may still correct.
+    pub(crate) fn of(flaw: &Flaw) -> Option<Self> {
+        let (origin, _, sigma) = flaw.step.filter(|_| flaw.remedy == Remedy::Mended)?;
+        Some(Self { origin, power: 0, sigma, span_s: Some(flaw.times_s) })
+    }
+
     /// Its shape at a time, for a coefficient of 1.
     pub(crate) fn at(&self, time_s: f64) -> f64 {
         self.span_s

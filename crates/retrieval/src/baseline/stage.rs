@@ -3,6 +3,7 @@
 use super::model::{AnchorKind, Baseline, Doppler, Trend, Window};
 use super::polynomial::{self, Polynomial};
 use super::process::{self, CONTRADICTED, Fitted};
+use super::settings::{BaselineSettings, Cleaned};
 use super::survey::{Sketch, Survey};
 use super::used::{Found, Used};
 use crate::columns::spread;
@@ -18,59 +19,6 @@ use occ_physics::numerics::{Basis, gather, median};
 
 /// Standard errors by which a trend must differ from nil to be reported.
 const SIGNIFICANT: f64 = 4.0;
-
-/// The choices of [`baseline`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BaselineSettings {
-    /// A plain polynomial, in the place of a random process.
-    pub polynomial: Option<Polynomial>,
-    /// The anchors that may be used.
-    pub anchors: Vec<AnchorKind>,
-    /// Samples above this altitude are ignored.
-    pub below_km: f64,
-    /// Fit the first band alone.
-    pub single_band: bool,
-    /// Look for spikes only where there is no signal.
-    pub keep_spikes: bool,
-    /// Leave steady oscillations in.
-    pub keep_lines: bool,
-    /// Report faults of tracking, but neither mend nor cut them.
-    pub keep_faults: bool,
-    /// Added to the baseline, about the time of the highest sample.
-    pub offset_hz: f64,
-    pub slope_hz_s: f64,
-}
-
-impl Default for BaselineSettings {
-    fn default() -> Self {
-        Self {
-            polynomial: None,
-            anchors: AnchorKind::ALL.to_vec(),
-            below_km: 2000.0,
-            single_band: false,
-            keep_spikes: false,
-            keep_lines: false,
-            keep_faults: false,
-            offset_hz: 0.0,
-            slope_hz_s: 0.0,
-        }
-    }
-}
-
-/// The result of [`baseline`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Cleaned {
-    /// The corrected residuals, without the spikes.
-    pub doppler: Doppler,
-    /// What was subtracted from the first band, and from the second.
-    pub subtracted_hz: [Vec<f64>; 2],
-    pub is_spike: Vec<bool>,
-    /// The standard error of what was subtracted from the first band. Empty for a polynomial.
-    pub sigma_hz: Vec<f64>,
-    pub doubts: Vec<Doubt>,
-}
 
 /// Rejects spikes, mends faults of tracking, measures the noise, and subtracts the disturbance.
 ///
@@ -119,7 +67,7 @@ fn with_flaws(
     if fresh.iter().any(|own| own.remedy != Remedy::Left) {
         return with_flaws(pass, raw, settings, screen::joined(flaws, fresh, &pass.planet));
     }
-    let steps: Vec<Trend> = flaws.iter().filter_map(Flaw::trend).collect();
+    let steps: Vec<Trend> = flaws.iter().filter_map(Trend::of).collect();
     if let Some(doubt) =
         useless_second_band(&survey, &noise).filter(|_| settings.polynomial.is_none())
     {

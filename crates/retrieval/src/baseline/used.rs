@@ -1,8 +1,8 @@
 //! The residuals that are used, and taking an estimated disturbance from them.
 
-use super::model::{Baseline, Doppler, is_within};
+use super::model::{Baseline, Doppler, Trend, is_within};
 use super::polynomial::Polynomial;
-use super::stage::{BaselineSettings, Cleaned};
+use super::settings::{BaselineSettings, Cleaned};
 use crate::columns::{sorted_rows, value_at};
 use crate::noise::lines::Oscillations;
 use crate::noise::model::Origin;
@@ -81,7 +81,8 @@ impl<'a> Used<'a> {
     /// The mended steps, at times from the epoch.
     fn steps(&self, time_s: &[f64]) -> Pair {
         let mut sum = Pair::zeros(time_s.len(), true);
-        for (trend, (_, hz, _)) in self.flaws.iter().filter_map(|own| own.trend().zip(own.step)) {
+        for (trend, (_, hz, _)) in self.flaws.iter().filter_map(|own| Trend::of(own).zip(own.step))
+        {
             let shape: Vec<f64> = time_s.iter().map(|&time| trend.at(time)).collect();
             sum.add(hz, &Pair::along(&shape, trend.origin.loading(&self.pass.radio), true));
         }

@@ -1,6 +1,7 @@
 //! What must be true of the neutral air.
 
-use super::{Grade, Known, Reason};
+use super::known::Known;
+use super::reason::{Grade, Reason};
 use crate::pass::Pass;
 use crate::planet::Planet;
 use crate::usual_air::UsualAir;

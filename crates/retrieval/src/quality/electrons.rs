@@ -1,6 +1,7 @@
 //! What must be true of the electrons, and of two bands.
 
-use super::{Grade, Known, Reason};
+use super::known::Known;
+use super::reason::{Grade, Reason};
 use crate::baseline::model::AnchorKind;
 use crate::baseline::process::CONTRADICTED;
 use crate::measurement::Measurement;

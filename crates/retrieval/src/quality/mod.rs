@@ -2,64 +2,18 @@
 
 mod air;
 mod electrons;
+mod known;
+mod reason;
 
-use crate::columns::{sorted_rows, values_at};
+pub use reason::{Grade, Reason};
+
 use crate::measurement::Measurement;
 use crate::noise::model::Origin;
 use crate::planet::Planet;
 use crate::screen::{Flaw, FlawKind, Remedy};
 use crate::thermo::profile::Profile;
 use crate::uncert::result::{Errors, Quantity};
-
-/// How far a pass can be trusted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Grade {
-    #[default]
-    Good,
-    Doubtful,
-    Bad,
-}
-
-/// Something that limits a pass.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reason {
-    pub code: String,
-    pub message: String,
-    pub grade: Grade,
-    /// Whether it could pass for a warming, and for a layer of electrons.
-    pub mimics: [bool; 2],
-    /// The altitudes below which it spoils the neutral air, and the electrons.
-    spoils_km: [f64; 2],
-}
-
-impl Reason {
-    fn new(code: &str, grade: Grade, message: impl Into<String>) -> Self {
-        let spoils_km = [if grade == Grade::Bad { f64::MAX } else { f64::MIN }; 2];
-        Self {
-            code: code.to_owned(),
-            message: message.into(),
-            grade,
-            mimics: [false; 2],
-            spoils_km,
-        }
-    }
-
-    fn mimicking(self, mimics: [bool; 2]) -> Self {
-        Self { mimics, ..self }
-    }
-
-    fn spoiling_air_below(mut self, km: f64) -> Self {
-        self.spoils_km[0] = self.spoils_km[0].max(km);
-        self
-    }
-
-    fn spoiling_electrons_below(mut self, km: f64) -> Self {
-        self.spoils_km[1] = self.spoils_km[1].max(km);
-        self
-    }
-}
+use known::Known;
 
 /// The result of [`quality`].
 #[derive(Clone, Debug)]
@@ -70,36 +24,6 @@ pub struct Quality {
     /// The lowest and highest altitude at which the neutral air can be used, and the electrons.
     pub air_km: Option<[f64; 2]>,
     pub electrons_km: Option<[f64; 2]>,
-}
-
-/// One quantity's levels, from the bottom up.
-struct Known {
-    altitude_km: Vec<f64>,
-    values: Vec<f64>,
-    /// Zero where it is not known.
-    sigmas: Vec<f64>,
-}
-
-impl Known {
-    fn new(measurement: &Measurement, values: &[f64], sigmas: &[f64]) -> Self {
-        let radius_km = &measurement.refraction.radius_km;
-        let rows = sorted_rows(&[radius_km, values]);
-        Self {
-            altitude_km: rows
-                .iter()
-                .map(|&row| radius_km[row] - measurement.pass.planet.radius_km)
-                .collect(),
-            values: values_at(values, &rows),
-            sigmas: values_at(sigmas, &rows).into_iter().map(|own| own.max(0.0)).collect(),
-        }
-    }
-
-    /// The lowest and highest level above an altitude.
-    fn above(&self, km: f64) -> Option<[f64; 2]> {
-        let first = self.altitude_km.partition_point(|&own| own <= km);
-        let [low, .., high] = self.altitude_km[first..] else { return None };
-        Some([low, high])
-    }
 }
 
 /// Tests a profile against what must be true of any atmosphere.

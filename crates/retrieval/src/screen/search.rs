@@ -1,7 +1,7 @@
 //! Telling what kind of fault a break in the residuals is, if it is one.
 
+use super::flaw::{Flaw, FlawKind, Remedy, SIGNIFICANT};
 use super::series::Series;
-use super::{Flaw, FlawKind, Remedy, SIGNIFICANT};
 use crate::baseline::survey::Survey;
 use crate::noise::model::{Noise, Origin, mixed};
 use crate::propagation::propagator::Part;

@@ -1,6 +1,6 @@
 //! What the signal level shows of an antenna that turns.
 
-use super::{Flaw, FlawKind, SIGNIFICANT};
+use super::flaw::{Flaw, FlawKind, SIGNIFICANT};
 use crate::baseline::survey::Survey;
 use crate::columns::{filled, values_at};
 use occ_physics::numerics::{median, scatter};

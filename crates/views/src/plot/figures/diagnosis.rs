@@ -1,6 +1,6 @@
 //! The page on which a scientist judges one pass, or several trials of it.
 
-use super::Figure;
+use super::{air, doppler, electrons};
 use crate::pass::{PassView, coordinate};
 use crate::plot::Subject;
 use crate::plot::sketch::{NoData, Result, Sketch, TIME};
@@ -22,8 +22,8 @@ pub fn panels(subject: &Subject) -> Result<Vec<Panel>> {
         coordinate::DIFFERENCE_BASELINE_HZ,
     );
     panels.extend(difference.into_iter().chain(spectrum(subject)));
-    let others = [Figure::Signal, Figure::ResidualHeight, Figure::Temperature, Figure::Electrons];
-    panels.extend(Figure::available(&others, subject));
+    let others = [doppler::signal, doppler::against_height, air::temperature, electrons::whole];
+    panels.extend(others.into_iter().flat_map(|draw| draw(subject)));
     panels.extend(subject.passes.iter().filter_map(|pass| ledger(subject, pass)));
     Ok(panels)
 }
