@@ -6,7 +6,7 @@ use crate::pass::Pass;
 use crate::usual_air::UsualAir;
 use occ_physics::abel::{self, Method};
 use occ_physics::ionosphere::density_per_refractivity;
-use occ_physics::numerics::{Smoother, scatter};
+use occ_physics::numerics::{Smoother, median, scatter};
 use occ_physics::sunlit::{self, Air, FalseBending, Fan, Fit, Layer, Measured, Track};
 
 /// The rays of the series that holds the electrons, from the lowest up.
@@ -109,6 +109,31 @@ impl Sun {
         };
         self.bending.errors_m3.iter().map(at).collect()
     }
+}
+
+/// How much higher than by day the ionosphere may lie, as the Sun sets on it from below.
+pub fn twilight_lift_km(pass: &Pass) -> f64 {
+    /// The usual topside allows for zenith angles up to the first. At the second the layer is
+    /// highest that still matters, and by the third it is gone.
+    const ZENITHS_DEG: [f64; 3] = [80.0, 97.0, 105.0];
+    /// Real layers may be this much wider than the usual, and rise as much further.
+    const WIDER: f64 = 1.4;
+    let planet = &pass.planet;
+    let Some([peak_m3, height_km, scale_km]) = planet.figure.and_then(|own| own.sunlit_layer)
+    else {
+        return 0.0;
+    };
+    let usual = Layer { peak_m3, radius_km: planet.radius_km + height_km, scale_km };
+    let layers_km = planet.ionosphere_base_km..planet.ionosphere_top_km;
+    let inside = pass
+        .straight_altitude_km
+        .iter()
+        .zip(&pass.zenith_deg)
+        .filter(|(km, deg)| layers_km.contains(km) && !deg.is_nan());
+    let (zenith_deg, [day, highest, night]) = (median(inside.map(|(_, &deg)| deg)), ZENITHS_DEG);
+    let peak_km = |deg: f64| usual.peak_at(deg.to_radians().cos()).0;
+    let left = ((night - zenith_deg) / (night - highest)).clamp(0.0, 1.0);
+    (WIDER * left * (peak_km(zenith_deg.clamp(day, highest)) - peak_km(day))).max(0.0)
 }
 
 fn rad_per_m3(pass: &Pass, rays: &Rays) -> f64 {

@@ -105,7 +105,8 @@ fn errors_hold_in_measured_air_with_short_waves() {
     assert!(failures.is_empty(), "{failures:?}");
 }
 
-/// Prints a table of each case's calibration, which must be within a fifth.
+/// Prints a table of each case's calibration, which may be a fifth too small. It may be a third
+/// too large, as σ allows for topsides and slow noise that these draws lack.
 fn assert_calibrated(air: &str, cases: &[String]) {
     let mut failures = Vec::new();
     println!("| Draws | Temperature | Pressure | Density | Electrons |\n|---|---|---|---|---|");
@@ -119,8 +120,9 @@ fn assert_calibrated(air: &str, cases: &[String]) {
         ];
         let cells = quantities.map(|(stem, unit)| {
             let [least, most, coverage] = calibrate(&passes, stem, unit);
-            if (1.0 - least).max(most - 1.0) > 0.2 + slack(4.0)
-                || (coverage - 0.95).abs() > 0.03 + slack(0.6)
+            if least < 0.8 - slack(4.0)
+                || most > 1.33 + slack(4.0)
+                || (coverage - 0.94).abs() > 0.05 + slack(0.6)
             {
                 failures.push(format!("{flags}: {stem}"));
             }

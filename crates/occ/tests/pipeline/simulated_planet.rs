@@ -152,6 +152,19 @@ fn odd_layers() -> [String; 4] {
 
 /// The reference volumes' layers are of another make, and lie some kilometres higher or lower.
 #[test]
+fn a_high_twilight_layer_is_not_taken_for_a_baseline() {
+    let place = "--date 2013-130 --lat 20 --lon 100 --ionosphere-width 1.2 --sun-power 0.45";
+    let pass = one(&format!(
+        "occ-simulate --shape oblate --noise mex --seed 2 --top-km 900 {place} | {REST}"
+    ));
+    assert!(sigmas(&Check::simulated(&pass), ELECTRONS, [150.0, 300.0]) < 4.0);
+    assert!(
+        at_km(&pass, "electron_density_m3", 200.0)
+            > 0.8 * true_at(&pass, "electron_density_m3", 200.0)
+    );
+}
+
+#[test]
 fn a_sphere_finds_the_false_electrons_of_the_reference_volumes() {
     let Some(_) = shared() else { return };
     for (name, layer_m3) in [("SUNLIT", 0.0), ("DUSK", 4e9)] {

@@ -5,6 +5,7 @@ use super::model::{Anchor, AnchorKind};
 use super::survey::{RoughRays, Survey};
 use crate::above::Above;
 use crate::outcome::Result;
+use crate::sun;
 use nalgebra::DVector;
 use occ_physics::abel;
 use occ_physics::ionosphere::Column;
@@ -54,9 +55,10 @@ pub fn choose(survey: &Survey, kinds: &[AnchorKind]) -> Result<Vec<Anchor>> {
 
 fn topside(survey: &Survey) -> Option<Anchor> {
     let planet = &survey.pass.planet;
-    let bottom_km = planet.ionosphere_top_km - 1.5 * planet.topside_scale_km + survey.shift_km;
+    let shift_km = survey.shift_km + sun::twilight_lift_km(survey.pass);
+    let bottom_km = planet.ionosphere_top_km - 1.5 * planet.topside_scale_km + shift_km;
     let sigma_hz =
-        |sample| survey.sketch.topside_hz(survey.pass, survey.timeline, sample, survey.shift_km);
+        |sample| survey.sketch.topside_hz(survey.pass, survey.timeline, sample, shift_km);
     of_doppler(survey, AnchorKind::Topside, (bottom_km, planet.topside_scale_km / 4.0), sigma_hz)
 }
 

@@ -161,7 +161,7 @@ fn in_one_band(
     let is_in_neutral = neutral_hz.abs() > AGREES * neutral_sigma_hz;
     match bands[..] {
         // Electrons, such as those at a layer's edge, leave the neutral part as it is.
-        _ if !is_in_neutral && (bands.is_empty() || !plasma.is_sure(sample, significance)) => None,
+        _ if !is_in_neutral && (bands.is_empty() || significance < SIGNIFICANT_IN_DOUBT) => None,
         // The neutral part cannot say whether this is such an edge, or it suits neither band.
         _ if !is_in_neutral || bands.is_empty() => Some(vec![Flaw {
             kind: FlawKind::Jump,
@@ -203,7 +203,8 @@ fn common_step(
         // The count before may hold part of it.
         return Some(main.below(FlawKind::Unlocked, timeline, sample - 1, significance));
     }
-    let kind = if is_dense { FlawKind::Jump } else { FlawKind::Step };
+    // Only a step that exceeds all the air's Doppler cannot be the air's own.
+    let kind = if is_dense || hz.abs() < air_hz { FlawKind::Jump } else { FlawKind::Step };
     let flaw = Flaw {
         step: Some((Origin::Common, hz, sigma_hz)),
         ..main.below(kind, timeline, sample, significance)
