@@ -53,7 +53,7 @@ validate: $(BUILD) ## Compare eight passes with their level-4 profiles
 
 accuracy: ## Print the measured accuracy on simulated and real data
 	OCC_GEOMETRIES=12 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 \
-		reference:: real_data:: real_doppler:: prediction:: round_trips::
+		reference:: real_data:: real_doppler:: real_planet:: prediction:: round_trips::
 
 calibrate: ## Check the error bars and the verdicts over 500 draws
 	OCC_DRAWS=500 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration:: screening::
