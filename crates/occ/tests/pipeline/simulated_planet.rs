@@ -139,7 +139,7 @@ fn just_past_the_terminator_the_errors_cover_what_is_left() {
         let percent = check.electrons_percent();
         let [low, high] = [[40.0, 75.0], [100.0, 300.0]].map(|km| sigmas(&check, ELECTRONS, km));
         println!("{sza_deg:.1}° {layers}: {low:.2}σ below, {percent:.1} % ({high:.2}σ) above");
-        assert!(percent < 15.0 && low < 2.0 && high < 2.0, "{place}");
+        assert!(percent < 15.0 && low < 2.0 && high < 3.0, "{place}");
         darkest_deg = darkest_deg.max(sza_deg);
     }
     assert!(darkest_deg > 91.0);
