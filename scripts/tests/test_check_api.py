@@ -28,7 +28,8 @@ def test_only_a_listed_item_under_its_own_lint_is_excused() -> None:
 
 
 def test_the_compiled_test_uses_every_excused_item() -> None:
-    lines = (check_api.ROOT / "crates/occ/tests/released/tools.rs").read_text().splitlines()
+    files = (check_api.ROOT / "crates/occ/tests/released").glob("*.rs")
+    lines = [line for file in files for line in file.read_text().splitlines()]
     uses = [line for line in lines if line.lstrip().startswith("const _")]
     for names in check_api.MOVED.values():
         for name in names:
