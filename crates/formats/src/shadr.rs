@@ -22,13 +22,7 @@ pub struct GravityField {
 
 /// Reads a table, or the one that a label describes.
 pub fn read(path: &Path) -> Result<GravityField, FormatError> {
-    let text = text::read(path)?;
-    if !pds::is_label(&text) {
-        return parse(&text);
-    }
-    let label = pds::Label::parse(&text, path)?;
-    let file = label.tables.first().ok_or(FormatError::Empty)?.path()?;
-    text::read(file).and_then(|text| parse(&text)).map_err(|error| error.within(file, path))
+    pds::parse_text(path, parse)
 }
 
 /// The numbers of a row, or `None` if it holds anything else.

@@ -172,10 +172,8 @@ impl PassView {
     /// 1 on each level that lies outside the heights that can be used, if the pass was graded.
     pub(crate) fn unusable(&self, is_electrons: bool) -> Option<Vec<f64>> {
         let quality = self.results.quality.as_ref()?;
-        let usable_km = if is_electrons { quality.electrons_km } else { quality.temperature_km };
-        let is_outside =
-            |km: &f64| usable_km.is_none_or(|[low, high]| !(low - 1e-3..=high + 1e-3).contains(km));
-        Some(self.get(sample::ALTITUDE_KM)?.iter().map(|km| f64::from(is_outside(km))).collect())
+        let is_outside = |&km: &f64| f64::from(!quality.is_usable(is_electrons, km));
+        Some(self.get(sample::ALTITUDE_KM)?.iter().map(is_outside).collect())
     }
 
     /// Adds the coordinates on which different passes line up.

@@ -13,8 +13,6 @@ use occ_stream::Record;
 
 /// A series reaches this far beyond its ends, which rounding may have moved.
 const ROUNDING_KM: f64 = 1e-9;
-/// The same of the heights that can be used, which a user may have typed.
-const USABLE_KM: f64 = 1e-3;
 /// Errors that come without their covariance are taken to be alike over this distance.
 const ASSUMED_CORRELATION_KM: f64 = 15.0;
 
@@ -50,14 +48,9 @@ impl Series {
         let Some(values) = record.numbers(fields.value)? else { return Ok(Self::default()) };
         let mut rows = sorted_rows(&[altitude_km, &values]);
         if let Some(quality) = quality {
-            let usable_km = if quantity == Quantity::Electrons {
-                quality.electrons_km
-            } else {
-                quality.temperature_km
-            };
-            let is_usable =
-                |km: f64, [low, high]: [f64; 2]| (low - USABLE_KM..=high + USABLE_KM).contains(&km);
-            rows.retain(|&row| usable_km.is_some_and(|own| is_usable(altitude_km[row], own)));
+            rows.retain(|&row| {
+                quality.is_usable(quantity == Quantity::Electrons, altitude_km[row])
+            });
         }
         let sigmas = record.numbers(fields.sigma)?.unwrap_or_else(|| vec![0.0; record.len()]);
         Ok(Self {
@@ -165,8 +158,7 @@ impl Profile {
     /// The areoid's altitude beneath a level. `None` on a sphere.
     pub fn areoid_km(&self, altitude_km: f64) -> Option<f64> {
         let [levels_km, areoid_km] = self.areoid.as_ref()?;
-        let within_km = altitude_km.clamp(levels_km[0], levels_km[levels_km.len() - 1]);
-        Some(interpolate(levels_km, areoid_km, within_km))
+        Some(interpolate(levels_km, areoid_km, altitude_km))
     }
 
     /// The altitude at which the pressure is this, if it lies within the profile.

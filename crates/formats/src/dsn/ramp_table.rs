@@ -8,7 +8,7 @@
 use super::ramp::Ramp;
 use crate::delimited::{self, ShortRows};
 use crate::table::Table;
-use crate::{FormatError, files, pds, text};
+use crate::{FormatError, files, pds};
 use occ_time::Utc;
 use std::path::{Path, PathBuf};
 
@@ -29,13 +29,7 @@ pub fn find(folder: &Path) -> files::Found {
 
 /// Reads a table, or the one that a label describes.
 pub fn read(path: &Path) -> Result<Vec<Ramp>, FormatError> {
-    let text = text::read(path)?;
-    if !pds::is_label(&text) {
-        return parse(&text);
-    }
-    let label = pds::Label::parse(&text, path)?;
-    let file = label.tables.first().ok_or(FormatError::Empty)?.path()?;
-    text::read(file).and_then(|text| parse(&text)).map_err(|error| error.within(file, path))
+    pds::parse_text(path, parse)
 }
 
 /// The ramps in a table's text, in its order.

@@ -24,6 +24,20 @@ pub fn is_label(head: &str) -> bool {
     pds3::is_label(head) || pds4::is_label(head)
 }
 
+/// Parses a file's text, or if the file is a label, that of its first table.
+pub(crate) fn parse_text<T>(
+    path: &Path,
+    parse: fn(&str) -> Result<T, FormatError>,
+) -> Result<T, FormatError> {
+    let text = text::read(path)?;
+    if !is_label(&text) {
+        return parse(&text);
+    }
+    let label = Label::parse(&text, path)?;
+    let file = label.tables.first().ok_or(FormatError::Empty)?.path()?;
+    text::read(file).and_then(|text| parse(&text)).map_err(|error| error.within(file, path))
+}
+
 fn head_of(path: &Path) -> Result<String, FormatError> {
     text::read_head(path).map(text::decode)
 }

@@ -25,6 +25,16 @@ impl Quality {
         self.grade.as_ref()?.known()
     }
 
+    /// Whether the electrons, or else the neutral air, can be used at an altitude.
+    pub fn is_usable(&self, is_electrons: bool, altitude_km: f64) -> bool {
+        /// A user may have typed the heights, to a metre.
+        const ROUNDING_KM: f64 = 1e-3;
+        let usable_km = if is_electrons { self.electrons_km } else { self.temperature_km };
+        usable_km.is_some_and(|[low, high]| {
+            (low - ROUNDING_KM..=high + ROUNDING_KM).contains(&altitude_km)
+        })
+    }
+
     /// The grade and the heights that can be used, in words.
     pub fn summary(&self) -> String {
         let usable =

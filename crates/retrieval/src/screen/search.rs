@@ -258,13 +258,13 @@ fn ringing(timeline: &Timeline, main: &Searched) -> Option<Flaw> {
 /// Where the series should hold nothing but noise: with two bands, all the way down to the air.
 fn stray(survey: &Survey, series: &Series, breaks: &Breaks) -> Option<Flaw> {
     let (timeline, planet) = (survey.timeline, &survey.pass.planet);
+    timeline.is_split().then_some(())?;
     let above = |km: f64| {
         series.places.partition_point(|&i| timeline.altitude_km[i] > km + survey.shift_km)
     };
     // Higher up, the neutral part is not used, and the noise's own fit allows for what is there.
     let (high, low) = (above(planet.ionosphere_top_km), above(planet.towards_ionosphere_km(0.85)));
-    let (stretch, significance) =
-        breaks.strongest_lean(SIGNIFICANT, high..low).filter(|_| timeline.is_split())?;
+    let (stretch, significance) = breaks.strongest_lean(SIGNIFICANT, high..low)?;
     let places = series.places[stretch.end - 1]..=series.places[stretch.start];
     Some(Flaw::new(FlawKind::Stray, timeline, places, significance))
 }
