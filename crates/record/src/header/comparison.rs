@@ -23,8 +23,15 @@ pub struct Comparison {
     pub variability_k: Option<f64>,
     pub reference: Reference,
     pub heating: Option<Heating>,
+    /// The most significant cold layer. Its amplitude is negative; its significance and its
+    /// limits are those of the cooling's size, and so positive.
+    pub cooling: Option<Heating>,
     /// Absent if the pass does not measure electrons low enough.
     pub ionisation: Option<Ionisation>,
+    pub blind_km: Option<Blind>,
+    /// The chance of as strong a finding, at any height, among shuffled passes. Only a stack has it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub permutation_p: Option<f64>,
     /// The electrons that would give one band the same change.
     pub mimic_electron_density_m3: Option<f64>,
     pub agreement: Option<Agreement>,
@@ -46,6 +53,16 @@ pub enum Verdict {
     Ambiguous,
     /// No height that bears on the question can be used.
     Unusable,
+    Cooling,
+}
+
+/// The searched heights at which nothing useful can be said, as ranges from the bottom up.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Blind {
+    pub temperature: Vec<[f64; 2]>,
+    pub electrons: Vec<[f64; 2]>,
 }
 
 /// What levels are counted by.
@@ -79,7 +96,7 @@ pub enum ReferenceKind {
     Profile,
 }
 
-/// The most significant warm layer.
+/// The most significant warm layer, or cold one.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
