@@ -11,6 +11,7 @@ impl Colour {
     pub const GREY: Self = Self(0x88, 0x88, 0x88);
     pub const WHITE: Self = Self(0xff, 0xff, 0xff);
     pub(crate) const GRID: Self = Self(0xe8, 0xe8, 0xe8);
+    pub(crate) const HATCH: Self = Self(0x77, 0x77, 0x77);
     pub(crate) const STAMP: Self = Self(0xb3, 0x3a, 0x00);
 
     /// The Okabe-Ito palette, without its yellow and black, and with a wine
@@ -29,6 +30,13 @@ impl Colour {
     /// The colour of the `index`th series.
     pub fn series(index: usize) -> Self {
         Self::SERIES[index % Self::SERIES.len()]
+    }
+
+    /// The colour that lies `share` of the way to another.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        let mix =
+            |a: u8, b: u8| (f64::from(a) * (1.0 - share) + f64::from(b) * share).round() as u8;
+        Self(mix(self.0, other.0), mix(self.1, other.1), mix(self.2, other.2))
     }
 }
 

@@ -49,4 +49,9 @@ impl Font {
     pub fn fit(self, text: &str, room: f64) -> String {
         crate::text::shortened(text, room, |c| self.advance(c))
     }
+
+    /// `text`, safe to show, as at most `most` lines no wider than `room`.
+    pub fn wrap(self, text: &str, room: f64, most: usize) -> Vec<String> {
+        crate::text::wrapped(text, room, most, |c| self.advance(c))
+    }
 }

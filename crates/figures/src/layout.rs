@@ -4,7 +4,8 @@ use crate::font::Font;
 use crate::ruler::Ruler;
 use crate::shape::{Anchor, Drawing, Rect, Shape, Text};
 use crate::ticks::Ticks;
-use crate::{Colour, Key, Page, Panel, Point, Style, project};
+use crate::tiles::Bar;
+use crate::{Chart, Colour, Key, Panel, Point, Sheet, Style, project};
 
 const TITLE: Font = Font::bold(17.0);
 const HEADING: Font = Font::bold(12.0);
@@ -14,19 +15,18 @@ const STAMP: Font = Font::bold(10.0);
 const MARGIN: f64 = 14.0;
 const LINE: f64 = 16.0;
 const SWATCH: f64 = 22.0;
+/// The room that a colour bar takes from its panel.
+const BAR_ROOM: f64 = 66.0;
+/// The most lines that a note under a panel may take.
+const NOTE_LINES: usize = 3;
 
-impl Page {
-    /// The panels by rows of at most `columns`. A strip has a row to itself.
-    pub(crate) fn rows(&self, columns: usize) -> impl Iterator<Item = &[Panel]> {
-        let groups = self.panels.chunk_by(|a, b| a.strip_lines.or(b.strip_lines).is_none());
-        groups.flat_map(move |group| group.chunks(columns.max(1)))
-    }
-
+impl Sheet {
     pub(crate) fn drawing(&self) -> Drawing {
         let columns = self.columns.max(1);
-        let has_strip = self.panels.iter().any(|panel| panel.strip_lines.is_some());
+        let has_strip = self.strips().next().is_some();
+        let is_wide = has_strip || self.charts.iter().any(|chart| chart.aspect.is_some());
         let (cell, frame_height) = match columns {
-            1 if has_strip => (900.0, 440.0),
+            1 if is_wide => (900.0, 440.0),
             1 => (580.0, 440.0),
             2 => (450.0, 380.0),
             _ => (350.0, 310.0),
@@ -46,15 +46,27 @@ impl Page {
             }
         }
         top = drawing.keys(&self.legend, MARGIN, top, room) + 6.0;
+        let strip_margin = self.strips().map(|panel| {
+            margin(&upright_ticks(panel, &Ruler::pair(panel)[1], room, strip_height(panel)))
+        });
+        let strip_margin = strip_margin.fold(0.0, f64::max);
         for row in self.rows(columns) {
             let mut bottom = top;
-            for (column, panel) in row.iter().enumerate() {
-                let (width, height) = match panel.strip_lines {
-                    Some(lines) => (room, (lines as f64 * 20.0).max(60.0)),
-                    None => (cell, frame_height),
+            for (column, chart) in row.iter().enumerate() {
+                let corner = [MARGIN + column as f64 * cell, top];
+                let slot = match chart.panel.strip_lines {
+                    Some(_) => Slot {
+                        corner,
+                        width: room,
+                        height: strip_height(&chart.panel),
+                        least_margin: strip_margin,
+                    },
+                    None => Slot { corner, width: cell, height: frame_height, least_margin: 0.0 },
                 };
-                let left = MARGIN + column as f64 * cell;
-                bottom = bottom.max(drawing.panel(panel, [left, top], width, height));
+                bottom = bottom.max(match &chart.notice {
+                    Some(words) => drawing.notice(&chart.panel, words, slot),
+                    None => drawing.chart(chart, slot),
+                });
             }
             top = bottom + MARGIN;
         }
@@ -63,19 +75,73 @@ impl Page {
     }
 }
 
+/// The place of a chart on the page.
+#[derive(Clone, Copy)]
+struct Slot {
+    /// The top left.
+    corner: Point,
+    width: f64,
+    /// That of the frame alone.
+    height: f64,
+    least_margin: f64,
+}
+
+fn strip_height(panel: &Panel) -> f64 {
+    (panel.strip_lines.unwrap_or(0) as f64 * 20.0).max(60.0)
+}
+
+fn upright_ticks(panel: &Panel, ruler: &Ruler, width: f64, height: f64) -> Ticks {
+    let mut up = Ticks::of(ruler, panel.strip_lines.unwrap_or(8), |_| 14.0 / height);
+    up.marks.iter_mut().for_each(|(_, words)| *words = SMALL.fit(words, width / 3.0));
+    up
+}
+
+/// The room to the left of a frame.
+fn margin(up: &Ticks) -> f64 {
+    up.marks.iter().map(|(_, words)| SMALL.width(words)).fold(28.0, f64::max) + 26.0
+}
+
 impl Drawing {
     fn write(&mut self, words: String, at: Point, anchor: Anchor, font: Font) {
         self.shapes.push(Shape::Text(text(words, at, anchor, font)));
     }
 
-    /// Draws a panel whose frame is `height` tall, and returns where it ends.
-    fn panel(&mut self, panel: &Panel, [left, top]: Point, width: f64, height: f64) -> f64 {
+    fn write_upwards(&mut self, words: &str, at: Point, room: f64) {
+        let label = text(LABEL.fit(words, room), at, Anchor::Middle, LABEL);
+        self.shapes.push(Shape::Text(Text { is_turned: true, ..label }));
+    }
+
+    fn outline(&mut self, runs: Vec<Vec<Point>>, colour: Colour) {
+        self.shapes.push(Shape::Lines { runs, colour, style: Style::Thin });
+    }
+
+    /// Draws words in an empty frame, and returns where it ends.
+    fn notice(&mut self, panel: &Panel, words: &str, slot: Slot) -> f64 {
+        let [left, top] = slot.corner;
+        let (right, bottom) = (left + slot.width - 16.0, top + 22.0 + slot.height);
+        let frame =
+            Rect { left: left + slot.least_margin.max(54.0), top: top + 22.0, right, bottom };
+        self.outline(vec![frame.outline()], Colour::GREY);
+        self.heading(panel, frame);
+        let lines = LABEL.wrap(words, frame.width() - 24.0, (slot.height / LINE) as usize);
+        let first = frame.top + (slot.height - lines.len() as f64 * LINE) / 2.0 + LABEL.size;
+        for (index, line) in lines.into_iter().enumerate() {
+            let at = [(frame.left + right) / 2.0, first + index as f64 * LINE];
+            self.write(line, at, Anchor::Middle, LABEL);
+        }
+        bottom
+    }
+
+    /// Draws a chart, and returns where it ends.
+    fn chart(&mut self, chart: &Chart, slot: Slot) -> f64 {
+        let (panel, Slot { corner: [left, top], width, .. }) = (&chart.panel, slot);
         let rulers = Ruler::pair(panel);
-        let mut up = Ticks::of(&rulers[1], panel.strip_lines.unwrap_or(8), |_| 14.0 / height);
-        up.marks.iter_mut().for_each(|(_, words)| *words = SMALL.fit(words, width / 3.0));
-        let widest = up.marks.iter().map(|(_, words)| SMALL.width(words)).fold(28.0, f64::max);
-        let (right, bottom) = (left + width - 16.0, top + 22.0 + height);
-        let frame = Rect { left: (left + widest + 26.0).round(), top: top + 22.0, right, bottom };
+        let up = upright_ticks(panel, &rulers[1], width, slot.height);
+        let inner_left = (left + margin(&up).max(slot.least_margin)).round();
+        let right = left + width - 16.0 - if chart.map.is_some() { BAR_ROOM } else { 0.0 };
+        let height = chart.aspect.map_or(slot.height, |own| ((right - inner_left) / own).round());
+        let bottom = top + 22.0 + height;
+        let frame = Rect { left: inner_left, top: top + 22.0, right, bottom };
         let most = if panel.strip_lines.is_some() { 12 } else { 7 };
         let across =
             Ticks::of(&rulers[0], most, |words| (SMALL.width(words) + 5.0) / frame.width());
@@ -91,18 +157,49 @@ impl Drawing {
             grid.push(vec![[frame.left - 3.0, y], [right, y]]);
             self.write(words, [frame.left - 5.0, y + 4.0], Anchor::End, SMALL);
         }
-        self.shapes.push(Shape::Lines { runs: grid, colour: Colour::GRID, style: Style::Thin });
-        self.shapes.extend(project::shapes(panel, &rulers, frame));
-        let runs = vec![frame.outline()];
-        self.shapes.push(Shape::Lines { runs, colour: Colour::INK, style: Style::Thin });
+        self.outline(grid, Colour::GRID);
+        self.shapes.extend(project::shapes(chart, &rulers, frame));
+        self.outline(vec![frame.outline()], Colour::INK);
+        if let Some(map) = &chart.map {
+            self.bar(&Bar::of(map), frame);
+        }
 
         let below = [(frame.left + right) / 2.0, bottom + 32.0];
         self.write(LABEL.fit(&across.label, frame.width()), below, Anchor::Middle, LABEL);
-        let beside = [left + 12.0, bottom - height / 2.0];
-        let label = text(LABEL.fit(&up.label, height), beside, Anchor::Middle, LABEL);
-        self.shapes.push(Shape::Text(Text { is_turned: true, ..label }));
+        self.write_upwards(&up.label, [left + 12.0, bottom - height / 2.0], height + 40.0);
         self.heading(panel, frame);
         self.keys(&panel.keys, left + 20.0, bottom + 40.0, width - 30.0)
+    }
+
+    /// A colour bar to the right of a frame. An end is pointed if values lie beyond it.
+    fn bar(&mut self, bar: &Bar, frame: Rect) {
+        const TIP: f64 = 10.0;
+        let (left, right) = (frame.right + 8.0, frame.right + 20.0);
+        let [below, above] = bar.overruns().map(|own| if own { TIP } else { 0.0 });
+        let rect = Rect { left, right, top: frame.top + above, bottom: frame.bottom - below };
+        self.shapes.extend(bar.gradient(rect));
+        let mut runs = vec![rect.outline()];
+        for (share, base, tip) in [(0.0, rect.bottom, frame.bottom), (1.0, rect.top, frame.top)] {
+            if base != tip {
+                let outlines = vec![vec![[left, base], [(left + right) / 2.0, tip], [right, base]]];
+                runs.extend(outlines.clone());
+                self.shapes.push(Shape::Areas {
+                    outlines,
+                    colour: bar.look(share).0,
+                    style: Style::Fill,
+                });
+            }
+        }
+        let ticks = Ticks::of(&bar.ruler, 8, |_| 14.0 / rect.height());
+        let widest = ticks.marks.iter().map(|(_, words)| SMALL.width(words)).fold(0.0, f64::max);
+        for (share, words) in ticks.marks {
+            let y = rect.bottom - share * rect.height();
+            runs.push(vec![[right, y], [right + 3.0, y]]);
+            self.write(words, [right + 5.0, y + 4.0], Anchor::Start, SMALL);
+        }
+        self.outline(runs, Colour::INK);
+        let beside = [right + widest + 20.0, (frame.top + frame.bottom) / 2.0];
+        self.write_upwards(&ticks.label, beside, frame.height() + 40.0);
     }
 
     fn heading(&mut self, panel: &Panel, frame: Rect) {
@@ -120,13 +217,16 @@ impl Drawing {
         let mut used = 0.0;
         for key in keys {
             let indent = if key.style == Style::Note { 0.0 } else { SWATCH + 5.0 };
-            let words = SMALL.fit(&key.label, room - indent);
-            let width = indent + SMALL.width(&words);
+            let lines = SMALL.wrap(&key.label, room - indent, NOTE_LINES);
+            let width = indent + lines.iter().map(|line| SMALL.width(line)).sum::<f64>();
             if used > 0.0 && used + width > room {
                 (used, top) = (0.0, top + LINE);
             }
             self.shapes.extend(swatch(key, [left + used, top + 7.0]));
-            self.write(words, [left + used + indent, top + 11.0], Anchor::Start, SMALL);
+            for (index, line) in lines.into_iter().enumerate() {
+                top += if index > 0 { LINE } else { 0.0 };
+                self.write(line, [left + used + indent, top + 11.0], Anchor::Start, SMALL);
+            }
             used += width + 14.0;
         }
         if keys.is_empty() { top } else { top + LINE }
@@ -141,9 +241,12 @@ fn swatch(&Key { colour, style, .. }: &Key, [left, y]: Point) -> Option<Shape> {
     let right = left + SWATCH;
     Some(match style {
         Style::Note => return None,
-        Style::Dot | Style::Ring => {
-            Shape::Markers { centres: vec![[left + SWATCH / 2.0, y]], colour, style }
-        }
+        Style::Dot | Style::Ring => Shape::Markers {
+            centres: vec![[left + SWATCH / 2.0, y]],
+            radius: style.radius(),
+            colour,
+            style,
+        },
         Style::Shade | Style::Fill => {
             let outline = Rect { left, top: y - 5.0, right, bottom: y + 5.0 }.outline();
             Shape::Areas { outlines: vec![outline], colour, style }

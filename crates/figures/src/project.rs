@@ -2,11 +2,21 @@
 
 use crate::ruler::Ruler;
 use crate::shape::{Rect, Shape};
-use crate::{Colour, Layer, Mark, Panel, Point, Style, clip, thin};
+use crate::tiles::Bar;
+use crate::{Chart, Colour, Layer, Mark, Point, Style, clip, thin};
 
-/// Areas first, then the rules at zero, lines and markers.
-pub fn shapes(panel: &Panel, rulers: &[Ruler; 2], rect: Rect) -> Vec<Shape> {
-    let view = View { rulers, rect, along: usize::from(panel.is_upright) };
+/// In a panel with more dots than this, they are small.
+const MOST_LARGE_DOTS: usize = 40;
+
+/// Tiles first, then areas, the rules at zero, lines and markers.
+pub fn shapes(chart: &Chart, rulers: &[Ruler; 2], rect: Rect) -> Vec<Shape> {
+    let panel = &chart.panel;
+    let dots = panel.layers.iter().map(|layer| match &layer.mark {
+        Mark::Points(points) if layer.style == Style::Dot => points.len(),
+        _ => 0,
+    });
+    let has_small_dots = dots.sum::<usize>() > MOST_LARGE_DOTS;
+    let view = View { rulers, rect, along: usize::from(panel.is_upright), has_small_dots };
     let far = f64::INFINITY;
     let rules = [(&panel.x, [[0.0, -far], [0.0, far]]), (&panel.y, [[-far, 0.0], [far, 0.0]])];
     let rules = rules.into_iter().filter(|(axis, _)| axis.has_zero).map(|(_, ends)| Shape::Lines {
@@ -21,13 +31,15 @@ pub fn shapes(panel: &Panel, rulers: &[Ruler; 2], rect: Rect) -> Vec<Shape> {
         Shape::Lines { .. } => 1,
         _ => 2,
     });
-    shapes
+    let tiles = chart.map.iter().flat_map(|map| Bar::of(map).tiles(rect, |at| view.place(at)));
+    tiles.chain(shapes).collect()
 }
 
 struct View<'a> {
     rulers: &'a [Ruler<'a>; 2],
     rect: Rect,
     along: usize,
+    has_small_dots: bool,
 }
 
 impl View<'_> {
@@ -49,7 +61,9 @@ impl View<'_> {
         let markers = |centres: Vec<Point>, style: Style| {
             let inside = centres.into_iter().filter(|&centre| self.rect.contains(centre));
             let spacing = if style == Style::Ring { 5.0 } else { 1.0 };
-            Shape::Markers { centres: thin::markers(inside, spacing), colour, style }
+            let is_small = style == Style::Dot && self.has_small_dots;
+            let radius = if is_small { 1.8 } else { style.radius() };
+            Shape::Markers { centres: thin::markers(inside, spacing), radius, colour, style }
         };
         let areas = |outlines: Vec<Vec<Point>>| {
             let clipped = outlines.into_iter().map(|outline| clip::area(outline, self.rect));

@@ -35,7 +35,7 @@ impl<'a> Ruler<'a> {
         if panel.is_upright { [second, first] } else { [first, second] }
     }
 
-    fn fit(axis: &'a Axis, mut values: Vec<f64>, mut margin: f64) -> Self {
+    pub fn fit(axis: &'a Axis, mut values: Vec<f64>, mut margin: f64) -> Self {
         let is_log = matches!(axis.scale, Scale::Log);
         if let Some(range) = axis.range {
             (values, margin) = (range.to_vec(), 0.0);

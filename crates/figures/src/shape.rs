@@ -11,9 +11,29 @@ pub struct Drawing {
 }
 
 pub enum Shape {
-    Lines { runs: Vec<Vec<Point>>, colour: Colour, style: Style },
-    Areas { outlines: Vec<Vec<Point>>, colour: Colour, style: Style },
-    Markers { centres: Vec<Point>, colour: Colour, style: Style },
+    Lines {
+        runs: Vec<Vec<Point>>,
+        colour: Colour,
+        style: Style,
+    },
+    Areas {
+        outlines: Vec<Vec<Point>>,
+        colour: Colour,
+        style: Style,
+    },
+    Markers {
+        centres: Vec<Point>,
+        radius: f64,
+        colour: Colour,
+        style: Style,
+    },
+    /// Rectangles that meet without seams. A terminal shows `symbol`.
+    Tiles {
+        rects: Vec<Rect>,
+        colour: Colour,
+        symbol: char,
+    },
+    Hatching(Vec<Rect>),
     Text(Text),
 }
 
@@ -61,6 +81,19 @@ impl Rect {
     pub fn outline(self) -> Vec<Point> {
         let Self { left, top, right, bottom } = self;
         vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
+    }
+
+    /// Diagonal lines across it, which run on into those of its neighbours.
+    pub fn hatching(&self) -> Vec<Vec<Point>> {
+        const SPACING: f64 = 7.0;
+        let Self { left, top, right, bottom } = *self;
+        // Along each line, x + y is constant.
+        let sums = ((left + top) / SPACING).ceil() as i32..=((right + bottom) / SPACING) as i32;
+        let line = |index: i32| {
+            let sum = f64::from(index) * SPACING;
+            [left.max(sum - bottom), right.min(sum - top)].map(|x| [x, sum - x]).to_vec()
+        };
+        sums.map(line).collect()
     }
 }
 

@@ -14,6 +14,27 @@ pub fn visible(text: &str) -> String {
     shown
 }
 
+/// [`visible`] text as at most `most` lines, each no wider than `room`.
+pub(crate) fn wrapped(
+    text: &str,
+    room: f64,
+    most: usize,
+    width: impl Fn(char) -> f64,
+) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in visible(text).split(' ') {
+        let is_last = lines.len() >= most;
+        let fits = |line: &str| {
+            line.chars().chain([' ']).chain(word.chars()).map(&width).sum::<f64>() <= room
+        };
+        match lines.last_mut() {
+            Some(line) if is_last || fits(line) => line.extend([" ", word]),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.iter().map(|line| shortened(line, room, &width)).collect()
+}
+
 /// [`visible`] text, cut short with an ellipsis where its characters' widths
 /// add up to more than `room`.
 pub(crate) fn shortened(text: &str, room: f64, width: impl Fn(char) -> f64) -> String {

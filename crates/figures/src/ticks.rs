@@ -34,15 +34,16 @@ impl Ticks {
         let [low, high] = ruler.range;
         let (values, exponent) = match &ruler.axis.scale {
             Scale::Marked(marks) => {
-                let stride = marks.len().div_ceil(count).max(1);
-                (marks.iter().step_by(stride).cloned().collect(), 0)
+                let shown = marks.iter().filter(|(value, _)| is_on_axis(ruler.share(*value)));
+                let stride = shown.clone().count().div_ceil(count).max(1);
+                (shown.step_by(stride).cloned().collect(), 0)
             }
             Scale::Log if high / low > LEAST_LOG_SPAN => (decades(low, high, count), 0),
             Scale::SignedLog => (signed_decades(ruler.knee, count), 0),
             _ => steps(low, high, count),
         };
         let marks = values.into_iter().map(|(value, text)| (ruler.share(value), text));
-        let marks = marks.filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share)).collect();
+        let marks = marks.filter(|(share, _)| is_on_axis(*share)).collect();
         let factor = if exponent == 0 { String::new() } else { power(exponent) };
         let label = match format!("{factor} {}", ruler.axis.unit).trim() {
             "" => ruler.axis.label.clone(),
@@ -50,6 +51,10 @@ impl Ticks {
         };
         Self { marks, label }
     }
+}
+
+fn is_on_axis(share: f64) -> bool {
+    (-1e-9..=1.0 + 1e-9).contains(&share)
 }
 
 /// Multiples of 1, 2 or 5 times a power of ten, and the power that their texts leave out.

@@ -15,6 +15,7 @@ pub mod netcdf;
 pub mod number;
 pub mod pds;
 pub mod ropp;
+pub mod series;
 pub mod shadr;
 pub mod table;
 pub mod text;

@@ -1,13 +1,13 @@
 //! `occ-plot`.
 
 use crate::flags;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Parser;
 use occ_record::fill;
 use occ_record::header::Vertical;
-use occ_views::PassView;
-use occ_views::plot::{self, Figure, Limit, Output, Settings};
-use std::path::PathBuf;
+use occ_views::plot::{self, Figure, Limit, Output, Quantity, Settings};
+use occ_views::{Collector, Measure, PassView};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 const TOOL: &str = "occ-plot";
@@ -16,10 +16,13 @@ const TOOL: &str = "occ-plot";
 ///
 /// With no --figure, it draws a one-page overview of what they hold. With no
 /// --output, it draws on the terminal, or writes SVG if stdout is not one.
+/// More than 48 passes are drawn as their median and percentiles.
 #[derive(Parser)]
 #[command(name = TOOL, version, after_help = "Examples:
   occ-plot -o overview.png < profile.ndjson
-  cat event.ndjson quiet.ndjson | occ-plot --figure temperature,electrons -o both.svg")]
+  cat event.ndjson quiet.ndjson | occ-plot --figure temperature,electrons -o both.svg
+  occ-stack --by latitude:30 < passes.ndjson | occ-plot -o section.png
+  occ-plot -x zenith -y peak-density -o peak.svg < passes.ndjson")]
 struct Args {
     /// The figures to draw, in order [default: an overview]
     #[arg(short, long, value_enum, value_name = "NAME", value_delimiter = ',')]
@@ -39,10 +42,31 @@ struct Args {
     /// A list of events or radar blackouts for the timeline; may be repeated
     #[arg(long, value_name = "FILE")]
     events: Vec<PathBuf>,
+    /// A table of times and particle fluxes, drawn above the timeline; may be repeated
+    #[arg(long, value_name = "FILE")]
+    flux: Vec<PathBuf>,
+    /// A column of --flux to draw; may be repeated [default: the first eight with numbers]
+    #[arg(long, value_name = "NAME", requires = "flux")]
+    flux_column: Vec<String>,
+    /// Records to draw behind the others, from whose mean refractivity-difference counts; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    reference: Vec<PathBuf>,
+    /// Across a scatter plot: a path in the header, or a short name such as latitude, season, date or epoch [default: zenith]
+    #[arg(short, long, value_name = "FIELD", value_parser = measure)]
+    x: Option<Measure>,
+    /// Up a scatter plot, with a panel for each [default: peak-density,peak-altitude]
+    #[arg(short, long, value_name = "FIELD", value_parser = measure, value_delimiter = ',')]
+    y: Vec<Measure>,
+    /// What sections and epochs show [default: temperature and electrons, or their differences]
+    #[arg(long, value_enum, value_name = "NAME", value_delimiter = ',')]
+    quantity: Vec<Quantity>,
+    /// The heights that epochs follow, and at which a section of two groupings is cut
+    #[arg(long, value_name = "KM", value_delimiter = ',', value_parser = height, allow_hyphen_values = true)]
+    at_km: Vec<f64>,
     /// The heights to show in every profile [default: to suit each figure]
     #[arg(long, value_name = "LOW,HIGH", value_parser = heights, allow_hyphen_values = true)]
     heights_km: Option<[f64; 2]>,
-    /// The vertical of profiles. With pressure, electrons and refractivity go by height [default: altitude]
+    /// The vertical of profiles. With pressure, electrons and refractivity go by height [default: that of the stacks, or altitude]
     #[arg(long, value_enum)]
     vertical: Option<Vertical>,
     /// Pixels of a PNG for each pixel of the SVG
@@ -56,6 +80,15 @@ struct Args {
 fn heights(text: &str) -> Result<[f64; 2], String> {
     let [low, high] = flags::numbers(text)?;
     if low < high { Ok([low, high]) } else { Err("expected the lower one first".to_owned()) }
+}
+
+fn height(text: &str) -> Result<f64, String> {
+    flags::numbers(text).map(|[km]| km)
+}
+
+fn measure(text: &str) -> Result<Measure, String> {
+    let cause = "expected a short name or a path, such as ionosphere.tec_m2";
+    if text.trim().is_empty() { Err(cause.to_owned()) } else { Ok(Measure::new(text)) }
 }
 
 fn limit(text: &str) -> Result<Limit, String> {
@@ -78,15 +111,42 @@ fn run(args: &Args, output: &Output) -> Result<bool> {
         title: args.title.clone(),
         events: plot::read_events(&args.events)?,
         heights_km: args.heights_km,
-        vertical: args.vertical,
+        fluxes: plot::read_fluxes(&args.flux, &args.flux_column)?,
+        quantities: args.quantity.clone(),
+        at_km: args.at_km.clone(),
+        x: args.x.clone(),
+        y: args.y.clone(),
     });
-    let (passes, is_clean) = read_stdin(TOOL);
-    if passes.is_empty() {
-        occ_stream::say(&format!("{TOOL}: no record arrived, so there is nothing to draw"));
-    } else {
-        output.write(&plot::page(passes, &settings)?)?;
+    let mut collector = Collector::default().on(args.vertical).noting(args.x.iter().chain(&args.y));
+    for file in &args.reference {
+        read_reference(file, &mut collector).with_context(|| file.display().to_string())?;
     }
-    Ok(is_clean)
+    let mut has_records = false;
+    let is_clean =
+        occ_stream::each_record(TOOL, |record| collector.push(&record).map(|_| has_records = true));
+    if !has_records {
+        occ_stream::say(&format!("{TOOL}: no record arrived, so there is nothing to draw"));
+        return Ok(is_clean);
+    }
+    let drawn = plot::page(&collector.finish(), &settings)?;
+    output.write(&drawn.sheet)?;
+    for fault in &drawn.faults {
+        occ_stream::say(&format!("{TOOL}: {fault}. The rest of the page was drawn"));
+    }
+    Ok(is_clean && drawn.faults.is_empty())
+}
+
+fn read_reference(file: &Path, collector: &mut Collector) -> Result<()> {
+    for frame in occ_stream::Reader::new(std::fs::File::open(file)?) {
+        let line = frame.line;
+        let mut add = |record| collector.push_control(&record);
+        frame
+            .decode()
+            .map_err(Into::into)
+            .and_then(&mut add)
+            .with_context(|| format!("line {line}"))?;
+    }
+    Ok(())
 }
 
 /// The records of stdin, and whether all could be read.

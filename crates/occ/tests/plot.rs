@@ -152,7 +152,7 @@ fn what_cannot_be_drawn_writes_nothing() {
     let folder = Folder::new();
     let file = folder.path("a.svg");
     plot(&["-o", &file], "").fails(0, "nothing to draw");
-    plot(&["-o", &file, "-f", "temperature,bending"], profile("a")).fails(1, "occ-bend makes");
+    plot(&["-o", &file, "-f", "density,bending"], profile("a")).fails(1, "occ-bend makes");
     plot(&["-o", &file], json!({"samples": [{"other": 1}]})).fails(1, "nothing to draw");
     for samples in [
         json!([{"altitude_km": 1}, {"temperature_k": 200}]),

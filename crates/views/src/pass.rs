@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 use occ_figures::Colour;
-use occ_record::header::{Baseline, Cut, Header, Identity, Link, Noise, Results, S_OVER_X};
+use occ_record::header::{
+    Atmosphere, Baseline, Cut, Header, Identity, Link, Noise, Results, S_OVER_X, Stack,
+};
 use occ_record::sample;
 use occ_stream::{Record, Step, Warning, fields};
 use occ_time::{Clock, TimeError};
@@ -10,6 +12,8 @@ use std::collections::BTreeMap;
 
 /// The columns that are added, most of them so that different passes line up.
 pub mod coordinate {
+    use occ_record::sample;
+
     /// From the lowest ray.
     pub const ELAPSED_S: &str = "elapsed_s";
     /// Radii less that of the surface.
@@ -25,6 +29,42 @@ pub mod coordinate {
     pub const LOG_PRESSURE: &str = "log_pressure";
     pub const TRUE_LOG_PRESSURE: &str = "true_log_pressure";
     pub const TRUE_IMPACT_HEIGHT_KM: &str = "true_impact_height_km";
+    /// From the mean of the controls, and that mean where it stands clear of the noise.
+    pub const REFRACTIVITY_DIFFERENCE: &str = "refractivity_difference";
+    pub const REFRACTIVITY_DIFFERENCE_SIGMA: &str = "refractivity_difference_sigma";
+    pub const CLEAR_REFERENCE_REFRACTIVITY: &str = "clear_reference_refractivity";
+
+    /// A difference and its error in per cent of the reference.
+    #[derive(Clone, Copy)]
+    pub struct Change {
+        pub name: &'static str,
+        pub sigma: &'static str,
+        pub difference: &'static str,
+        pub difference_sigma: &'static str,
+        pub reference: &'static str,
+    }
+
+    pub const DENSITY_CHANGE: Change = Change {
+        name: "density_change",
+        sigma: "density_change_sigma",
+        difference: sample::NUMBER_DENSITY_DIFFERENCE_M3,
+        difference_sigma: sample::NUMBER_DENSITY_DIFFERENCE_SIGMA_M3,
+        reference: sample::REFERENCE_NUMBER_DENSITY_M3,
+    };
+    pub const PRESSURE_CHANGE: Change = Change {
+        name: "pressure_change",
+        sigma: "pressure_change_sigma",
+        difference: sample::PRESSURE_DIFFERENCE_PA,
+        difference_sigma: sample::PRESSURE_DIFFERENCE_SIGMA_PA,
+        reference: sample::REFERENCE_PRESSURE_PA,
+    };
+    pub const REFRACTIVITY_CHANGE: Change = Change {
+        name: "refractivity_change",
+        sigma: "refractivity_change_sigma",
+        difference: REFRACTIVITY_DIFFERENCE,
+        difference_sigma: REFRACTIVITY_DIFFERENCE_SIGMA,
+        reference: CLEAR_REFERENCE_REFRACTIVITY,
+    };
 }
 
 /// Fields that nothing shows, left out so that a campaign fits in memory.
@@ -38,13 +78,15 @@ const UNUSED_PREFIXES: [&str; 7] = [
     "second_observed",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Pass,
     /// A quiet pass, drawn in grey behind the others.
     Control,
     /// A climate model's profile.
     Model,
+    /// The mean of many passes, from occ-stack.
+    Stack,
 }
 
 /// What was done to a pass's samples. A field that a stand-in left incomplete is not shown.
@@ -65,6 +107,8 @@ pub struct PassView {
     pub(crate) is_simulated: bool,
     pub(crate) identity: Identity,
     pub(crate) results: Results,
+    pub(crate) stack: Option<Stack>,
+    pub(crate) atmosphere: Option<Atmosphere>,
     pub(crate) treatment: Treatment,
     pub(crate) history: Vec<Step>,
     pub(crate) warnings: Vec<Warning>,
@@ -86,14 +130,22 @@ impl PassView {
                 occ_record::flagged(record, field)?.into_iter().map(f64::from).collect(),
             );
         }
+        let stack = Stack::read(record)?;
+        let role = match (&stack, &identity.model) {
+            (Some(_), _) => Role::Stack,
+            (None, Some(_)) => Role::Model,
+            (None, None) => Role::Pass,
+        };
         let mut pass = Self {
             id: record.id(),
             label: record.id(),
             colour: Colour::series(0),
-            role: if identity.model.is_some() { Role::Model } else { Role::Pass },
+            role,
             is_simulated: record.is_simulated(),
             identity,
             results: Results::read(record)?,
+            stack,
+            atmosphere: Atmosphere::read(record).ok().flatten(),
             treatment: Treatment {
                 cuts: Header::read(record).ok().flatten().unwrap_or_default(),
                 baseline: Baseline::read(record).ok().flatten(),
@@ -104,6 +156,8 @@ impl PassView {
             columns,
         };
         pass.add_coordinates();
+        pass.add_change(coordinate::DENSITY_CHANGE);
+        pass.add_change(coordinate::PRESSURE_CHANGE);
         pass.add_diagnostics(
             Link::read(record)?.and_then(|link| link.second_ratio).unwrap_or(S_OVER_X),
         );
@@ -116,6 +170,22 @@ impl PassView {
 
     pub(crate) fn has(&self, field: &str) -> bool {
         self.columns.contains_key(field)
+    }
+
+    /// Adds a column, unless it has no value.
+    pub(crate) fn add(&mut self, name: &'static str, values: Vec<f64>) {
+        if values.iter().any(|value| value.is_finite()) {
+            self.columns.insert(name, values);
+        }
+    }
+
+    pub(crate) fn add_change(&mut self, change: coordinate::Change) {
+        for (name, from) in
+            [(change.name, change.difference), (change.sigma, change.difference_sigma)]
+        {
+            let per_cent = self.combine(from, change.reference, |part, whole| 100.0 * part / whole);
+            self.add(name, per_cent.unwrap_or_default());
+        }
     }
 
     /// Two fields, combined sample by sample.

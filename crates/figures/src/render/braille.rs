@@ -1,6 +1,6 @@
 //! A grid of characters, each of which can hold two by four braille dots.
 
-use crate::shape::Shape;
+use crate::shape::{Rect, Shape};
 use crate::{Colour, Point, Style};
 
 const BLANK_BRAILLE: u32 = 0x2800;
@@ -42,13 +42,30 @@ impl Grid {
                     dots.into_iter().step_by(period).for_each(|dot| self.dot(dot, *colour));
                 }
             }
-            Shape::Markers { centres, colour, style } => {
+            Shape::Tiles { rects, colour, symbol } => self.fill(rects, *symbol, *colour),
+            Shape::Hatching(rects) => self.fill(rects, '/', Colour::GREY),
+            Shape::Markers { centres, colour, style, .. } => {
                 let symbol = if *style == Style::Ring { "o" } else { "●" };
                 for [x, y] in centres {
                     self.write(x.round() as usize / 2, y.round() as usize / 4, symbol, *colour);
                 }
             }
             Shape::Text(_) => {}
+        }
+    }
+
+    /// Fills the cells whose centres lie in the rectangles.
+    fn fill(&mut self, rects: &[Rect], symbol: char, colour: Colour) {
+        let cells = |from: f64, to: f64, dots: f64| {
+            let first_after = |dot: f64| ((dot + 0.5) / dots - 0.5).ceil() as usize;
+            first_after(from)..first_after(to)
+        };
+        for rect in rects {
+            let columns = cells(rect.left, rect.right, 2.0);
+            let text = symbol.to_string().repeat(columns.len());
+            for row in cells(rect.top, rect.bottom, 4.0) {
+                self.write(columns.start, row, &text, colour);
+            }
         }
     }
 

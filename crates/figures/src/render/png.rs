@@ -1,7 +1,7 @@
 //! PNG, by tiny-skia, with glyphs from the embedded font.
 
-use crate::shape::{Anchor, Shape, Text};
-use crate::{Colour, Page, Point, Style};
+use crate::shape::{Anchor, Rect, Shape, Text};
+use crate::{Colour, Point, Sheet, Style};
 use tiny_skia::{
     Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
 };
@@ -17,7 +17,7 @@ pub enum PngError {
     Encoding(String),
 }
 
-impl Page {
+impl Sheet {
     /// The page as a PNG file, with `scale` pixels for each of the SVG's.
     pub fn png(&self, scale: f64) -> Result<Vec<u8>, PngError> {
         let drawing = self.drawing();
@@ -47,10 +47,25 @@ impl Canvas {
             Shape::Areas { outlines, colour, style } => {
                 self.fill(&path(outlines)?, *colour, style.opacity());
             }
-            Shape::Markers { centres, colour, style } => {
+            Shape::Tiles { rects, colour, .. } => {
+                let outlines: Vec<_> = rects.iter().map(|rect| rect.outline()).collect();
+                let crisp = Paint { anti_alias: false, ..paint(*colour, 1.0) };
+                self.pixmap.fill_path(
+                    &path(&outlines)?,
+                    &crisp,
+                    FillRule::Winding,
+                    self.zoom,
+                    None,
+                );
+            }
+            Shape::Hatching(rects) => {
+                let runs: Vec<_> = rects.iter().flat_map(Rect::hatching).collect();
+                self.stroke(&path(&runs)?, Colour::HATCH, Style::Thin);
+            }
+            Shape::Markers { centres, radius, colour, style } => {
                 let mut circles = PathBuilder::new();
                 for &[x, y] in centres {
-                    circles.push_circle(x as f32, y as f32, style.radius() as f32);
+                    circles.push_circle(x as f32, y as f32, *radius as f32);
                 }
                 let circles = circles.finish()?;
                 self.fill(

@@ -1,14 +1,14 @@
 //! SVG with no ids, scripts or links, so that any number can share an HTML page.
 
-use crate::shape::{Anchor, Shape, Text};
-use crate::{Colour, Page, Point, Style, visible};
+use crate::shape::{Anchor, Rect, Shape, Text};
+use crate::{Colour, Point, Sheet, Style, visible};
 
-impl Page {
+impl Sheet {
     /// The page as one `<svg>` element. Its words stay text.
     pub fn svg(&self) -> String {
         let drawing = self.drawing();
         let (width, height) = (drawing.width, drawing.height);
-        let titles: Vec<_> = self.panels.iter().map(|panel| panel.title.as_str()).collect();
+        let titles: Vec<_> = self.charts.iter().map(|chart| chart.panel.title.as_str()).collect();
         let title = if self.title.is_empty() { titles.join("; ") } else { self.title.clone() };
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -31,8 +31,21 @@ fn element(shape: &Shape) -> Option<String> {
         Shape::Areas { outlines, colour, style } => {
             (path(outlines, "z"), format!("fill=\"{colour}\" fill-opacity=\"{}\"", style.opacity()))
         }
-        Shape::Markers { centres, colour, style } => {
-            let (radius, across) = (style.radius(), 2.0 * style.radius());
+        Shape::Tiles { rects, colour, .. } => {
+            let tile = |Rect { left, top, right, bottom }: &Rect| {
+                format!("M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z")
+            };
+            (
+                rects.iter().map(tile).collect(),
+                format!("fill=\"{colour}\" shape-rendering=\"crispEdges\""),
+            )
+        }
+        Shape::Hatching(rects) => {
+            let runs: Vec<_> = rects.iter().flat_map(Rect::hatching).collect();
+            (path(&runs, ""), format!("fill=\"none\" {}", stroke(Colour::HATCH, Style::Thin)))
+        }
+        Shape::Markers { centres, radius, colour, style } => {
+            let across = 2.0 * radius;
             let arc = format!("a{radius} {radius} 0 1 0");
             let circle = |[x, y]: &Point| {
                 format!("M{:.1} {y:.1}{arc} {across} 0{arc} -{across} 0", x - radius)

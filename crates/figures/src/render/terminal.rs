@@ -3,9 +3,10 @@
 use super::braille::Grid;
 use crate::ruler::Ruler;
 use crate::shape::Rect;
-use crate::text::shortened;
+use crate::text::{shortened, wrapped};
 use crate::ticks::Ticks;
-use crate::{Colour, Key, Page, Panel, Style, project};
+use crate::tiles::Bar;
+use crate::{Chart, Colour, ColourMap, Key, Panel, Sheet, Style, project};
 
 const NARROWEST_PANEL: usize = 40;
 
@@ -17,7 +18,7 @@ pub struct Terminal {
     pub has_colour: bool,
 }
 
-impl Page {
+impl Sheet {
     /// The page as lines of text no wider than the terminal, or than 30 columns.
     pub fn text(&self, terminal: Terminal) -> String {
         let width = terminal.columns.clamp(30, 400);
@@ -29,10 +30,17 @@ impl Page {
         let mut legend = Grid::new(width, self.legend.len());
         write_keys(&mut legend, 0, &self.legend, width);
         text += &side_by_side(&[legend], terminal);
+        let strip_height = |panel: &Panel| panel.strip_lines.unwrap_or(0).max(2);
+        let strip_margin = self.strips().map(|panel| {
+            margin(&upright_ticks(panel, &Ruler::pair(panel)[1], strip_height(panel)))
+        });
+        let strip_margin = strip_margin.max().unwrap_or(0);
         for row in self.rows(columns) {
-            let grid = |panel: &Panel| match panel.strip_lines {
-                Some(lines) => draw(panel, width, lines.max(2)),
-                None => draw(panel, width / columns, height),
+            let grid = |chart: &Chart| match (&chart.notice, chart.panel.strip_lines) {
+                (Some(words), Some(_)) => notice(&chart.panel, words, width),
+                (Some(words), None) => notice(&chart.panel, words, width / columns),
+                (None, Some(_)) => draw(chart, width, strip_height(&chart.panel), strip_margin),
+                (None, None) => draw(chart, width / columns, height, 0),
             };
             text.push('\n');
             text += &side_by_side(&row.iter().map(grid).collect::<Vec<_>>(), terminal);
@@ -49,12 +57,45 @@ fn length(words: &str) -> usize {
     words.chars().count()
 }
 
-/// A panel whose plot is `height` lines tall, under two lines of headings.
-fn draw(panel: &Panel, width: usize, height: usize) -> Grid {
-    let mut grid = Grid::new(width, height + 5 + panel.keys.len());
+fn upright_ticks(panel: &Panel, ruler: &Ruler, height: usize) -> Ticks {
+    Ticks::of(ruler, panel.strip_lines.unwrap_or(6), |_| 0.99 / height as f64)
+}
+
+fn margin(up: &Ticks) -> usize {
+    up.marks.iter().map(|(_, words)| length(words)).fold(4, usize::max)
+}
+
+fn notice(panel: &Panel, words: &str, width: usize) -> Grid {
+    let lines = wrapped(words, (width - 2) as f64, 12, |_| 1.0);
+    let mut grid = Grid::new(width, lines.len() + 1);
+    grid.write(0, 0, &fit(&panel.title, width - 2), Colour::INK);
+    (1..).zip(lines).for_each(|(row, line)| grid.write(0, row, &line, Colour::STAMP));
+    grid
+}
+
+/// A colour bar on three lines: its name, its symbols and its ticks.
+fn write_bar(grid: &mut Grid, row: usize, map: &ColourMap, left: usize, span: usize) {
+    let bar = Bar::of(map);
+    let ticks = Ticks::of(&bar.ruler, 6, |words| (length(words) + 2) as f64 / span as f64);
+    grid.write(left, row, &fit(&ticks.label, span), Colour::INK);
+    for step in 0..span {
+        let (colour, symbol) = bar.look((step as f64 + 0.5) / span as f64);
+        grid.write(left + step, row + 1, &symbol.to_string(), colour);
+    }
+    for (share, words) in &ticks.marks {
+        let start = (left + (share * span as f64) as usize).saturating_sub(length(words) / 2);
+        let last_start = (left + span + 1).saturating_sub(length(words));
+        grid.write(start.min(last_start), row + 2, words, Colour::INK);
+    }
+}
+
+/// A chart whose plot is `height` lines tall, under two lines of headings.
+fn draw(chart: &Chart, width: usize, height: usize, least_margin: usize) -> Grid {
+    let (panel, bar_lines) = (&chart.panel, if chart.map.is_some() { 3 } else { 0 });
+    let mut grid = Grid::new(width, height + 5 + bar_lines + panel.keys.len());
     let rulers = Ruler::pair(panel);
-    let up = Ticks::of(&rulers[1], panel.strip_lines.unwrap_or(6), |_| 0.99 / height as f64);
-    let margin = up.marks.iter().map(|(_, words)| length(words)).fold(4, usize::max).min(width / 3);
+    let up = upright_ticks(panel, &rulers[1], height);
+    let margin = margin(&up).max(least_margin).min(width / 3);
     let (span, base) = (width - margin - 3, height + 2);
     let across = Ticks::of(&rulers[0], 8, |words| (length(words) + 2) as f64 / span as f64);
     let (left, right) = (2 * (margin + 1), 2 * (margin + 1 + span) - 1);
@@ -79,8 +120,11 @@ fn draw(panel: &Panel, width: usize, height: usize) -> Grid {
         grid.write(start, base + 1, &words, Colour::INK);
     }
     grid.write(margin + 1, base + 2, &format!("{:^span$}", fit(&across.label, span)), Colour::INK);
-    project::shapes(panel, &rulers, dots).iter().for_each(|shape| grid.draw(shape));
-    write_keys(&mut grid, base + 3, &panel.keys, width - 1);
+    project::shapes(chart, &rulers, dots).iter().for_each(|shape| grid.draw(shape));
+    if let Some(map) = &chart.map {
+        write_bar(&mut grid, base + 3, map, margin + 1, span);
+    }
+    write_keys(&mut grid, base + 3 + bar_lines, &panel.keys, width - 1);
     grid
 }
 

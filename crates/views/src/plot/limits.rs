@@ -1,7 +1,8 @@
 //! A user's limits on axes.
 
+use super::axes;
 use anyhow::{Result, bail};
-use occ_figures::Panel;
+use occ_figures::Chart;
 use std::collections::BTreeSet;
 
 /// The ends of every axis whose label holds a word.
@@ -19,12 +20,21 @@ impl Limit {
 
     /// # Errors
     /// No axis has the word.
-    pub(super) fn apply(&self, panels: &mut [Panel]) -> Result<()> {
+    pub(super) fn apply(&self, charts: &mut [Chart]) -> Result<()> {
         let (mut labels, mut is_found) = (BTreeSet::new(), false);
-        for axis in panels.iter_mut().flat_map(|panel| [&mut panel.x, &mut panel.y]) {
-            let label = axis.label.to_lowercase().replace('-', " ");
+        let all = charts.iter_mut().flat_map(|Chart { panel, map, .. }| {
+            [&mut panel.x, &mut panel.y].into_iter().chain(map.as_mut().map(|own| &mut own.bar))
+        });
+        for axis in all {
+            let label = axis.label.to_lowercase().replace(['-', '_'], " ");
             if label.contains(&self.word) {
-                (axis.range, is_found) = (Some(self.range), true);
+                let [low, high] = self.range;
+                let range = if axes::is_pressure(axis) {
+                    [-high.log10(), -low.log10()]
+                } else {
+                    self.range
+                };
+                (axis.range, is_found) = (Some(range), true);
             }
             labels.extend(Some(label).filter(|own| !own.is_empty()));
         }

@@ -1,22 +1,28 @@
 //! Figures of whatever the records hold.
 
+mod axes;
 mod figures;
 mod limits;
 mod output;
+mod quantity;
 mod sketch;
 mod subject;
 
+pub(crate) use crate::dress::dress;
 pub use figures::Figure;
 pub use limits::Limit;
 pub use output::Output;
-pub use subject::read_events;
-pub(crate) use subject::{Subject, dress};
+pub use quantity::Quantity;
+pub(crate) use subject::Subject;
 
-use crate::pass::PassView;
-use anyhow::{Context, Result, ensure};
-use occ_figures::{Axis, Mark, Page, Panel, Point, Scale};
-use occ_formats::events::Event;
-use occ_record::header::Vertical;
+use crate::collection::Collection;
+use crate::measure::Measure;
+use anyhow::{Context, Result, bail};
+use occ_figures::{Axis, Chart, Mark, Point, Scale, Sheet, Style};
+use occ_formats::events::{self, Event};
+use occ_formats::series::{self, Series};
+use sketch::NoData;
+use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -27,46 +33,125 @@ pub struct Settings {
     pub title: Option<String>,
     /// Events and radar blackouts for the timeline.
     pub events: Vec<Event>,
+    /// Particle fluxes, which are drawn above the timeline.
+    pub fluxes: Vec<Series>,
     /// The lowest and highest heights to show in every profile.
     pub heights_km: Option<[f64; 2]>,
-    /// Without one, altitude.
-    pub vertical: Option<Vertical>,
     pub limits: Vec<Limit>,
+    /// What sections and epochs show, and the heights at which they are cut.
+    pub quantities: Vec<Quantity>,
+    pub at_km: Vec<f64>,
+    /// The axes of scatter plots. The collector must have noted any that has no short name.
+    pub x: Option<Measure>,
+    pub y: Vec<Measure>,
 }
 
-/// A page of the passes, one over another.
-pub fn page(mut passes: Vec<PassView>, settings: &Settings) -> Result<Page> {
-    dress(&mut passes);
+/// A page, and why any of its panels holds words in place of a figure.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Drawn {
+    pub sheet: Sheet,
+    pub faults: Vec<String>,
+}
+
+pub fn read_events(files: &[PathBuf]) -> Result<Vec<Event>> {
+    let read = |file: &PathBuf| events::read(file).with_context(|| file.display().to_string());
+    Ok(files.iter().map(read).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The series in some files, with these of their columns or else all.
+pub fn read_fluxes(files: &[PathBuf], columns: &[String]) -> Result<Vec<Series>> {
+    files
+        .iter()
+        .map(|file| series::read(file, columns).with_context(|| file.display().to_string()))
+        .collect()
+}
+
+/// A page of the records, one over another.
+///
+/// # Errors
+/// No panel can be drawn, or a limit fits no axis.
+pub fn page(collection: &Collection, settings: &Settings) -> Result<Drawn> {
     let subject = Subject {
-        passes: passes.iter().collect(),
         events: &settings.events,
+        fluxes: &settings.fluxes,
         heights_km: settings.heights_km,
-        vertical: settings.vertical.unwrap_or(Vertical::Altitude),
+        at_km: &settings.at_km,
+        quantities: &settings.quantities,
+        x: settings.x.as_ref(),
+        y: &settings.y,
+        ..Subject::all(collection)
     };
-    let mut panels = if settings.figures.is_empty() {
-        figures::overview(&subject)?
-    } else {
-        let panels = |figure: &Figure| {
-            figure.panels(&subject).with_context(|| format!("cannot draw `{figure}`"))
-        };
-        settings.figures.iter().map(panels).collect::<Result<Vec<_>>>()?.concat()
-    };
-    ensure!(
-        panels.iter().any(shows_data),
-        "nothing to draw: no sample has both a value that these axes can show and a time or height{}",
-        settings.heights_km.map_or(String::new(), |[low, high]| format!(
-            " from {low} to {high} km; change --heights-km"
-        ))
-    );
-    settings.limits.iter().try_for_each(|limit| limit.apply(&mut panels))?;
-    let mut page = subject.page(panels);
-    page.title = settings.title.clone().unwrap_or_else(|| subject.title());
-    page.subtitle = subject.subtitle();
-    Ok(page)
+    let mut figures = settings.figures.clone();
+    if figures.is_empty() {
+        let is_scatter = subject.x.is_some() || !subject.y.is_empty();
+        figures.extend(is_scatter.then_some(Figure::Scatter).or(figures::for_stacks(&subject)));
+    }
+    let overview = if figures.is_empty() { figures::overview(&subject) } else { Vec::new() };
+    let is_dated =
+        settings.figures.is_empty() && !(subject.events.is_empty() && subject.fluxes.is_empty());
+    if is_dated {
+        figures.insert(0, Figure::Timeline);
+    }
+    if !subject.fluxes.is_empty() && !figures.contains(&Figure::Flux) {
+        let place = figures.iter().position(|&own| own == Figure::Timeline).unwrap_or(0);
+        figures.insert(place, Figure::Flux);
+    }
+    let (mut charts, faults) = charts(&figures, &subject);
+    charts.extend(overview);
+    if !charts.iter().any(shows_data) {
+        match &faults[..] {
+            [] if charts.is_empty() => bail!(
+                "nothing to draw: no record has a known field beside `et_s` or `altitude_km`; \
+                 make records with occ-residuals, occ-simulate or occ-import"
+            ),
+            [] => bail!("nothing to draw: {}", out_of_sight(&subject)),
+            _ => bail!("{}", faults.join("; ")),
+        }
+    }
+    settings.limits.iter().try_for_each(|limit| limit.apply(&mut charts))?;
+    let mut sheet = subject.page(charts);
+    sheet.title = settings.title.clone().unwrap_or_else(|| subject.title());
+    sheet.subtitle = subject.subtitle();
+    Ok(Drawn { sheet, faults })
+}
+
+/// The charts of some figures, with a notice for each that cannot be drawn, and the notices' words.
+fn charts(figures: &[Figure], subject: &Subject) -> (Vec<Chart>, Vec<String>) {
+    let (mut charts, mut faults) = (Vec::new(), Vec::new());
+    for figure in figures {
+        let mut own = figure.charts(subject);
+        if own.iter().all(|chart| chart.as_ref().is_ok_and(|chart| !shows_data(chart))) {
+            own = vec![Err(NoData(out_of_sight(subject)))];
+        }
+        for chart in own {
+            charts.push(chart.unwrap_or_else(|cause| {
+                faults.push(format!("cannot draw `{figure}`: {cause}"));
+                let mut notice = Chart::notice(&format!("Not drawn: {figure}"), &cause.0);
+                notice.panel.strip_lines =
+                    matches!(figure, Figure::Flux | Figure::Timeline).then_some(3);
+                notice
+            }));
+        }
+    }
+    (charts, faults)
+}
+
+fn out_of_sight(subject: &Subject) -> String {
+    let heights = subject
+        .heights_km
+        .map(|[low, high]| format!(" from {low} to {high} km; change --heights-km"));
+    format!(
+        "no sample has both a value that these axes can show and a time or height{}",
+        heights.unwrap_or_default()
+    )
 }
 
 /// Whether a panel is more than its axes.
-fn shows_data(panel: &Panel) -> bool {
+fn shows_data(Chart { panel, map, .. }: &Chart) -> bool {
+    if let Some(map) = map {
+        return !map.tiles.is_empty();
+    }
     let fits = |axis: &Axis, value: f64| match axis.scale {
         Scale::Log => value > 0.0,
         _ => !value.is_nan(),
@@ -78,6 +163,6 @@ fn shows_data(panel: &Panel) -> bool {
     };
     panel.layers.iter().any(|layer| match &layer.mark {
         Mark::Points(points) | Mark::Band { high: points, .. } => crosses(points),
-        Mark::Box(..) => true,
+        Mark::Box(..) => layer.style == Style::Fill,
     })
 }

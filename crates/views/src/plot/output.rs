@@ -1,7 +1,7 @@
 //! Where a page goes, and in which format.
 
 use anyhow::{Context, Result, bail};
-use occ_figures::{Page, Terminal};
+use occ_figures::{Sheet, Terminal};
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
@@ -31,7 +31,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    pub fn write(&self, page: &Page) -> Result<()> {
+    pub fn write(&self, page: &Sheet) -> Result<()> {
         let print = |text: String| {
             occ_stream::write_stdout(text.as_bytes()).context("cannot write the output")
         };

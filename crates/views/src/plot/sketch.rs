@@ -1,22 +1,22 @@
 //! A panel in the making: fields of several passes along one coordinate.
 
+use super::axes;
 use super::subject::Subject;
-use crate::pass::{PassView, Role, coordinate};
-use occ_figures::{Axis, Colour, Mark, Panel, Point, Scale, Style};
-use occ_record::header::Vertical;
+use crate::along::{self, Along, TIME};
+use crate::collection::Distribution;
+use crate::pass::{PassView, Role};
+use occ_figures::{Axis, Colour, Mark, Panel, Point, Style};
 use occ_record::sample;
 use occ_stream::UpstreamHint;
 
 /// Above this `prior_share`, a level says more of the prior than of the pass.
-const MOSTLY_PRIOR: f64 = 0.5;
-/// A step this many times longer than both its neighbours is a gap.
-const GAP: f64 = 2.5;
-/// A gap of less than this share of its line is under a pixel long.
-const VISIBLE_GAP: f64 = 1e-3;
+pub const MOSTLY_PRIOR: f64 = 0.5;
 /// With more passes than this, secondary lines would hide the main ones.
 pub const FEW: usize = 2;
 /// Rays are shown up to here, or to twice the height of the electrons' peak.
 const CEILING_KM: f64 = 250.0;
+
+const OF_THE_MEAN: &str = "±1σ of the mean";
 
 /// Why a figure cannot be drawn. It names what the records lack, and its stage.
 #[derive(Debug, thiserror::Error)]
@@ -25,77 +25,26 @@ pub struct NoData(pub String);
 
 pub type Result<T> = std::result::Result<T, NoData>;
 
-/// The coordinate along which lines run.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Along {
-    field: &'static str,
-    /// The field that it is made from, which users know.
-    source: &'static str,
-    /// The same coordinate of a simulation's truth.
-    truth: &'static str,
-    label: &'static str,
+/// The height above which there is only empty space.
+pub fn ceiling_km(passes: &[&PassView]) -> f64 {
+    let peaks = passes.iter().filter_map(|pass| pass.results.electrons.peak_altitude_km);
+    axes::quantiles(peaks, [0.75]).map_or(CEILING_KM, |[peak]| CEILING_KM.max(2.0 * peak))
 }
 
-const fn along(field: &'static str, truth: &'static str, label: &'static str) -> Along {
-    Along { field, source: field, truth, label }
-}
-
-pub const TIME: &[Along] = &[Along {
-    source: sample::ET_S,
-    ..along(coordinate::ELAPSED_S, coordinate::ELAPSED_S, "Time from the lowest ray")
-}];
-pub const STRAIGHT: &[Along] =
-    &[along(sample::STRAIGHT_ALTITUDE_KM, sample::STRAIGHT_ALTITUDE_KM, "Straight-line altitude")];
-pub const IMPACT: &[Along] = &[
-    Along {
-        source: sample::IMPACT_KM,
-        ..along(coordinate::IMPACT_HEIGHT_KM, coordinate::TRUE_IMPACT_HEIGHT_KM, "Impact height")
-    },
-    along(sample::IMPACT_KM, sample::TRUE_IMPACT_KM, "Impact parameter"),
-];
-const ALTITUDE: &[Along] = &[
-    along(sample::ALTITUDE_KM, coordinate::TRUE_ALTITUDE_KM, "Altitude"),
-    along(sample::RADIUS_KM, sample::TRUE_RADIUS_KM, "Radius"),
-];
-
-const HEIGHT: &[Along] = &[Along {
-    source: sample::ALTITUDE_KM,
-    ..along(sample::AREOID_ALTITUDE_KM, coordinate::TRUE_HEIGHT_KM, "Height above the areoid")
-}];
-const PRESSURE: &[Along] = &[Along {
-    source: sample::PRESSURE_PA,
-    ..along(coordinate::LOG_PRESSURE, coordinate::TRUE_LOG_PRESSURE, "Pressure")
-}];
-
-impl Subject<'_> {
-    /// The vertical of profiles that reach above any measured pressure.
-    pub fn heights(&self) -> &'static [Along] {
-        if self.vertical == Vertical::Altitude { ALTITUDE } else { HEIGHT }
-    }
-
-    /// That of the neutral air.
-    pub fn levels(&self) -> &'static [Along] {
-        if self.vertical == Vertical::Pressure { PRESSURE } else { self.heights() }
-    }
-}
-
-/// Pressures that fall upwards, with a tick at each power of ten.
-fn pressure_axis() -> Axis {
-    let label = |power: i32| match power {
-        -3..=3 => format!("{}", 10f64.powi(power)),
-        _ => format!("1e{power}").replace('-', "−"),
-    };
-    let ticks = (-9..=8).rev().map(|power| (-f64::from(power), label(power))).collect();
-    Axis::new("Pressure", "Pa").with_scale(Scale::Marked(ticks))
+/// What a shade looks like on white, and where two lie one over the other.
+fn shades(colour: Colour) -> [Colour; 2] {
+    [0.8, 0.64].map(|share| colour.towards(Colour::WHITE, share))
 }
 
 pub struct Sketch<'a> {
     pub panel: Panel,
     /// The passes that have the main field, with controls first, so behind.
     pub passes: Vec<&'a PassView>,
+    pub along: Along,
+    /// The roles that have too many records for lines. None of those is in `passes`.
+    distributions: Vec<Distribution>,
     subject: &'a Subject<'a>,
     field: &'a str,
-    along: Along,
 }
 
 impl<'a> Sketch<'a> {
@@ -109,40 +58,75 @@ impl<'a> Sketch<'a> {
     ) -> Result<Self> {
         let mut passes: Vec<_> =
             subject.passes.iter().copied().filter(|pass| pass.has(field)).collect();
-        let along = choices.iter().find(|along| passes.iter().any(|pass| pass.has(along.field)));
-        let Some(&along) = along else {
+        let gathered = |along: &Along| {
+            subject.crowd.map(|own| own.distributions(field, along.field)).unwrap_or_default()
+        };
+        let is_held = |along: &&Along| {
+            passes.iter().any(|pass| pass.has(along.field)) || !gathered(along).is_empty()
+        };
+        let Some(&along) = choices.iter().find(is_held) else {
             let missing = if passes.is_empty() { field } else { choices[0].source };
             return Err(NoData(format!("no record has `{missing}`{}", UpstreamHint(missing))));
         };
-        passes.retain(|pass| pass.has(along.field));
+        let distributions = gathered(&along);
+        passes.retain(|pass| {
+            pass.has(along.field) && distributions.iter().all(|own| own.party.role() != pass.role)
+        });
         passes.sort_by_key(|pass| pass.role != Role::Control);
         let is_upright = along != TIME[0];
-        let (x, y) = if along == PRESSURE[0] {
-            (axis, pressure_axis())
-        } else if is_upright {
-            (axis, Axis { range: subject.heights_km, ..Axis::new(along.label, "km") })
+        let (x, y) = if is_upright {
+            (axis, axes::vertical(along, subject.heights_km))
         } else {
             (Axis::new(along.label, "s"), axis)
         };
-        let (title, stamp) = (title.to_owned(), subject.stamp());
-        let mut panel = Panel { title, stamp, x, y, is_upright, ..Panel::default() };
-        let is_pass = |pass: &&&PassView| pass.role == Role::Pass;
-        let all = subject.passes.iter().filter(is_pass).count();
-        let lacking = all - passes.iter().filter(is_pass).count();
-        if lacking > 0 {
-            panel.explain(
-                &format!("{lacking} of {all} records lack these data"),
-                Colour::INK,
-                Style::Note,
-            );
+        let panel = Panel {
+            title: title.to_owned(),
+            stamp: subject.stamp(),
+            x,
+            y,
+            is_upright,
+            ..Panel::default()
+        };
+        let mut sketch = Self { panel, passes, along, distributions, subject, field };
+        sketch.note_what_is_missing();
+        Ok(sketch)
+    }
+
+    fn note_what_is_missing(&mut self) {
+        for (role, name) in [
+            (Role::Pass, "passes"),
+            (Role::Control, "controls"),
+            (Role::Model, "models"),
+            (Role::Stack, "stacks"),
+        ] {
+            let among =
+                |passes: &[&PassView]| passes.iter().filter(|pass| pass.role == role).count();
+            let gathered = self.distributions.iter().filter(|own| own.party.role() == role);
+            let gathered: usize = gathered.map(|own| own.passes).sum();
+            let (all, kept, drawn) =
+                (self.subject.count(role), among(&self.subject.passes), among(&self.passes));
+            let lacking = all - gathered - drawn;
+            let note = match role {
+                _ if kept < all && drawn > 0 => {
+                    format!("only {drawn} of the {all} {name} are drawn")
+                }
+                Role::Pass if lacking > 0 => format!("{lacking} of {all} records lack these data"),
+                _ => continue,
+            };
+            self.panel.explain(&note, Colour::INK, Style::Note);
         }
-        Ok(Self { panel, passes, subject, field, along })
     }
 
     /// The passes that earn error bands and truths.
     pub fn detailed(&self) -> Vec<&'a PassView> {
         let is_crowd = self.subject.is_crowd();
-        self.passes.iter().copied().filter(|pass| !is_crowd && pass.role != Role::Control).collect()
+        let has_solid_stacks = self.subject.style(Role::Stack) == Style::Solid;
+        let is_detailed = |pass: &&PassView| match pass.role {
+            Role::Control => false,
+            Role::Stack => has_solid_stacks,
+            _ => !is_crowd,
+        };
+        self.passes.iter().copied().filter(is_detailed).collect()
     }
 
     /// The colour of a key that speaks for all passes.
@@ -157,23 +141,13 @@ impl<'a> Sketch<'a> {
 
     /// Points in order along `coordinate`, broken at gaps.
     fn points(&self, pass: &PassView, coordinate: &str, values: &[f64]) -> Vec<Point> {
-        let places = pass.get(coordinate).unwrap_or_default();
-        let mut pairs: Vec<_> =
-            places.iter().zip(values).map(|(&at, &value)| [at, value]).collect();
-        pairs.retain(|pair| pair.iter().all(|number| number.is_finite()));
-        pairs.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let step = |index: usize| Some(pairs.get(index)?[0] - pairs.get(index.checked_sub(1)?)?[0]);
-        let span = pairs.last().zip(pairs.first()).map_or(0.0, |(last, first)| last[0] - first[0]);
-        let is_gap = |index: usize| {
-            let (length, around) = (step(index)?, step(index - 1)?.max(step(index + 1)?));
-            Some(length > GAP * around && length > VISIBLE_GAP * span)
-        };
-        let mut points = Vec::with_capacity(pairs.len());
-        for (index, &[at, value]) in pairs.iter().enumerate() {
-            points.extend((is_gap(index) == Some(true)).then_some([f64::NAN; 2]));
-            points.push(if self.panel.is_upright { [value, at] } else { [at, value] });
-        }
-        points
+        self.placed(pass.get(coordinate).unwrap_or_default(), values)
+    }
+
+    fn placed(&self, places: &[f64], values: &[f64]) -> Vec<Point> {
+        let turned =
+            |[at, value]: Point| if self.panel.is_upright { [value, at] } else { [at, value] };
+        along::line(places, values).into_iter().map(turned).collect()
     }
 
     pub fn line(&mut self, pass: &PassView, values: &[f64], colour: Colour, style: Style) {
@@ -182,7 +156,7 @@ impl<'a> Sketch<'a> {
 
     /// A pass's main line.
     pub fn main(&mut self, pass: &PassView, values: &[f64]) {
-        self.line(pass, values, pass.colour, self.subject.style(pass));
+        self.line(pass, values, pass.colour, self.subject.style(pass.role));
     }
 
     /// Shades `widths` on both sides of `centres`.
@@ -198,7 +172,16 @@ impl<'a> Sketch<'a> {
     /// The band of one standard error.
     pub fn error(&mut self, pass: &PassView, values: &[f64], sigmas: &[f64]) {
         self.band(pass, values, sigmas, pass.colour);
-        self.panel.explain("±1σ", self.key_colour(), Style::Shade);
+        let key = if pass.role == Role::Stack { OF_THE_MEAN } else { "±1σ" };
+        self.panel.explain(key, self.key_colour(), Style::Shade);
+    }
+
+    /// A stack's spread, which lies under its error and darkens it.
+    fn spread(&mut self, stack: &PassView, values: &[f64], spreads: &[f64]) {
+        self.band(stack, values, spreads, stack.colour);
+        let [light, dark] = shades(self.key_colour());
+        self.panel.explain(OF_THE_MEAN, dark, Style::Fill);
+        self.panel.explain("spread of the passes", light, Style::Fill);
     }
 
     /// Rings the samples at which `field` exceeds `limit`.
@@ -237,8 +220,59 @@ impl<'a> Sketch<'a> {
         self
     }
 
-    /// Every pass's main line.
+    /// Each party's median, in bands that hold half and nine tenths of its passes.
+    fn draw_distributions(&mut self) {
+        let colour = match &self.distributions[..] {
+            [] => return,
+            [only] => only.party.colour(),
+            _ => Colour::GREY,
+        };
+        // Many wide bands, one over another, could not be told apart.
+        let has_outer_band = self.distributions.len() <= FEW;
+        for Distribution { party, places, percentiles, .. } in &self.distributions {
+            let [lowest, low, median, high, highest] =
+                percentiles.each_ref().map(|own| self.placed(places, own));
+            if has_outer_band {
+                self.panel.draw(
+                    Mark::Band { low: lowest, high: highest },
+                    party.colour(),
+                    Style::Shade,
+                );
+            }
+            self.panel.draw(Mark::Band { low, high }, party.colour(), Style::Shade);
+            self.panel.draw(Mark::Points(median), party.colour(), Style::Solid);
+        }
+        let [light, dark] = shades(colour);
+        self.panel.explain("median", colour, Style::Solid);
+        self.panel.explain("25-75 %", if has_outer_band { dark } else { light }, Style::Fill);
+        if has_outer_band {
+            self.panel.explain("5-95 %", light, Style::Fill);
+        }
+    }
+
+    /// Rings a median where most of its passes are mostly prior.
+    fn ring_distributions(&mut self) {
+        let shares =
+            self.subject.crowd.map(|own| own.distributions(sample::PRIOR_SHARE, self.along.field));
+        for share in shares.unwrap_or_default() {
+            let Some(own) = self.distributions.iter().find(|own| own.party == share.party) else {
+                continue;
+            };
+            let line = along::line(&share.places, &share.percentiles[2]);
+            let mut points = self.placed(&own.places, &own.percentiles[2]);
+            points.retain(|point| {
+                along::value_at(&line, point[1]).is_some_and(|own| own > MOSTLY_PRIOR)
+            });
+            if !points.is_empty() {
+                self.panel.draw(Mark::Points(points), share.party.colour(), Style::Ring);
+                self.panel.explain("mostly prior", Colour::GREY, Style::Ring);
+            }
+        }
+    }
+
+    /// Every pass's main line, or the distribution of many.
     pub fn lines(mut self) -> Self {
+        self.draw_distributions();
         for pass in self.passes.clone() {
             self.main(pass, pass.get(self.field).unwrap_or_default());
         }
@@ -246,7 +280,14 @@ impl<'a> Sketch<'a> {
     }
 
     pub fn errors(mut self, sigma: &str) -> Self {
+        let spread = sigma.replace("_sigma_", "_spread_");
+        let has_room = self.detailed().len() <= FEW && spread != sigma;
         for pass in self.detailed() {
+            if let (Some(values), Some(spreads)) =
+                (pass.get(self.field), pass.get(&spread).filter(|_| has_room))
+            {
+                self.spread(pass, values, spreads);
+            }
             if let (Some(values), Some(sigmas)) = (pass.get(self.field), pass.get(sigma)) {
                 self.error(pass, values, sigmas);
             }
@@ -255,6 +296,7 @@ impl<'a> Sketch<'a> {
     }
 
     pub fn priors(mut self) -> Self {
+        self.ring_distributions();
         for pass in self.passes.clone() {
             self.prior(pass, pass.get(self.field).unwrap_or_default());
         }
@@ -309,8 +351,20 @@ impl<'a> Sketch<'a> {
                     if value.is_nan() { f64::NAN } else { at }
                 })
             };
-        let known = passes.iter().filter_map(places).flatten().filter(|at| at.is_finite());
-        known.map(|at| [at; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        axes::ends(passes.iter().filter_map(places).flatten())
+    }
+
+    /// The same of all that is drawn, with or without the models.
+    fn whole_extent(&self, has_models: bool) -> Option<[f64; 2]> {
+        let is_wanted = |role: Role| has_models || role != Role::Model;
+        let passes: Vec<_> =
+            self.passes.iter().copied().filter(|pass| is_wanted(pass.role)).collect();
+        let gathered = self.distributions.iter().filter(|own| is_wanted(own.party.role()));
+        axes::ends(
+            gathered
+                .flat_map(|own| own.places.clone())
+                .chain(self.extent(&passes).into_iter().flatten()),
+        )
     }
 
     /// Shows only these heights, unless the user chose others.
@@ -321,7 +375,7 @@ impl<'a> Sketch<'a> {
 
     /// The panel at these altitudes, if it has anything there.
     pub fn zoom(self, [low, high]: [f64; 2]) -> Result<Panel> {
-        let is_seen = self.extent(&self.passes).is_some_and(|[from, to]| from < high && to > low);
+        let is_seen = self.whole_extent(true).is_some_and(|[from, to]| from < high && to > low);
         if !is_seen && self.panel.y.range.is_none() {
             return Err(NoData(format!(
                 "no record has `{}` at {low}-{high} km; choose other heights with --heights-km",
@@ -333,9 +387,8 @@ impl<'a> Sketch<'a> {
 
     /// Leaves out the empty space far above the ionosphere.
     pub fn below_space(self) -> Self {
-        let peak = |pass: &&PassView| pass.results.electrons.peak_altitude_km;
-        let ceiling = self.passes.iter().filter_map(peak).fold(CEILING_KM, |a, b| a.max(2.0 * b));
-        match self.extent(&self.passes) {
+        let ceiling = ceiling_km(&self.subject.passes);
+        match self.whole_extent(true) {
             // A radius has no fixed origin, so its ceiling counts from the lowest ray.
             Some([low, high]) if low > ceiling => self.between([low, high.min(low + ceiling)]),
             Some([low, high]) if high > ceiling => self.between([low, ceiling]),
@@ -345,9 +398,7 @@ impl<'a> Sketch<'a> {
 
     /// Leaves out the heights at which there is only a model.
     pub fn where_measured(self) -> Self {
-        let measured: Vec<_> =
-            self.passes.iter().copied().filter(|pass| pass.role != Role::Model).collect();
-        match self.extent(&measured) {
+        match self.whole_extent(false) {
             Some([low, high]) => {
                 self.between([low - 0.02 * (high - low), high + 0.04 * (high - low)])
             }

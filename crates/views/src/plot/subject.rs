@@ -1,186 +1,191 @@
 //! The passes and events on one page: their names, colours and legend.
 
+use super::quantity::Quantity;
+use crate::along::{self, Along};
+use crate::collection::{Collection, Crowd};
+use crate::dress::is_crowd;
+use crate::measure::Measure;
+use crate::party::Party;
 use crate::pass::{PassView, Role};
-use anyhow::{Context, Result};
-use occ_figures::{Colour, Key, Page, Panel, Style};
-use occ_formats::events::{self, Event};
-use occ_record::header::{Grade, Identity, Phase, Vertical, Word};
-use serde_json::Value;
-use std::collections::HashMap;
-use std::path::PathBuf;
+use crate::row::Row;
+use occ_figures::{Chart, Colour, Key, Sheet, Style};
+use occ_formats::events::Event;
+use occ_formats::series::Series;
+use occ_record::fill;
+use occ_record::header::{Grade, Stack, Vertical};
+use std::borrow::Cow;
 
-/// The part of a crowd that a pass belongs to.
-struct Party {
-    words: &'static str,
-    colour: Colour,
-}
-
-impl Party {
-    fn of(pass: &PassView) -> Self {
-        let [blue, vermilion, green, _, orange, ..] = Colour::SERIES;
-        let (words, colour) = match pass.results.phase().and_then(Word::known) {
-            Some(Phase::During) => ("during an event", vermilion),
-            Some(Phase::Near) => ("near an event", orange),
-            Some(Phase::Outside) => ("outside events", blue),
-            _ => ("passes", green),
-        };
-        Self { words, colour }
-    }
-}
-
+#[derive(Clone)]
 pub struct Subject<'a> {
+    /// The records that are at hand whole.
     pub passes: Vec<&'a PassView>,
-    pub events: &'a [Event],
-    /// The user's choice of heights.
-    pub heights_km: Option<[f64; 2]>,
+    /// One for every record, with a reading of each of the `measures`.
+    pub rows: Cow<'a, [Row]>,
+    pub measures: &'a [Measure],
+    pub crowd: Option<&'a Crowd>,
     pub vertical: Vertical,
+    pub events: &'a [Event],
+    pub fluxes: &'a [Series],
+    /// The user's choices. Where one is empty, each figure makes its own.
+    pub heights_km: Option<[f64; 2]>,
+    pub at_km: &'a [f64],
+    pub quantities: &'a [Quantity],
+    pub x: Option<&'a Measure>,
+    pub y: &'a [Measure],
 }
 
-pub fn read_events(files: &[PathBuf]) -> Result<Vec<Event>> {
-    let read = |file: &PathBuf| events::read(file).with_context(|| file.display().to_string());
-    Ok(files.iter().map(read).collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// Gives each pass a label of its own, and a colour. With more passes than
-/// colours, the colour shows the phase of the event.
-pub fn dress(passes: &mut [PassView]) {
-    let short_name = |pass: &PassView| {
-        let Identity { model, volume, .. } = &pass.identity;
-        model.as_ref().or(volume.as_ref()).unwrap_or(&pass.id).clone()
-    };
-    let mut uses = HashMap::<String, usize>::new();
-    passes.iter().for_each(|pass| *uses.entry(short_name(pass)).or_default() += 1);
-    let mut repeats = HashMap::<String, usize>::new();
-    let is_crowd = is_crowd(passes.iter());
-    let mut coloured = 0;
-    let trials = if is_crowd { vec![None; passes.len()] } else { trial_names(passes) };
-    for (pass, trial) in passes.iter_mut().zip(trials) {
-        let name = Some(short_name(pass))
-            .filter(|name| uses[name] == 1)
-            .or(trial)
-            .unwrap_or(pass.id.clone());
-        let count = repeats.entry(name.clone()).or_default();
-        *count += 1;
-        pass.label = if *count == 1 { name } else { format!("{name} ({count})") };
-        pass.colour = match pass.role {
-            Role::Control => Colour::GREY,
-            Role::Model if is_crowd => Colour::INK,
-            _ if is_crowd => Party::of(pass).colour,
-            _ => Colour::series(coloured),
-        };
-        coloured += usize::from(pass.role != Role::Control);
-    }
-}
-
-/// For each record that is one of several trials of a pass: the settings that tell it from the others.
-fn trial_names(passes: &[PassView]) -> Vec<Option<String>> {
-    let trials = || passes.iter().filter(|pass| pass.role != Role::Control);
-    let is_one_pass = trials().all(|pass| pass.id == passes[0].id);
-    let name = |pass: &PassView| {
-        (pass.role != Role::Control).then_some(())?;
-        let others: Vec<Vec<String>> =
-            trials().filter(|other| other.id == pass.id).map(flags).collect();
-        others.iter().any(|other| *other != others[0]).then_some(())?;
-        let mut own = flags(pass);
-        own.retain(|flag| others.iter().any(|other| !other.contains(flag)));
-        let words = if own.is_empty() { "defaults".to_owned() } else { own.join(" ") };
-        Some(if is_one_pass { words } else { format!("{}: {words}", pass.id) })
-    };
-    passes.iter().map(name).collect()
-}
-
-/// The settings in a pass's history that are on, spelt as flags.
-fn flags(pass: &PassView) -> Vec<String> {
-    let settings = pass.history.iter().filter_map(|step| step.settings.as_object()).flatten();
-    let flag = |(name, value): (&String, &Value)| {
-        let name = name.replace('_', "-");
-        match value {
-            Value::Null | Value::Bool(false) | Value::Object(_) => None,
-            Value::Array(items) if items.is_empty() => None,
-            Value::Bool(true) => Some(format!("--{name}")),
-            other => Some(format!("--{name} {}", other.to_string().replace(['"', '[', ']'], ""))),
+impl<'a> Subject<'a> {
+    /// These records alone, which have been dressed.
+    pub fn of(passes: Vec<&'a PassView>, vertical: Vertical) -> Self {
+        Self {
+            rows: passes.iter().map(|pass| Row::of(pass, Vec::new())).collect(),
+            passes,
+            measures: &[],
+            crowd: None,
+            vertical,
+            events: &[],
+            fluxes: &[],
+            heights_km: None,
+            at_km: &[],
+            quantities: &[],
+            x: None,
+            y: &[],
         }
-    };
-    settings.filter_map(flag).collect()
-}
+    }
 
-fn is_crowd<'a>(passes: impl Iterator<Item = &'a PassView>) -> bool {
-    passes.filter(|pass| pass.role != Role::Control).count() > Colour::SERIES.len()
-}
+    /// Every record of a collection.
+    pub fn all(collection: &'a Collection) -> Self {
+        Self {
+            passes: collection.kept().iter().collect(),
+            rows: Cow::Borrowed(&collection.rows),
+            measures: &collection.measures,
+            crowd: Some(&collection.crowd),
+            ..Self::of(Vec::new(), collection.vertical())
+        }
+    }
 
-impl Subject<'_> {
+    /// The vertical of profiles that reach above any measured pressure.
+    pub fn heights(&self) -> &'static [Along] {
+        along::heights(self.vertical)
+    }
+
+    /// That of the neutral air.
+    pub fn levels(&self) -> &'static [Along] {
+        along::levels(self.vertical)
+    }
+
     pub fn is_crowd(&self) -> bool {
         is_crowd(self.passes.iter().copied())
     }
 
-    /// The word that every panel of simulated data carries.
-    pub fn stamp(&self) -> Option<String> {
-        self.passes.iter().any(|pass| pass.is_simulated).then(|| "SIMULATED".to_owned())
+    /// The number of records in a role, kept whole or not.
+    pub fn count(&self, role: Role) -> usize {
+        self.rows.iter().filter(|row| row.role == role).count()
     }
 
-    /// The style of a pass's main line.
-    pub fn style(&self, pass: &PassView) -> Style {
-        match pass.role {
+    /// The word that every panel of simulated data carries.
+    pub fn stamp(&self) -> Option<String> {
+        let is_simulated =
+            self.rows.iter().any(|row| row.is_simulated || row.has_simulated_reference);
+        is_simulated.then(|| "SIMULATED".to_owned())
+    }
+
+    /// The style of the main lines in a role. Those that are not thin earn error bands.
+    pub fn style(&self, role: Role) -> Style {
+        let stacks = self.passes.iter().filter(|pass| pass.role == Role::Stack).count();
+        match role {
             Role::Model => Style::DashDot,
             Role::Pass if !self.is_crowd() => Style::Solid,
+            Role::Stack if stacks <= Colour::SERIES.len() => Style::Solid,
             _ => Style::Thin,
         }
     }
 
-    pub fn page(&self, panels: Vec<Panel>) -> Page {
-        let columns = match panels.iter().filter(|panel| panel.strip_lines.is_none()).count() {
+    pub fn page(&self, charts: Vec<Chart>) -> Sheet {
+        let columns = match charts.iter().filter(|chart| chart.panel.strip_lines.is_none()).count()
+        {
             count @ 0..=3 => count,
             4 => 2,
             5 | 6 | 9 => 3,
             _ => 4,
         };
-        Page { legend: self.legend(), panels, columns, ..Page::default() }
+        fill!(Sheet { legend: self.legend(), charts, columns })
     }
 
     fn legend(&self) -> Vec<Key> {
-        if self.passes.len() == 1 {
+        if self.rows.len() == 1 {
             return Vec::new();
         }
-        let is_mixed = self.stamp().is_some() && self.passes.iter().any(|pass| !pass.is_simulated);
+        let is_mixed = self.rows.iter().any(|row| !row.is_simulated);
         let is_crowd = self.is_crowd();
-        let mut keys = Vec::<Key>::new();
-        for &pass in &self.passes {
-            let name = match pass.role {
-                Role::Control => "quiet controls",
-                Role::Model if is_crowd => "models",
-                _ if is_crowd => Party::of(pass).words,
-                _ => &pass.label,
-            };
-            let mark = if is_mixed && pass.is_simulated { " (simulated)" } else { "" };
-            let grade = pass
-                .results
-                .quality
-                .as_ref()
-                .filter(|own| name == pass.label && own.known_grade() != Some(Grade::Good));
-            let grade = grade
-                .and_then(|own| Some(format!(" ({})", own.grade.as_ref()?)))
-                .unwrap_or_default();
-            let label = format!("{name}{mark}{grade}");
-            if keys.iter().all(|key| key.label != label) {
-                keys.push(Key { label, colour: pass.colour, style: self.style(pass) });
+        let mut keys = Vec::<(Key, Role, usize)>::new();
+        for row in self.rows.iter() {
+            let is_named = !is_crowd && row.party != Party::Controls;
+            let name = if is_named { &row.label } else { row.party.words() };
+            let mark = if is_mixed && row.is_simulated { " (simulated)" } else { "" };
+            let grade =
+                row.grade.as_ref().filter(|_| is_named && row.known_grade() != Some(Grade::Good));
+            let label =
+                format!("{name}{mark}{}", grade.map_or(String::new(), |own| format!(" ({own})")));
+            match keys.iter_mut().find(|(key, ..)| key.label == label) {
+                Some((.., count)) => *count += 1,
+                None => keys.push((
+                    Key { label, colour: row.colour, style: self.style(row.role) },
+                    row.role,
+                    1,
+                )),
             }
         }
-        keys
+        let counted = |(key, role, count): (Key, Role, usize)| {
+            if self.passes.iter().filter(|pass| pass.role == role).count() == self.count(role) {
+                return key;
+            }
+            Key { label: format!("{} ({count})", key.label), style: Style::Solid, ..key }
+        };
+        keys.into_iter().map(counted).collect()
     }
 
     pub fn title(&self) -> String {
+        let count = self.rows.len();
         match self.passes[..] {
             [pass] if pass.label == pass.id => pass.id.clone(),
             [pass] => format!("{}: {}", pass.label, pass.id),
-            [first, ..] if self.passes.iter().all(|pass| pass.id == first.id) => {
-                format!("{}: {} trials", first.id, self.passes.len())
+            [first, ..]
+                if count == self.passes.len()
+                    && self.passes.iter().all(|pass| pass.id == first.id) =>
+            {
+                format!("{}: {count} trials", first.id)
             }
-            _ => format!("{} profiles", self.passes.len()),
+            _ if count == self.count(Role::Stack) => format!("{count} stacks"),
+            _ => format!("{count} profiles"),
         }
     }
 
-    /// The time and place of a lone pass.
+    /// What went into the stacks, and what a lone one found.
+    fn of_stacks(&self, stacks: &[&Stack]) -> String {
+        let counts = |of: fn(&Stack) -> usize| stacks.iter().map(move |stack| of(stack));
+        let [fewest, most] =
+            [Iterator::min, Iterator::max].map(|end| end(counts(|own| own.passes)).unwrap_or(0));
+        let mut words =
+            format!("{} passes", counts(|own| own.passes).fold(0, usize::saturating_add));
+        let ([pass], [stack]) = (&self.passes[..], stacks) else {
+            return format!("{words}, {fewest} to {most} in a stack");
+        };
+        words.extend(stack.controls.map(|count| format!(" against {count} controls")));
+        if let Some(found) = &pass.results.comparison {
+            words.extend(found.verdict.as_ref().map(|own| format!("; verdict: {own}")));
+            words.extend(found.significance.map(|own| format!(", {own:.1}σ").replace('-', "−")));
+            words.extend(found.permutation_p.map(|own| format!("; permutation p = {own:.3}")));
+        }
+        words
+    }
+
+    /// The time and place of a lone pass, or the size of the stacks.
     pub fn subtitle(&self) -> String {
+        let stacks: Vec<_> = self.passes.iter().filter_map(|pass| pass.stack.as_ref()).collect();
+        if stacks.len() == self.rows.len() {
+            return self.of_stacks(&stacks);
+        }
         let [pass] = self.passes[..] else { return String::new() };
         let location = &pass.identity.location;
         let number = |value: Option<f64>, before: &str, after: &str| {

@@ -31,17 +31,17 @@ fn draw(
 ) -> Option<Markup> {
     let is_oblate = passes.iter().all(|pass| pass.has(sample::AREOID_RADIUS_KM));
     let vertical = if is_oblate { Vertical::Height } else { Vertical::Altitude };
-    let subject = Subject { passes, events: &report.events, heights_km: None, vertical };
+    let subject = Subject { events: &report.events, ..Subject::of(passes, vertical) };
     let mut page = subject.page(Figure::available(figures, &subject));
     title.clone_into(&mut page.title);
     if figures == [Timeline] {
         page.legend.clear();
     }
     if report.is_simulated() {
-        page.panels.iter_mut().for_each(|panel| panel.stamp = Some("SIMULATED".to_owned()));
+        page.charts.iter_mut().for_each(|chart| chart.panel.stamp = Some("SIMULATED".to_owned()));
     }
     // The SVG escapes its own words.
-    (!page.panels.is_empty()).then(|| html! { figure { (PreEscaped(page.svg())) } })
+    (!page.charts.is_empty()).then(|| html! { figure { (PreEscaped(page.svg())) } })
 }
 
 fn all(parts: impl IntoIterator<Item = Option<Markup>>) -> Option<Markup> {

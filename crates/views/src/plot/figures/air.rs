@@ -67,7 +67,7 @@ pub fn plain_temperature<'a>(subject: &'a Subject, title: &str) -> Result<Sketch
 }
 
 /// If a fault has given temperatures that no air of the planet has, the range of the others.
-fn physical_range(passes: &[&PassView]) -> Option<[f64; 2]> {
+pub fn physical_range(passes: &[&PassView]) -> Option<[f64; 2]> {
     /// Against the coldest and the warmest of the planet's climate.
     const OF_CLIMATE: [f64; 2] = [0.4, 1.7];
     let body = Catalog::load(None).ok()?.body(passes.first()?.identity.body_name()).ok()?.1.clone();

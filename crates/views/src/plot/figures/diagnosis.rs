@@ -1,9 +1,10 @@
 //! The page on which a scientist judges one pass, or several trials of it.
 
 use super::{air, doppler, electrons};
+use crate::along::TIME;
 use crate::pass::{PassView, coordinate};
 use crate::plot::Subject;
-use crate::plot::sketch::{NoData, Result, Sketch, TIME};
+use crate::plot::sketch::{NoData, Result, Sketch};
 use occ_figures::{Axis, Colour, Mark, Panel, Scale, Style};
 use occ_physics::numerics::median;
 use occ_record::header::{Anchor, NoiseSpectrum};

@@ -1,18 +1,13 @@
 //! Passes against their reference.
 
-use super::air;
-use crate::pass::{PassView, Role};
-use crate::plot::Subject;
+use super::{air, electrons};
+use crate::along;
+use crate::pass::{PassView, Role, coordinate};
 use crate::plot::sketch::{NoData, Result, Sketch};
-use occ_figures::{Axis, Panel, Style};
+use crate::plot::{Subject, axes};
+use occ_figures::{Axis, Colour, Mark, Panel, Style};
+use occ_record::header::{Vertical, Word};
 use occ_record::sample;
-
-fn finish(mut sketch: Sketch) -> Panel {
-    if sketch.passes.iter().any(|pass| pass.results.has_simulated_reference()) {
-        sketch.panel.stamp = Some("SIMULATED".to_owned());
-    }
-    sketch.panel
-}
 
 pub fn model(subject: &Subject) -> Result<Panel> {
     let sketch = air::plain_temperature(subject, "Against the reference")?;
@@ -24,33 +19,86 @@ pub fn model(subject: &Subject) -> Result<Panel> {
              or give both a pass and a model's record from occ-import";
         return Err(NoData(cause.to_owned()));
     }
-    Ok(finish(sketch.beside(sample::REFERENCE_TEMPERATURE_K, Style::DashDot, "reference")))
+    Ok(sketch.beside(sample::REFERENCE_TEMPERATURE_K, Style::DashDot, "reference").panel)
+}
+
+/// A difference in the neutral air.
+fn of_air(subject: &Subject, title: &str, unit: &str, [field, sigma]: [&str; 2]) -> Result<Panel> {
+    let axis = Axis::new("Less the reference", unit).with_zero();
+    let mut sketch = Sketch::new(subject, title, field, axis, subject.levels())?
+        .lines()
+        .errors(sigma)
+        .priors()
+        .where_measured();
+    let blind = shade_blind(&mut sketch, false);
+    // The heights that were searched in vain are part of the answer.
+    if subject.heights_km.is_none() {
+        sketch.panel.y.range = axes::ends(sketch.panel.y.range.into_iter().chain(blind).flatten());
+    }
+    Ok(sketch.panel)
+}
+
+/// Shades the heights at which a lone record can say nothing, and returns them as they are drawn.
+fn shade_blind(sketch: &mut Sketch, is_electrons: bool) -> Vec<[f64; 2]> {
+    let [pass] = sketch.detailed()[..] else { return Vec::new() };
+    let blind = pass.results.comparison.iter().flat_map(|own| &own.blind_km);
+    let ranges = blind.flat_map(|own| if is_electrons { &own.electrons } else { &own.temperature });
+    let ranges: Vec<_> = ranges
+        .filter_map(|&[low, high]| {
+            Some([place(pass, sketch.along.field, low)?, place(pass, sketch.along.field, high)?])
+        })
+        .collect();
+    for &[low, high] in &ranges {
+        sketch.panel.draw(
+            Mark::Box([f64::NEG_INFINITY, low], [f64::INFINITY, high]),
+            Colour::GREY,
+            Style::Shade,
+        );
+        sketch.panel.explain("blind", Colour::GREY, Style::Shade);
+    }
+    ranges
+}
+
+/// A height of the comparison on another coordinate. Beyond the profile it keeps the mean slope.
+fn place(pass: &PassView, coordinate: &str, km: f64) -> Option<f64> {
+    let vertical = pass.stack.as_ref().and_then(|own| own.vertical.as_ref()).and_then(Word::known);
+    let height = if vertical == Some(Vertical::Altitude) {
+        sample::ALTITUDE_KM
+    } else {
+        sample::AREOID_ALTITUDE_KM
+    };
+    let line = along::line(pass.get(height)?, pass.get(coordinate)?);
+    let (first, last) = (line.first()?, line.last()?);
+    let from = if km > last[0] { last } else { first };
+    let straight = from[1] + (km - from[0]) * (last[1] - first[1]) / (last[0] - first[0]);
+    Some(along::value_at(&line, km).unwrap_or(straight)).filter(|own| own.is_finite())
 }
 
 pub fn temperature(subject: &Subject) -> Result<Panel> {
-    let axis = Axis::new("Less the reference", "K").with_zero();
-    let sketch = Sketch::new(
-        subject,
-        "Temperature change",
-        sample::TEMPERATURE_DIFFERENCE_K,
-        axis,
-        subject.levels(),
-    )?;
-    Ok(finish(
-        sketch.lines().errors(sample::TEMPERATURE_DIFFERENCE_SIGMA_K).priors().where_measured(),
-    ))
+    let fields = [sample::TEMPERATURE_DIFFERENCE_K, sample::TEMPERATURE_DIFFERENCE_SIGMA_K];
+    of_air(subject, "Temperature change", "K", fields)
 }
 
-pub fn electrons(subject: &Subject) -> Result<Panel> {
+fn of_electrons<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Less the reference", "m⁻³").with_zero();
     let sketch = Sketch::new(
         subject,
-        "Electron change",
+        title,
         sample::ELECTRON_DENSITY_DIFFERENCE_M3,
         axis,
         subject.heights(),
     )?;
-    Ok(finish(sketch.lines().errors(sample::ELECTRON_DENSITY_DIFFERENCE_SIGMA_M3).below_space()))
+    let mut sketch = sketch.lines().errors(sample::ELECTRON_DENSITY_DIFFERENCE_SIGMA_M3);
+    shade_blind(&mut sketch, true);
+    Ok(sketch)
+}
+
+pub fn electrons(subject: &Subject) -> Result<Panel> {
+    Ok(of_electrons(subject, "Electron change")?.below_space().panel)
+}
+
+pub fn low_electrons(subject: &Subject) -> Result<Panel> {
+    of_electrons(subject, "Electron change, zoom")?.zoom(electrons::ZOOM_KM)
 }
 
 pub fn mimic(subject: &Subject) -> Result<Panel> {
@@ -62,49 +110,25 @@ pub fn mimic(subject: &Subject) -> Result<Panel> {
         axis,
         subject.levels(),
     )?;
-    Ok(finish(sketch.lines().priors().where_measured()))
+    Ok(sketch.lines().priors().where_measured().panel)
 }
 
 pub fn density(subject: &Subject) -> Result<Panel> {
-    let fields = Relative {
-        field: sample::NUMBER_DENSITY_DIFFERENCE_M3,
-        sigma: sample::NUMBER_DENSITY_DIFFERENCE_SIGMA_M3,
-        reference: sample::REFERENCE_NUMBER_DENSITY_M3,
-    };
-    relative(subject, "Density change", fields)
+    relative(subject, "Density change", coordinate::DENSITY_CHANGE)
 }
 
 pub fn pressure(subject: &Subject) -> Result<Panel> {
-    let fields = Relative {
-        field: sample::PRESSURE_DIFFERENCE_PA,
-        sigma: sample::PRESSURE_DIFFERENCE_SIGMA_PA,
-        reference: sample::REFERENCE_PRESSURE_PA,
-    };
-    relative(subject, "Pressure change", fields)
+    relative(subject, "Pressure change", coordinate::PRESSURE_CHANGE)
 }
 
-/// A difference and its error, to be shown as shares of the reference.
-struct Relative {
-    field: &'static str,
-    sigma: &'static str,
-    reference: &'static str,
-}
-
-fn relative(subject: &Subject, title: &str, fields: Relative) -> Result<Panel> {
-    let Relative { field, sigma, reference } = fields;
-    let axis = Axis::new("Less the reference", "%").with_zero();
-    let mut sketch = Sketch::new(subject, title, field, axis, subject.levels())?.where_measured();
-    let per_cent =
-        |pass: &PassView, field| pass.combine(field, reference, |part, whole| 100.0 * part / whole);
-    for pass in sketch.passes.clone() {
-        let values = per_cent(pass, field).unwrap_or_default();
-        sketch.main(pass, &values);
-        sketch.prior(pass, &values);
-    }
-    for pass in sketch.detailed() {
-        if let (Some(values), Some(sigmas)) = (per_cent(pass, field), per_cent(pass, sigma)) {
-            sketch.error(pass, &values, &sigmas);
-        }
-    }
-    Ok(finish(sketch))
+fn relative(subject: &Subject, title: &str, change: coordinate::Change) -> Result<Panel> {
+    of_air(subject, title, "%", [change.name, change.sigma]).map_err(|NoData(cause)| {
+        // Users know the field that the percentage is made from.
+        let field = change.difference;
+        NoData(if cause.contains(change.name) {
+            format!("no record has `{field}`{}", occ_stream::UpstreamHint(field))
+        } else {
+            cause
+        })
+    })
 }

@@ -1,8 +1,9 @@
 //! What the station received, and its residuals.
 
+use crate::along::{STRAIGHT, TIME};
 use crate::pass::coordinate;
 use crate::plot::Subject;
-use crate::plot::sketch::{Result, STRAIGHT, Sketch, TIME};
+use crate::plot::sketch::{Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
 use occ_record::sample;
 
@@ -59,6 +60,8 @@ fn with_spikes(mut sketch: Sketch) -> Panel {
 
 /// Before and after, each magnified until the noise shows.
 pub fn baseline(subject: &Subject) -> Result<Vec<Panel>> {
+    // Each pass has a baseline of its own, so there is no distribution to show.
+    let subject = &Subject { crowd: None, ..subject.clone() };
     let axis = Axis::new("Raw residual", "Hz");
     let mut before = Sketch::new(subject, "Baseline: before", sample::RAW_RESIDUAL_HZ, axis, TIME)?;
     let mut after =

@@ -8,7 +8,7 @@ use occ_record::sample;
 /// The noise band's half width, in standard errors.
 const NOISE_SIGMAS: f64 = 2.0;
 /// Below the ordinary ionosphere, where electrons could pass for a warming.
-const ZOOM_KM: [f64; 2] = [30.0, 100.0];
+pub const ZOOM_KM: [f64; 2] = [30.0, 100.0];
 
 fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
     let axis = Axis::new("Electron density", "m⁻³").with_zero();

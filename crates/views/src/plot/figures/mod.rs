@@ -1,23 +1,32 @@
 //! The list of figures, and the choice of them that makes an overview.
 
 mod air;
+mod bins;
+mod boundaries;
+mod cloud;
 mod diagnosis;
 mod differences;
 mod doppler;
 mod electrons;
+mod flux;
 mod rays;
+mod section;
+mod stack;
 mod timeline;
 
 use super::sketch::NoData;
 use super::subject::Subject;
-use anyhow::{Result, ensure};
-use occ_figures::Panel;
+use crate::measure::Measure;
+use crate::pass::Role;
+use occ_figures::{Chart, Panel};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Figure {
+    /// The particle flux of --flux, with the times of the passes
+    Flux,
     /// Blackouts, events and passes against date
     Timeline,
     /// Sky frequency against time
@@ -69,14 +78,41 @@ pub enum Figure {
     Mimic,
     /// The baseline with its anchors, the noise, the grade, and all that was cut or mended (a page)
     Diagnosis,
+    /// Refractivity less that of --reference, as it is and in per cent (two panels)
+    RefractivityDifference,
+    /// The three boundary cases against the models (a panel for each pass)
+    Boundaries,
+    /// A stack with its error and spread, and its difference from the controls (a page)
+    Stack,
+    /// The stacks of occ-stack --by as a colour map of height against the bins
+    #[cfg_attr(feature = "clap", value(alias = "cross-section"))]
+    Section,
+    /// The stacks of occ-stack --by epoch:DAYS against the time from the onset
+    #[cfg_attr(feature = "clap", value(alias = "epoch"))]
+    Epochs,
+    /// Each of -y against -x, with a point for each record
+    Scatter,
+    /// Where the passes are
+    Map,
 }
 
 impl Figure {
-    /// The figure's panels.
-    pub(crate) fn panels(self, subject: &Subject) -> Result<Vec<Panel>, NoData> {
-        let panel = match self {
-            Self::Baseline => return doppler::baseline(subject),
-            Self::Diagnosis => return diagnosis::panels(subject),
+    /// Each of the figure's charts, or why it cannot be drawn.
+    pub(crate) fn charts(self, subject: &Subject) -> Vec<Result<Chart, NoData>> {
+        let panel: fn(&Subject) -> Result<Panel, NoData> = match self {
+            Self::Baseline => return each(doppler::baseline(subject)),
+            Self::Diagnosis => return each(diagnosis::panels(subject)),
+            Self::RefractivityDifference => return each(rays::refractivity_difference(subject)),
+            Self::Boundaries => return each(boundaries::panels(subject)),
+            Self::Stack => return each(stack::panels(subject)),
+            Self::Section => return each(section::sections(subject)),
+            Self::Epochs => return each(section::epochs(subject)),
+            Self::Scatter => return scatters(subject),
+            Self::Map => return vec![cloud::map(subject)],
+            Self::Flux => {
+                let panels = timeline::fluxes(subject).unwrap_or_else(|cause| vec![Err(cause)]);
+                return panels.into_iter().map(|panel| panel.map(Chart::from)).collect();
+            }
             Self::Timeline => timeline::timeline,
             Self::Frequency => doppler::frequency,
             Self::Signal => doppler::signal,
@@ -100,14 +136,40 @@ impl Figure {
             Self::ElectronsDifference => differences::electrons,
             Self::Mimic => differences::mimic,
         };
-        Ok(vec![panel(subject)?])
+        vec![panel(subject).map(Chart::from)]
     }
 
-    /// The panels of those `figures` for which there are data.
-    pub(crate) fn available(figures: &[Self], subject: &Subject) -> Vec<Panel> {
-        let panels = |figure: &Self| figure.panels(subject).unwrap_or_else(|NoData(_)| Vec::new());
-        figures.iter().flat_map(panels).collect()
+    /// The charts of those `figures` for which there are data.
+    pub(crate) fn available(figures: &[Self], subject: &Subject) -> Vec<Chart> {
+        figures.iter().flat_map(|figure| figure.charts(subject)).flatten().collect()
     }
+}
+
+fn each(all: Result<Vec<impl Into<Chart>>, NoData>) -> Vec<Result<Chart, NoData>> {
+    all.map_or_else(
+        |cause| vec![Err(cause)],
+        |all| all.into_iter().map(|own| Ok(own.into())).collect(),
+    )
+}
+
+/// The user's choice, or else the electrons' peak against the zenith angle.
+fn scatters(subject: &Subject) -> Vec<Result<Chart, NoData>> {
+    let (zenith, peak) =
+        (Measure::new("zenith"), ["peak-density", "peak-altitude"].map(Measure::new));
+    let all = if subject.y.is_empty() { &peak } else { subject.y };
+    all.iter().map(|y| cloud::scatter(subject, subject.x.unwrap_or(&zenith), y)).collect()
+}
+
+/// The figure that suits stacks, if there is nothing else.
+pub fn for_stacks(subject: &Subject) -> Option<Figure> {
+    let groups = &subject.passes.first()?.stack.as_ref()?.group;
+    let is_binned = subject.passes.len() > 1 && groups.iter().any(|key| key.low.is_some());
+    let figure = match is_binned {
+        true if groups.iter().any(|key| key.field == "epoch") => Figure::Epochs,
+        true => Figure::Section,
+        false => Figure::Stack,
+    };
+    (subject.count(Role::Stack) == subject.rows.len()).then_some(figure)
 }
 
 /// The name that `--figure` takes, such as `residual-height`.
@@ -122,7 +184,7 @@ impl fmt::Display for Figure {
 }
 
 /// The most telling figures that fit a page, in the order of the pipe.
-pub fn overview(subject: &Subject) -> Result<Vec<Panel>> {
+pub fn overview(subject: &Subject) -> Vec<Chart> {
     use Figure::*;
     #[rustfmt::skip]
     const BY_WORTH: [Figure; 19] = [
@@ -141,15 +203,6 @@ pub fn overview(subject: &Subject) -> Result<Vec<Panel>> {
             chosen.push((figure, panels));
         }
     }
-    if !subject.events.is_empty() {
-        chosen.push((Timeline, Figure::available(&[Timeline], subject)));
-    }
     chosen.sort_by_key(|&(figure, _)| figure);
-    let panels: Vec<_> = chosen.into_iter().flat_map(|(_, panels)| panels).collect();
-    ensure!(
-        !panels.is_empty(),
-        "nothing to draw: no record has a known field beside `et_s` or `altitude_km`; \
-         make records with occ-residuals, occ-simulate or occ-import"
-    );
-    Ok(panels)
+    chosen.into_iter().flat_map(|(_, panels)| panels).collect()
 }

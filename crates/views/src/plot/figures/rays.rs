@@ -1,7 +1,9 @@
 //! Bending and refractivity, which air and electrons give opposite signs.
 
+use crate::along::IMPACT;
+use crate::pass::{Role, coordinate};
 use crate::plot::Subject;
-use crate::plot::sketch::{IMPACT, Result, Sketch};
+use crate::plot::sketch::{NoData, Result, Sketch};
 use occ_figures::{Axis, Panel, Scale, Style};
 use occ_record::sample;
 
@@ -33,4 +35,31 @@ pub fn refractivity(subject: &Subject) -> Result<Panel> {
 
 pub fn refractivity_zoom(subject: &Subject) -> Result<Panel> {
     refractivity_on(subject, "Refractivity, zoom", Scale::Linear)?.zoom(ZOOM_KM)
+}
+
+/// Each pass less the mean of the controls: as it is, and in per cent where there is enough to divide by.
+pub fn refractivity_difference(subject: &Subject) -> Result<Vec<Panel>> {
+    let change = coordinate::REFRACTIVITY_CHANGE;
+    let axis = Axis::new("n − 1, less the reference", "").with_scale(Scale::SignedLog).with_zero();
+    let Ok(whole) =
+        Sketch::new(subject, "Refractivity change", change.difference, axis, subject.heights())
+    else {
+        refractivity(subject)?;
+        let cause = if subject.count(Role::Control) == 0 {
+            "there is no reference; give a file of records with `refractivity` to --reference"
+        } else {
+            "no pass has `refractivity` at the heights where the reference has it; give another to --reference"
+        };
+        return Err(NoData(cause.to_owned()));
+    };
+    let mut panels = vec![whole.lines().errors(change.difference_sigma).below_space().panel];
+    let axis = Axis::new("Less the reference", "%").with_zero();
+    if let Ok(relative) =
+        Sketch::new(subject, "Relative change", change.name, axis, subject.heights())
+    {
+        let mut panel = relative.lines().errors(change.sigma).panel;
+        panel.y.range = panels[0].y.range;
+        panels.push(panel);
+    }
+    Ok(panels)
 }

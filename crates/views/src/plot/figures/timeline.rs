@@ -1,28 +1,25 @@
 //! Blackouts, events and passes against date.
 
-use crate::pass::{PassView, Role};
+use super::flux;
+use crate::pass::Role;
 use crate::plot::Subject;
+use crate::plot::axes::{self, FURTHEST_S};
 use crate::plot::sketch::{NoData, Result};
-use occ_figures::{Axis, Colour, Mark, Panel, Scale, Style};
+use crate::row::Row;
+use occ_figures::{Colour, Mark, Panel, Scale, Style};
 use occ_formats::events::{Event, Kind, Radar};
-use occ_record::header::{self, EventKind, Sounder, Word};
-use occ_time::{Clock, DAY_S, TimeError, Utc};
+use occ_time::DAY_S;
 
-/// Events this far beyond the passes still widen the timeline.
+/// Events and fluxes this far beyond the passes still widen the timeline.
 const REACH_S: f64 = 7.0 * DAY_S;
-/// With more passes than this, they share a row.
+/// With more passes than this, they share rows, and their times are not drawn over a flux.
 const MOST_ROWS: usize = 16;
-/// Three thousand years. The ticks of a longer timeline would take too long to find.
-const FURTHEST_S: f64 = 1e11;
-/// Spans of fewer days than these have ticks at days, and at months.
-const DAILY_TICKS_DAYS: f64 = 90.0;
-const MONTHLY_TICKS_DAYS: f64 = 1500.0;
 
 /// A pass at its time.
 #[derive(Clone, Copy)]
 struct Dated<'a> {
     et_s: f64,
-    pass: &'a PassView,
+    pass: &'a Row,
 }
 
 /// The panel as it is drawn, with the names of its rows from the top down.
@@ -32,29 +29,46 @@ struct Timeline {
     range: [f64; 2],
 }
 
-pub fn timeline(subject: &Subject) -> Result<Panel> {
+/// The passes in order of time, with their events.
+struct Calendar<'a> {
+    passes: Vec<Dated<'a>>,
+    events: Vec<Event>,
+    /// Why some times cannot be read.
+    faults: Vec<&'a String>,
+    range: [f64; 2],
+}
+
+fn calendar<'a>(subject: &'a Subject) -> Result<Calendar<'a>> {
     let (mut passes, mut events, mut faults) = (Vec::new(), subject.events.to_vec(), Vec::new());
-    for &pass in &subject.passes {
-        match pass.et_s() {
-            Ok(Some(et_s)) if et_s.abs() < FURTHEST_S => passes.push(Dated { et_s, pass }),
+    for pass in subject.rows.iter() {
+        match &pass.et_s {
+            &Ok(Some(et_s)) if et_s.abs() < FURTHEST_S => passes.push(Dated { et_s, pass }),
             Ok(_) => {}
             Err(fault) => faults.push(fault),
         }
         // Without a list, the events are those that occ-select noted in the records.
-        let tag = pass.results.event.as_ref().filter(|_| subject.events.is_empty());
-        match tag.map_or(Ok(None), tagged_event) {
-            Ok(Some(event)) if !events.contains(&event) => events.push(event),
+        match &pass.event {
+            _ if !subject.events.is_empty() => {}
+            Ok(Some(event)) if !events.contains(event) => events.push(event.clone()),
             Ok(_) => {}
             Err(fault) => faults.push(fault),
         }
     }
     if passes.is_empty() {
         let lack = "no record has `location.utc` or `et_s`, which occ-residuals makes";
-        return Err(NoData(faults.first().map_or(lack.to_owned(), TimeError::to_string)));
+        return Err(NoData(faults.first().map_or(lack, |fault| fault).to_owned()));
     }
     passes.sort_by(|a, b| a.et_s.total_cmp(&b.et_s));
+    let edges = events.iter().flat_map(|event| [event.start_et_s, event.end_et_s]);
+    let range =
+        range(&passes, edges.chain(subject.fluxes.iter().flat_map(|own| own.et_s.iter().copied())));
+    Ok(Calendar { passes, events, faults, range })
+}
+
+pub fn timeline(subject: &Subject) -> Result<Panel> {
+    let Calendar { passes, events, faults, range } = calendar(subject)?;
     let panel = Panel { title: "Timeline".to_owned(), stamp: subject.stamp(), ..Panel::default() };
-    let mut timeline = Timeline { panel, rows: Vec::new(), range: range(&passes, &events) };
+    let mut timeline = Timeline { panel, rows: Vec::new(), range };
     timeline.draw_events(&events);
     timeline.draw_passes(passes);
     if let Some(fault) = faults.first() {
@@ -62,6 +76,28 @@ pub fn timeline(subject: &Subject) -> Result<Panel> {
         timeline.panel.explain(&note, Colour::INK, Style::Note);
     }
     Ok(timeline.finish())
+}
+
+/// A panel for each flux, over the dates of the timeline.
+pub fn fluxes(subject: &Subject) -> Result<Vec<Result<Panel>>> {
+    if subject.fluxes.is_empty() {
+        return Err(NoData(
+            "there is no flux; give a table of times and fluxes to --flux".to_owned(),
+        ));
+    }
+    let Calendar { mut passes, range, .. } = calendar(subject)?;
+    passes.retain(|dated| dated.pass.role == Role::Pass);
+    let panel = |series| {
+        let mut panel = flux::panel(series, range)?;
+        panel.stamp = subject.stamp().or(series.is_simulated.then(|| "SIMULATED".to_owned()));
+        for &Dated { et_s, pass } in passes.iter().filter(|_| passes.len() <= MOST_ROWS) {
+            let rule = vec![[et_s, f64::NEG_INFINITY], [et_s, f64::INFINITY]];
+            panel.draw(Mark::Points(rule), pass.colour, Style::Dashed);
+            panel.explain("time of a pass", passes[0].pass.colour, Style::Dashed);
+        }
+        Ok(panel)
+    };
+    Ok(subject.fluxes.iter().map(panel).collect())
 }
 
 impl Timeline {
@@ -103,17 +139,23 @@ impl Timeline {
     fn draw_passes(&mut self, mut passes: Vec<Dated>) {
         let is_control = |dated: &Dated| dated.pass.role == Role::Control;
         let has_own_row = passes.iter().filter(|dated| !is_control(dated)).count() <= MOST_ROWS;
-        passes.sort_by_key(is_control);
+        passes.sort_by_key(|dated| (is_control(dated), (!has_own_row).then_some(dated.pass.party)));
         let [first, last] = self.range;
-        for Dated { et_s, pass } in passes {
+        for alike in
+            passes.chunk_by(|a, b| (is_control(a) || !has_own_row) && a.pass.party == b.pass.party)
+        {
+            let pass = alike[0].pass;
             let y = self.row(match pass.role {
                 Role::Control => "Controls",
                 _ if has_own_row => &pass.label,
-                _ => "Passes",
+                _ => pass.party.words(),
             });
-            if (first..=last).contains(&et_s) {
-                self.panel.draw(Mark::Points(vec![[et_s, y]]), pass.colour, Style::Dot);
-            } else {
+            self.panel.draw(
+                Mark::Points(alike.iter().map(|dated| [dated.et_s, y]).collect()),
+                pass.colour,
+                Style::Dot,
+            );
+            if alike.iter().any(|dated| !(first..=last).contains(&dated.et_s)) {
                 self.panel.explain(
                     "some controls lie outside these dates",
                     Colour::INK,
@@ -128,60 +170,22 @@ impl Timeline {
         panel.strip_lines = Some(rows.len());
         panel.y.range = Some([0.5 - rows.len() as f64, 0.5]);
         panel.y.scale = Scale::Marked((0..).map(|index| -f64::from(index)).zip(rows).collect());
-        panel.x = Axis { range: Some(range), ..Axis::new("Date", "UTC").with_scale(dates(range)) };
+        panel.x = axes::dates(range);
         panel
     }
 }
 
-/// `None` if the tag names no event.
-fn tagged_event(tag: &header::Event) -> std::result::Result<Option<Event>, TimeError> {
-    let (Some(start), Some(end)) = (&tag.start_utc, &tag.end_utc) else { return Ok(None) };
-    let kind = match tag.kind.as_ref().and_then(Word::known) {
-        Some(EventKind::Total) => Kind::Total,
-        Some(EventKind::Partial) => Kind::Partial,
-        _ => Kind::Event,
-    };
-    let radar = match tag.radar.as_ref().and_then(Word::known) {
-        Some(Sounder::Marsis) => Some(Radar::Marsis),
-        Some(Sounder::Sharad) => Some(Radar::Sharad),
-        _ => None,
-    };
-    let clock = Clock::default();
-    let (start_et_s, end_et_s) = (clock.parse(start)?, clock.parse(end)?);
-    Ok(Some(Event { start_et_s, end_et_s, name: None, kind, radar }))
-}
-
-/// The passes with the events around them. Controls from other years are left out.
-fn range(passes: &[Dated], events: &[Event]) -> [f64; 2] {
+/// The passes with the `edges` that lie near them. Controls from other years are left out.
+fn range(passes: &[Dated], edges: impl Iterator<Item = f64>) -> [f64; 2] {
     let times =
         || passes.iter().filter(|dated| dated.pass.role != Role::Control).map(|dated| dated.et_s);
     let first = times().next().unwrap_or(passes[0].et_s);
     let last = times().next_back().unwrap_or(first);
     let near = first - REACH_S..=last + REACH_S;
-    let edges = events.iter().flat_map(|event| [event.start_et_s, event.end_et_s]);
     let edges =
         edges.chain(passes.iter().map(|dated| dated.et_s)).filter(|time| near.contains(time));
     let [low, high] =
         edges.fold([first, last], |[low, high], time| [low.min(time), high.max(time)]);
     let margin = (0.04 * (high - low)).max(DAY_S);
     [low - margin, high + margin]
-}
-
-/// Ticks at the starts of days, months or years, as the span suggests.
-fn dates([low, high]: [f64; 2]) -> Scale {
-    let clock = Clock::default();
-    let days = (high - low) / DAY_S;
-    let tick = |day: i64| {
-        let midnight = Utc { day, second: 0.0 };
-        let text = match midnight.date() {
-            (year, month, day) if days < DAILY_TICKS_DAYS => format!("{year}-{month:02}-{day:02}"),
-            (year, month, 1) if days < MONTHLY_TICKS_DAYS => format!("{year}-{month:02}"),
-            (year, 1, 1) => year.to_string(),
-            _ => return None,
-        };
-        Some((clock.et(midnight), text))
-    };
-    let stride = if days < DAILY_TICKS_DAYS { (days / 8.0).ceil() as usize } else { 1 };
-    let midnights = (clock.utc(low).day + 1..=clock.utc(high).day).step_by(stride.max(1));
-    Scale::Marked(midnights.filter_map(tick).collect())
 }
