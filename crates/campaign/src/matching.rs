@@ -48,7 +48,54 @@ impl Conditions {
     }
 }
 
+/// How far two places are apart in one of the three conditions.
+struct Gap {
+    name: &'static str,
+    unit: &'static str,
+    /// `None` if either lacks it.
+    size: Option<f64>,
+    tolerance: f64,
+}
+
 impl Tolerances {
+    fn gaps(&self, one: &Location, other: &Location) -> [Gap; 3] {
+        let gap = |name, unit, of: fn(&Location) -> Option<f64>, period, tolerance| Gap {
+            name,
+            unit,
+            size: of(one).zip(of(other)).map(|(one, other)| apart(one, other, period)),
+            tolerance,
+        };
+        [
+            gap("latitude", "°", |own| own.lat_deg, 360.0, self.lat_within),
+            gap("season", "° of Ls", |own| own.ls_deg, 360.0, self.ls_within),
+            gap("local time", " h", |own| own.local_time_h, 24.0, self.local_time_within),
+        ]
+    }
+
+    /// The rms distance, in tolerances, over the conditions that both places give.
+    pub(crate) fn distance(&self, one: &Location, other: &Location) -> Option<f64> {
+        let square = |gap: &Gap| Some((gap.size? / gap.tolerance).powi(2));
+        let squares: Vec<f64> = self.gaps(one, other).iter().filter_map(square).collect();
+        (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
+    }
+
+    /// In words, the conditions in which any of `others` lies too far from `own`.
+    pub(crate) fn unlike(&self, own: &Location, others: &[&Location]) -> Option<String> {
+        let all: Vec<[Gap; 3]> = others.iter().map(|other| self.gaps(own, other)).collect();
+        let words = |condition: usize| {
+            let Gap { name, unit, tolerance, .. } = all.first()?[condition];
+            let sizes = all.iter().filter_map(|gaps| gaps[condition].size);
+            let far: Vec<f64> = sizes.filter(|&size| size > tolerance).collect();
+            let most = far.iter().copied().reduce(f64::max)?;
+            Some(match all.len() {
+                1 => format!("{name} ({most:.1}{unit} away)"),
+                count => format!("{name} ({} of {count}, up to {most:.1}{unit} away)", far.len()),
+            })
+        };
+        let unlike: Vec<String> = (0..3).filter_map(words).collect();
+        (!unlike.is_empty()).then(|| unlike.join(" and "))
+    }
+
     pub(crate) fn admit(&self, one: Conditions, other: Conditions) -> bool {
         apart(one.ls_deg, other.ls_deg, 360.0) <= self.ls_within
             && apart(one.lat_deg, other.lat_deg, 360.0) <= self.lat_within

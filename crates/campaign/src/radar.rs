@@ -22,6 +22,7 @@ const ABOVE_BASE_KM: f64 = 10.0;
 const ALL_KM: [f64; 2] = [f64::MIN, f64::MAX];
 
 /// Writes `radar`: the absorption at each frequency, down and back through CO₂.
+/// A wave that the ionosphere reflects never reaches the ground, and has no echo to lose.
 pub fn absorb(record: &mut Record, frequency_mhz: &[f64], catalog: &Catalog) -> Result<()> {
     let path = VerticalPath::read(record, &catalog.body_of(record)?)?;
     let from_km = path.altitude_km[0];
@@ -81,7 +82,7 @@ impl VerticalPath {
         let unit_db_km: Vec<f64> = self.collisions_hz.iter().map(two_way).collect();
         let loss_db = |range_km| self.loss_db(&unit_db_km, &self.electrons_m3, range_km);
         let low_km = [f64::MIN, self.ionosphere_base_km + ABOVE_BASE_KM];
-        let peak = Column::new(&self.altitude_km, &self.electrons_m3).peak(self.ionosphere_base_km);
+        let is_reflected = self.peak_m3() > critical_density_m3(frequency_hz);
         let radar = match mhz {
             SHARAD_MHZ => Some("SHARAD"),
             _ if MARSIS_MHZ.contains(&mhz) => Some("MARSIS"),
@@ -90,13 +91,22 @@ impl VerticalPath {
         fill!(RadarBand {
             radar: radar.map(str::to_owned),
             frequency_hz: Some(frequency_hz),
-            two_way_db: Some(loss_db(ALL_KM)),
-            below_ionosphere_db: self.reaches_below_ionosphere().then(|| loss_db(low_km)),
-            sigma_db: self.sigma_db(&unit_db_km),
-            reflected: Some(
-                peak.is_some_and(|peak| peak.value > critical_density_m3(frequency_hz))
-            ),
+            two_way_db: (!is_reflected).then(|| loss_db(ALL_KM)),
+            below_ionosphere_db: (!is_reflected && self.reaches_below_ionosphere())
+                .then(|| loss_db(low_km)),
+            sigma_db: self.sigma_db(&unit_db_km).filter(|_| !is_reflected),
+            reflected: Some(is_reflected),
         })
+    }
+
+    /// The most electrons that the wave meets: at the ionosphere's peak, or in any layer of the
+    /// path, which may lie lower or at its end.
+    fn peak_m3(&self) -> f64 {
+        const THICKNESS_KM: f64 = LayerCovariance::THICKNESS_KM;
+        let column = Column::new(&self.altitude_km, &self.electrons_m3);
+        let layers = self.altitude_km.iter().map(|&km| column.mean([km, km + THICKNESS_KM]));
+        let peak = column.peak(self.ionosphere_base_km).map(|peak| peak.value);
+        layers.chain(peak).fold(0.0, f64::max)
     }
 
     fn loss_db(&self, unit_db_km: &[f64], density_m3: &[f64], range_km: [f64; 2]) -> f64 {

@@ -12,8 +12,8 @@ use std::process::ExitCode;
 
 /// Compare passes with a reference, and tell heating from ionisation.
 ///
-/// Adds the differences with their errors, and `comparison.verdict`: heating,
-/// ionisation, both, none, or with one band, ambiguous.
+/// Adds the differences with their errors, and `comparison.verdict`: heating, cooling,
+/// ionisation, both, none, ambiguous or unusable.
 #[derive(clap::Parser, Serialize)]
 #[command(name = "occ-compare", version)]
 #[command(
@@ -35,9 +35,12 @@ pub struct Args {
     /// measure it [default: 5; against a model 10; with --use same-pass 0]
     #[arg(long, value_name = "K", value_parser = flags::not_negative)]
     variability_k: Option<f64>,
-    /// Standard errors by which a warming must stand out; electrons need half a one more
+    /// Standard errors by which a change of temperature must stand out; electrons need half a one more
     #[arg(long, value_name = "SIGMAS", default_value_t = Settings::default().threshold, value_parser = flags::positive)]
     threshold: f64,
+    /// Take models and stacks as they are, without the pass's averaging kernels
+    #[arg(long)]
+    no_smoothing: bool,
     /// Write one record for each group of compared passes, instead of the passes
     #[arg(long, value_enum, value_name = "BY")]
     #[serde(skip)]
@@ -58,6 +61,7 @@ impl Args {
             on: self.on,
             variability_k: self.variability_k,
             threshold: self.threshold,
+            smooth: !self.no_smoothing,
             tolerances: self.tolerances.settings()
         })
     }

@@ -11,6 +11,11 @@ pub trait Filter: clap::Parser + Sync {
 
     fn shared(&self) -> &Shared;
 
+    /// Reads what all records share, so that a fault in it is reported once and at once.
+    fn prepare(&self, _catalog: &Catalog) -> anyhow::Result<()> {
+        Ok(())
+    }
+
     fn apply(&self, record: &mut Record, catalog: &Catalog) -> anyhow::Result<()>;
 }
 
@@ -70,6 +75,9 @@ pub struct Shared {
 pub fn run<F: Filter>() -> ExitCode {
     let args: F = occ_stream::parse_args();
     let catalog = args.shared().catalog.load_or_exit(F::TOOL);
+    if let Err(error) = args.prepare(&catalog) {
+        return occ_stream::finish(F::TOOL, Err(error));
+    }
     occ_stream::filter(F::TOOL, &args.shared().common, |record| args.apply(record, &catalog))
 }
 

@@ -40,6 +40,11 @@ impl Finding {
         self.size / self.sigma
     }
 
+    /// The same layer as a loss: a cooling's size, significance and limit are those of this.
+    pub fn reversed(&self) -> Self {
+        Self { size: -self.size, ..*self }
+    }
+
     pub fn upper_limit(&self) -> f64 {
         self.size.max(0.0) + ONE_SIDED_95 * self.sigma
     }
@@ -76,9 +81,23 @@ impl Evidence {
             .zip(&self.response)
             .map(|(&km, response)| bump.at(km) * response)
             .collect();
-        let weights: Vec<f64> = (0..shape.len())
-            .map(|i| shape[i] / (self.covariance[i][i] + self.allowance[i][i]))
-            .collect();
+        self.fit_shape(centre_km, &shape)
+    }
+
+    fn weights(&self, shape: &[f64]) -> Vec<f64> {
+        let weight = |i: usize| shape[i].max(0.0) / (self.covariance[i][i] + self.allowance[i][i]);
+        (0..shape.len()).map(weight).collect()
+    }
+
+    /// The size that [`Self::fit_shape`] would find in other differences.
+    pub fn size_of(&self, shape: &[f64], difference: &[f64]) -> f64 {
+        let weights = self.weights(shape);
+        dot(&weights, difference) / dot(&weights, shape)
+    }
+
+    /// As [`Self::fit`], given what each layer would show of a real one of unit size.
+    pub fn fit_shape(&self, centre_km: f64, shape: &[f64]) -> Option<Finding> {
+        let weights = self.weights(shape);
         let variance = |matrix: &[Vec<f64>]| {
             matrix
                 .iter()
@@ -93,10 +112,10 @@ impl Evidence {
             variance(&self.control_covariance),
             variance(&self.allowance),
         );
-        let scale = dot(&weights, &shape);
+        let scale = dot(&weights, shape);
         let finding = Finding {
             centre_km,
-            size: dot(&weights, &self.difference) / scale,
+            size: self.size_of(shape, &self.difference),
             sigma: (variance(&self.covariance) + natural).sqrt() / scale,
         };
         (finding.size.is_finite() && finding.sigma > 0.0).then_some(finding)

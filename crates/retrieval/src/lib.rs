@@ -93,7 +93,9 @@ pub use thermo::profile::{
     Atmosphere, Belief, Cases, GravityKind, Ionosphere, Profile, ThermoSettings,
 };
 pub use thermo::stage::thermo;
-pub use uncert::result::{Errors, LAYER_KM, Matrix, Quantity, Spread, Stability};
+pub use uncert::result::{
+    Errors, Kernels, LAYER_KM, LeastElectrons, Matrix, Quantity, Spread, Stability,
+};
 pub use uncert::settings::{ErrorMethod, UncertSettings};
 pub use uncert::sources::SOURCES;
 pub use uncert::stage::uncert;

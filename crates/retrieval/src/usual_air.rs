@@ -5,6 +5,9 @@ use occ_physics::BOLTZMANN_J_K;
 use occ_physics::numerics::interpolate;
 use std::f64::consts::TAU;
 
+/// Scale heights below the ionosphere's base: where the air's shift is sought, and where it will do.
+const DEPTHS: [f64; 2] = [6.0, 4.5];
+
 /// The planet's climate, as air at rest.
 pub struct UsualAir {
     altitude_km: Vec<f64>,
@@ -45,14 +48,17 @@ impl UsualAir {
         interpolate(&self.altitude_km, &self.log_bending, altitude_km).exp()
     }
 
+    /// The bending at which a pass is matched with this air.
+    pub fn matched_rad(&self, planet: &Planet) -> f64 {
+        self.bending_rad(planet.ionosphere_base_km) * DEPTHS[0].exp()
+    }
+
     /// How much higher than usual these rays find the air. They run upwards.
     ///
     /// Flattening, seasons and dust storms move the air by many kilometres, and the
     /// ionosphere with it. The shift is taken at the highest ray whose bending still
     /// dwarfs the ionosphere's and any baseline's. It is nil if no ray is that low.
     pub fn shift_km(&self, planet: &Planet, altitude_km: &[f64], bending_rad: &[f64]) -> f64 {
-        /// Scale heights below the ionosphere's base: where it is sought, and where it will do.
-        const DEPTHS: [f64; 2] = [6.0, 4.5];
         const MOST_KM: f64 = 25.0;
         let [sought, least] =
             DEPTHS.map(|depth| self.bending_rad(planet.ionosphere_base_km) * depth.exp());

@@ -65,17 +65,11 @@ impl<'a> Difference<'a> {
     }
 
     /// The altitude in a reference that stands for one of the pass's. Electrons
-    /// reach above any measured pressure, and are then compared by height. Heights count from
-    /// the areoid where both profiles have one.
+    /// reach above any measured pressure, and are then compared by height.
     pub fn counterpart_km(&self, reference: &Profile, quantity: Quantity, km: f64) -> Option<f64> {
-        if self.vertical == Vertical::Pressure && quantity != Quantity::Electrons {
-            return reference.altitude_of(self.pass.series[Quantity::Pressure].at(km)?.value);
-        }
-        let by_areoid = || {
-            let height_km = km - self.pass.areoid_km(km)?;
-            Some(height_km + reference.areoid_km(height_km + reference.areoid_km(km)?)?)
-        };
-        Some(by_areoid().filter(|_| self.vertical != Vertical::Altitude).unwrap_or(km))
+        let is_by_height = quantity == Quantity::Electrons && self.vertical == Vertical::Pressure;
+        let vertical = if is_by_height { Vertical::Height } else { self.vertical };
+        self.pass.counterpart_km(reference, vertical, km)
     }
 
     /// What a reference has where the pass is at `km`.

@@ -1,13 +1,20 @@
 //! Comparing passes with references, and telling heating from ionisation.
 
+mod comparison;
 mod difference;
 mod groups;
+mod kernels;
 mod layers;
+mod mimic;
 mod profile;
 mod quantity;
 mod references;
+pub(crate) mod search;
 mod settings;
-mod verdict;
+mod smoothing;
+pub(crate) mod verdict;
+
+pub(crate) use {profile::Profile, quantity::Quantity, references::References};
 
 pub use groups::Groups;
 pub use settings::{Choice, Settings, TOOL};
@@ -17,8 +24,7 @@ use difference::{Difference, USUAL_VARIABILITY_K};
 use occ_record::header::{Header, Quality};
 use occ_record::{Catalog, sample, stage};
 use occ_stream::{Record, Step};
-use profile::Profile;
-use references::References;
+use std::borrow::Cow;
 
 /// A model is further from any one pass than another pass is.
 const MODEL_VARIABILITY_K: f64 = 10.0;
@@ -33,7 +39,7 @@ pub struct Comparer<'a> {
 impl<'a> Comparer<'a> {
     /// Reads the references. `step` goes into each pass's history, with those files.
     pub fn new(settings: &'a Settings, catalog: &'a Catalog, mut step: Step) -> Result<Self> {
-        let references = References::load(&settings.reference, catalog)?;
+        let references = References::load(&settings.reference, "reference", catalog)?;
         step.inputs = references.inputs.clone();
         Ok(Self { settings, catalog, references, step })
     }
@@ -49,7 +55,14 @@ impl<'a> Comparer<'a> {
         record.rewind_to(stage::COMPARE)?;
         let body = catalog.body_of(record)?;
         let pass = Profile::read(record, &body)?;
-        let chosen = references.choose(settings, record, &pass, catalog)?;
+        let mut chosen = references.choose(settings, record, &pass, catalog)?;
+        if settings.smooth && settings.choice != Choice::SamePass {
+            for model in chosen.iter_mut().filter(|reference| reference.is_true_air) {
+                if let Some(smoothed) = smoothing::smoothed(&pass, model, settings.on) {
+                    *model = Cow::Owned(smoothed);
+                }
+            }
+        }
         let usual_k = match settings.choice {
             Choice::SamePass => 0.0,
             _ if chosen.iter().all(|reference| reference.is_model) => MODEL_VARIABILITY_K,
@@ -58,13 +71,18 @@ impl<'a> Comparer<'a> {
         let variability_k = settings.variability_k.unwrap_or(usual_k);
         let difference = Difference::new(&pass, &chosen, settings.on, variability_k)?;
         difference.write(record);
-        verdict::write(record, &body, &difference, settings.threshold)?;
+        comparison::write(record, &body, &difference, settings.threshold)?;
         if !record.is_simulated() && chosen.iter().any(|reference| reference.is_simulated) {
             record.warn(
                 TOOL,
                 "simulated_reference",
                 "a measured pass was compared with a simulated one",
             );
+        }
+        let places: Vec<_> = chosen.iter().map(|reference| &reference.location).collect();
+        if let Some(how) = settings.tolerances.unlike(&pass.location, &places) {
+            let message = format!("a reference is from another {how}, which may pass for a change");
+            record.warn(TOOL, "unlike_reference", message);
         }
         let mut step = self.step.clone();
         step.settings["variability_k"] = variability_k.into();

@@ -1,12 +1,14 @@
 //! The little of a record that a comparison needs.
 
+use super::kernels::Kernels;
 use super::quantity::{ByQuantity, Quantity};
 use crate::matching::{Conditions, time_if_any};
 use anyhow::Result;
 use occ_physics::estimation::correlation;
 use occ_physics::numerics::{bracket, gather, interpolate};
 use occ_record::header::{
-    self, Grade, Header, LayerCovariance, Location, Quality, Reason, Uncertainty,
+    self, Atmosphere, Grade, GroupKey, Header, LayerCovariance, Location, Prior, Quality, Reason,
+    Stack, Uncertainty, Vertical,
 };
 use occ_record::{Body, sample, sorted_rows};
 use occ_stream::Record;
@@ -15,6 +17,9 @@ use occ_stream::Record;
 const ROUNDING_KM: f64 = 1e-9;
 /// Errors that come without their covariance are taken to be alike over this distance.
 const ASSUMED_CORRELATION_KM: f64 = 15.0;
+
+/// The radii that records give one body differ by less than this share.
+const SAME_BODY: f64 = 0.01;
 
 /// One quantity from the bottom up.
 #[derive(Clone, Default)]
@@ -84,6 +89,22 @@ impl Series {
         Some(Reading { value, sigma })
     }
 
+    /// The series at those of these rising altitudes that it reaches, each value times a factor.
+    pub fn scaled(&self, factors: impl Iterator<Item = (f64, f64)>) -> Self {
+        let mut scaled = Self {
+            layers: self.layers.clone(),
+            is_exponential: self.is_exponential,
+            ..Self::default()
+        };
+        for (km, factor) in factors {
+            let Some(Reading { value, sigma }) = self.at(km) else { continue };
+            scaled.altitude_km.push(km);
+            scaled.values.push(value * factor);
+            scaled.sigmas.push(sigma);
+        }
+        scaled
+    }
+
     /// The covariance of the means of the layers around two altitudes.
     pub fn covariance(&self, one_km: f64, other_km: f64) -> f64 {
         let stored = self.layers.as_ref().and_then(|layers| {
@@ -102,11 +123,22 @@ impl Series {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Profile {
     pub id: String,
     pub series: ByQuantity<Series>,
     pub is_model: bool,
+    /// Whether its temperatures stand for the true air, as a model's or a stack's do, and not
+    /// for one retrieval of it.
+    pub is_true_air: bool,
+    /// Whether a pass's averaging kernels have been applied to it.
+    pub is_smoothed: bool,
+    /// Whether its retrieval had a prior.
+    pub has_prior: bool,
+    pub kernels: Option<Kernels>,
+    pub location: Location,
+    /// What the passes of a stack have in common.
+    pub group: Vec<GroupKey>,
     pub is_simulated: bool,
     pub radius_km: f64,
     /// The altitudes of levels, from the bottom up, and that of the areoid beneath each.
@@ -119,32 +151,54 @@ pub struct Profile {
 
 impl Profile {
     pub fn read(record: &Record, body: &Body) -> Result<Self> {
+        let (place, altitude) = Self::place_and_altitudes(record, body)?;
+        let (errors, quality) =
+            (Uncertainty::read(record)?.unwrap_or_default(), Quality::read(record)?);
+        let (atmosphere, stack) = (Atmosphere::read(record)?, Stack::read(record)?);
+        let is_retrieved = atmosphere.is_some() || record.has(sample::TEMPERATURE_SIGMA_K);
+        Ok(Self {
+            series: ByQuantity::try_new(|quantity| {
+                Series::read(record, quantity, &altitude, &errors, quality.as_ref())
+            })?,
+            is_true_air: place.is_model || stack.is_some() || !is_retrieved,
+            has_prior: atmosphere.is_some_and(|own| own.prior != Prior::None),
+            kernels: Kernels::read(&errors)?,
+            group: stack.map_or(Vec::new(), |own| own.group),
+            et_s: time_if_any(record, &occ_time::Clock::default())?,
+            fingerprint: record.fingerprint(sample::TEMPERATURE_K),
+            quality,
+            ..place
+        })
+    }
+
+    /// Only where a record lies, without its results.
+    pub fn read_place(record: &Record, body: &Body) -> Result<Self> {
+        Ok(Self::place_and_altitudes(record, body)?.0)
+    }
+
+    fn place_and_altitudes(record: &Record, body: &Body) -> Result<(Self, Vec<f64>)> {
         let mut altitude: Vec<f64> = match record.numbers(sample::RADIUS_KM)? {
             Some(radius) => radius.iter().map(|radius| radius - body.radius_km).collect(),
             None => record.require(sample::ALTITUDE_KM)?,
         };
         occ_record::apply_mask(record, &mut altitude)?;
-        let (errors, quality) =
-            (Uncertainty::read(record)?.unwrap_or_default(), Quality::read(record)?);
         let areoid = occ_record::areoid_radii_km(record)?.and_then(|radius_km| {
             let rows = sorted_rows(&[&altitude, &radius_km]);
             let areoid_km = rows.iter().map(|&row| radius_km[row] - body.radius_km).collect();
             (!rows.is_empty()).then(|| [gather(&altitude, &rows), areoid_km])
         });
-        Ok(Self {
+        let location = Location::of(record)?;
+        let place = Self {
             areoid,
             id: record.id(),
-            series: ByQuantity::try_new(|quantity| {
-                Series::read(record, quantity, &altitude, &errors, quality.as_ref())
-            })?,
             is_model: record.has_key(header::MODEL),
             is_simulated: record.is_simulated(),
             radius_km: body.radius_km,
-            et_s: time_if_any(record, &occ_time::Clock::default())?,
-            conditions: Conditions::at(&Location::of(record)?),
-            fingerprint: record.fingerprint(sample::TEMPERATURE_K),
-            quality,
-        })
+            conditions: Conditions::at(&location),
+            location,
+            ..Self::default()
+        };
+        Ok((place, altitude))
     }
 
     pub fn reasons(&self) -> impl Iterator<Item = &Reason> {
@@ -159,6 +213,23 @@ impl Profile {
     pub fn areoid_km(&self, altitude_km: f64) -> Option<f64> {
         let [levels_km, areoid_km] = self.areoid.as_ref()?;
         Some(interpolate(levels_km, areoid_km, altitude_km))
+    }
+
+    pub fn is_of_same_body(&self, other: &Self) -> bool {
+        (self.radius_km / other.radius_km - 1.0).abs() < SAME_BODY
+    }
+
+    /// The altitude in another profile that stands for one of this. Heights count from the
+    /// areoid where both have one.
+    pub fn counterpart_km(&self, other: &Self, vertical: Vertical, km: f64) -> Option<f64> {
+        if vertical == Vertical::Pressure {
+            return other.altitude_of(self.series[Quantity::Pressure].at(km)?.value);
+        }
+        let by_areoid = || {
+            let height_km = km - self.areoid_km(km)?;
+            Some(height_km + other.areoid_km(height_km + other.areoid_km(km)?)?)
+        };
+        Some(by_areoid().filter(|_| vertical != Vertical::Altitude).unwrap_or(km))
     }
 
     /// The altitude at which the pressure is this, if it lies within the profile.

@@ -15,8 +15,6 @@ use std::path::{Path, PathBuf};
 /// Retrievals of one pass may be stamped at the planet or at the station.
 /// Light takes at most 22 minutes from Mars.
 const SAME_PASS_S: f64 = 1500.0;
-/// The radii that records give one body differ by less than this share.
-const SAME_BODY: f64 = 0.01;
 
 pub struct References {
     profiles: Vec<Profile>,
@@ -26,16 +24,17 @@ pub struct References {
 }
 
 impl References {
-    pub fn load(paths: &[PathBuf], catalog: &Catalog) -> Result<Self> {
+    /// `role` is what errors call a file.
+    pub fn load(paths: &[PathBuf], role: &str, catalog: &Catalog) -> Result<Self> {
         let mut references = Self { profiles: Vec::new(), gridded: Vec::new(), inputs: Vec::new() };
         for path in paths {
             // A pipe, such as <(…), can be read only once, and holds records.
             let is_pipe =
-                path.metadata().with_context(|| format!("the reference {}", path.display()))?.len()
+                path.metadata().with_context(|| format!("the {role} {}", path.display()))?.len()
                     == 0;
             if !is_pipe {
                 references.inputs.push(
-                    Input::of(path).with_context(|| format!("the reference {}", path.display()))?,
+                    Input::of(path).with_context(|| format!("the {role} {}", path.display()))?,
                 );
             }
             if !is_pipe && import::is_gridded(path) {
@@ -49,18 +48,35 @@ impl References {
             };
             ensure!(
                 !records.is_empty(),
-                "the reference {} holds no profile; check the step that made it",
+                "the {role} {} holds no profile; check the step that made it",
                 path.display()
             );
             for record in records {
                 let profile =
                     catalog.body_of(&record).and_then(|body| Profile::read(&record, &body));
                 references.profiles.push(profile.with_context(|| {
-                    format!("the reference {} (id {})", path.display(), record.id())
+                    format!("the {role} {} (id {})", path.display(), record.id())
                 })?);
             }
         }
         Ok(references)
+    }
+
+    /// All but the gridded models.
+    pub fn profiles(&self) -> &[Profile] {
+        &self.profiles
+    }
+
+    /// The gridded models at a pass's place and time.
+    pub fn at_place(&self, record: &Record, catalog: &Catalog) -> Result<Vec<Profile>> {
+        let mut profiles = Vec::new();
+        for path in &self.gridded {
+            let place = Location::of(record)?;
+            for model in import::read_at(path, &import::Settings::default(), catalog, &place)? {
+                profiles.push(Profile::read(&model, &catalog.body_of(&model)?)?);
+            }
+        }
+        Ok(profiles)
     }
 
     pub fn choose(
@@ -70,11 +86,8 @@ impl References {
         pass: &Profile,
         catalog: &Catalog,
     ) -> Result<Vec<Cow<'_, Profile>>> {
-        let mut chosen: Vec<&Profile> = self
-            .profiles
-            .iter()
-            .filter(|reference| (reference.radius_km / pass.radius_km - 1.0).abs() < SAME_BODY)
-            .collect();
+        let mut chosen: Vec<&Profile> =
+            self.profiles.iter().filter(|reference| reference.is_of_same_body(pass)).collect();
         ensure!(
             chosen.len() == self.profiles.len(),
             "a reference is of another body than this pass"
@@ -107,16 +120,7 @@ impl References {
             }),
         }
         let mut chosen: Vec<Cow<Profile>> = chosen.into_iter().map(Cow::Borrowed).collect();
-        for path in &self.gridded {
-            for model in import::read_at(
-                path,
-                &import::Settings::default(),
-                catalog,
-                &Location::of(record)?,
-            )? {
-                chosen.push(Cow::Owned(Profile::read(&model, &catalog.body_of(&model)?)?));
-            }
-        }
+        chosen.extend(self.at_place(record, catalog)?.into_iter().map(Cow::Owned));
         ensure!(
             !chosen.is_empty(),
             "no reference suits this pass; widen the matching flags, add references, or leave out --use"

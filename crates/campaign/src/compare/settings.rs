@@ -19,8 +19,10 @@ pub struct Settings {
     /// The natural variation of quiet temperatures that is allowed for, until enough controls
     /// measure it (by default, 5; against a model 10; with [`Choice::SamePass`] 0).
     pub variability_k: Option<f64>,
-    /// Standard errors by which a warming must stand out; electrons need half a one more.
+    /// Standard errors by which a change of temperature must stand out; electrons need half a one more.
     pub threshold: f64,
+    /// Whether a pass's averaging kernels are applied to models and stacks.
+    pub smooth: bool,
     pub tolerances: Tolerances,
 }
 
@@ -32,6 +34,7 @@ impl Default for Settings {
             on: Vertical::Height,
             variability_k: None,
             threshold: 2.5,
+            smooth: true,
             tolerances: Tolerances::default(),
         }
     }

@@ -7,11 +7,14 @@ use crate::catalog::Catalog;
 use crate::filter::{self, Filter, Shared};
 use crate::flags;
 use anyhow::Result;
+use occ_campaign::prior::Priors;
 use occ_record::fill;
 use occ_record::header::{self, Atmosphere, Header};
 use occ_retrieval::{Belief, GravityKind, ThermoSettings};
 use occ_stream::{Record, Step};
 use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
 /// Turn refractivity into electron and neutral density, pressure and temperature.
 ///
@@ -27,7 +30,7 @@ pub struct Args {
     #[arg(long, value_name = "H", value_parser = flags::finite)]
     pub top_km: Option<f64>,
     /// Temperature there, for the middle case [default: estimated; with --top-km or
-    /// without a prior, the body's: 165 on Mars]
+    /// without a prior, the body's: 165 on Mars; or that of --prior-from]
     #[arg(long, value_name = "K", value_parser = flags::positive)]
     pub top_temperature: Option<f64>,
     /// The planet [default: the record's, or else mars]
@@ -42,6 +45,15 @@ pub struct Args {
     /// What holds back the noise of high levels
     #[arg(long, value_enum, default_value = "climate")]
     pub prior: Prior,
+    /// Take each pass's prior from a stack, other records, or any file for occ-import, such as a
+    /// model. Of several profiles, the one that suits the pass is taken
+    #[arg(long, value_name = "FILE", conflicts_with = "prior")]
+    #[serde(skip)]
+    prior_from: Option<PathBuf>,
+    /// That file, once it has been read.
+    #[arg(skip)]
+    #[serde(skip)]
+    priors: OnceLock<Arc<Priors>>,
     /// The prior's standard deviation
     #[arg(long, value_name = "K", default_value = "25", value_parser = flags::positive)]
     pub prior_sigma_k: f64,
@@ -103,6 +115,16 @@ pub fn main() -> std::process::ExitCode {
     filter::run::<Args>()
 }
 
+impl Args {
+    fn priors(&self, catalog: &Catalog) -> Result<Option<&Priors>> {
+        if let Some(path) = self.prior_from.as_ref().filter(|_| self.priors.get().is_none()) {
+            let loaded = Arc::new(Priors::load(path, catalog)?);
+            self.priors.get_or_init(|| loaded);
+        }
+        Ok(self.priors.get().map(Arc::as_ref))
+    }
+}
+
 impl Filter for Args {
     const TOOL: &'static str = "occ-thermo";
 
@@ -110,11 +132,17 @@ impl Filter for Args {
         &self.shared
     }
 
+    fn prepare(&self, catalog: &Catalog) -> Result<()> {
+        self.priors(catalog).map(drop)
+    }
+
     fn apply(&self, record: &mut Record, catalog: &Catalog) -> Result<()> {
         if self.body.is_some() || self.shared.catalog.catalog.is_some() {
             let name = self.body.clone().or(record.get(header::BODY)?);
             catalog.assign_body(record, name.as_deref().unwrap_or("mars"))?;
         }
+        let priors = self.priors(catalog)?;
+        let prior = priors.map(|priors| priors.for_pass(record, catalog)).transpose()?;
         let belief =
             Belief { sigma_k: self.prior_sigma_k, correlation_km: self.prior_correlation_km };
         let settings = fill!(ThermoSettings {
@@ -125,11 +153,18 @@ impl Filter for Args {
                 Gravity::Spherical => self.is_gravity_given.0.then_some(GravityKind::Spherical),
             },
             prior: (self.prior == Prior::Climate).then_some(belief),
+            prior_k: prior.as_ref().map_or(Vec::new(), |own| own.temperatures_k.clone()),
             frequency_hz: self.frequency_hz,
         });
         occ_stages::thermo(record, catalog, &settings)?;
 
         let mut step = Step::new(Self::TOOL, self);
+        if let Some((priors, prior)) = priors.zip(prior) {
+            step.inputs = priors.inputs().to_vec();
+            step.settings["prior"] = serde_json::json!(header::Prior::Profile);
+            step.settings["prior_id"] = prior.id.into();
+            prior.warnings.into_iter().for_each(|(code, text)| record.warn(Self::TOOL, code, text));
+        }
         if let Some(Atmosphere { top_km, top_temperatures_k: [_, middle_k, _], gravity, .. }) =
             Atmosphere::read(record)?
         {

@@ -29,6 +29,10 @@ pub struct Args {
     /// Also write the covariance matrices of the levels
     #[arg(long)]
     pub covariance: bool,
+    /// Also write the temperature's averaging kernels, on the estimate's own grid
+    #[arg(long)]
+    #[serde(default)]
+    averaging_kernels: bool,
     /// Also report how the profile moves with the baseline's offset and slope
     #[arg(long)]
     pub stability: bool,
@@ -102,6 +106,7 @@ impl Filter for Args {
             },
             sources: Some(self.sources.clone()),
             covariance: self.covariance,
+            averaging_kernels: self.averaging_kernels,
             stability: self.stability,
             exact: self.exact,
             boundary_k: self.boundary_k,

@@ -202,8 +202,12 @@ fn quiet_passes_are_rarely_detections() {
     for (flags, controls) in
         [("--bands 2", 1), ("--bands 2", 8), ("--bands 1", 1), ("--noise mex", 8)]
     {
-        let share =
-            share_found(flags, controls, draws(), &["heating", "ionisation", "both", "ambiguous"]);
+        let share = share_found(
+            flags,
+            controls,
+            draws(),
+            &["heating", "cooling", "ionisation", "both", "ambiguous"],
+        );
         println!("{flags}, {controls} controls: {:.1} % false detections", 100.0 * share);
         assert!(share <= 0.05 + slack(0.5));
     }

@@ -111,7 +111,7 @@ fn few_faults_are_silent() {
             each.collect::<String>()
         ));
         let is_false = |pass: &&Record| {
-            ["heating", "ionisation", "both"]
+            ["heating", "cooling", "ionisation", "both"]
                 .iter()
                 .any(|word| member(pass, "comparison/verdict") == *word)
         };

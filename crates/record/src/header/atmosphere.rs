@@ -20,6 +20,9 @@ pub struct Atmosphere {
     /// The prior's standard deviation and correlation length, if it was used.
     pub prior_sigma_k: Option<f64>,
     pub prior_correlation_km: Option<f64>,
+    /// The pass's own prior, if it was given one: pairs of a rising `altitude_km` and kelvin.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub prior_k: Vec<[f64; 2]>,
 }
 
 impl Header for Atmosphere {
@@ -34,6 +37,8 @@ pub enum Prior {
     Climate,
     #[default]
     None,
+    /// That in `prior_k`.
+    Profile,
 }
 
 /// What the weight of the air was integrated over.

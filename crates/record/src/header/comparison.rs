@@ -85,6 +85,8 @@ pub struct Reference {
     pub kind: Option<Word<ReferenceKind>>,
     pub ids: Vec<String>,
     pub simulated: bool,
+    /// Whether the pass's averaging kernels were applied to any of them.
+    pub smoothed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -75,4 +75,16 @@ pub struct Reason {
     /// Whether it could pass for a warming, and for a layer of electrons.
     pub mimics_heating: bool,
     pub mimics_ionisation: bool,
+    /// The electrons that it shows to be in the neutral air.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proves_electrons: Option<LeastElectrons>,
+}
+
+/// The least mean electron density that a layer must hold.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LeastElectrons {
+    pub altitudes_km: [f64; 2],
+    pub density_m3: f64,
+    pub sigma_m3: f64,
 }

@@ -24,6 +24,7 @@ pub struct RadarBand {
     /// The instrument that uses this frequency.
     pub radar: Option<String>,
     pub frequency_hz: Option<f64>,
+    /// The ground echo's loss. It and the next two are absent if the wave is reflected.
     pub two_way_db: Option<f64>,
     /// The part from below the ionosphere. Absent with one band.
     pub below_ionosphere_db: Option<f64>,

@@ -18,6 +18,12 @@ pub struct Uncertainty {
     pub electron_layers: Option<LayerCovariance>,
     /// With `--covariance`: that of single levels, under each field's name.
     pub covariance: Option<BTreeMap<String, LevelCovariance>>,
+    /// The temperature's averaging kernels, at the middles of the layers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layer_kernels: Option<AveragingKernels>,
+    /// With `--averaging-kernels`: the same on the estimate's own grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub averaging_kernels: Option<AveragingKernels>,
     pub stability: Option<Vec<Stability>>,
 }
 
@@ -56,6 +62,25 @@ impl LayerCovariance {
 pub struct LevelCovariance {
     pub altitude_km: Vec<f64>,
     pub matrix: Vec<Vec<f64>>,
+}
+
+/// With d for the true temperatures less `prior_k`, the retrieval gives the prior plus
+/// `offset_k` plus `matrix` times d.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AveragingKernels {
+    /// Of the retrieved levels, one for each row.
+    pub altitude_km: Vec<f64>,
+    /// What an imposed top temperature adds at each.
+    pub offset_k: Vec<f64>,
+    /// Of the true temperatures, one for each column. They run straight between these.
+    pub true_altitude_km: Vec<f64>,
+    pub prior_k: Vec<f64>,
+    pub matrix: Vec<Vec<f64>>,
+    /// The baseline's part of the matrix is the product of these two. The first is what each level
+    /// gains if the air at the anchors doubles; the second is how its logarithm follows each column.
+    pub doubled_air_k: Vec<f64>,
+    pub log_air_per_k: Vec<f64>,
 }
 
 /// What one small change of the baseline does.

@@ -127,6 +127,11 @@ pub struct Correction {
 }
 
 impl Correction {
+    /// What the sum loses, if the baseline's sums hold this signal.
+    pub fn loss(&self, signal: &DVector<f64>) -> f64 {
+        self.taken.dot(signal)
+    }
+
     /// What the baseline adds to wᵀ K w′.
     pub fn covariance(&self, other: &Self) -> f64 {
         self.taken.dot(&other.excess) - self.shared.dot(&other.taken) + self.left.dot(&other.left)

@@ -126,6 +126,8 @@ pub struct Propagator {
     combination: Option<Combination>,
     /// Each ray's place among the combination's samples, or else on the timeline.
     places: Vec<usize>,
+    /// And on the timeline.
+    samples: Vec<usize>,
     plasma_weight: f64,
     /// The radius below which the main part holds the plasma too, and that many times.
     one_band: Option<(f64, f64)>,
@@ -145,8 +147,7 @@ impl Propagator {
             .filter(|_| plasma.is_some() == is_split)
         else {
             let own = Self::of_independent_rays(measurement, rows, main, plasma);
-            let samples = own.places.clone();
-            return Ok(Some(own.with_sun(measurement, rows, &samples)));
+            return Ok(Some(own.with_sun(measurement, rows)));
         };
         let combination = measurement
             .tracing()
@@ -169,6 +170,7 @@ impl Propagator {
         let propagator = Self {
             sun_errors: Vec::new(),
             places: placed.samples.iter().map(place).collect(),
+            samples: placed.samples,
             main,
             plasma,
             timeline: placed.timeline,
@@ -179,11 +181,10 @@ impl Propagator {
             one_band: one_band(measurement),
             has_noise_model: true,
         };
-        Ok(Some(propagator.with_sun(measurement, rows, &placed.samples)))
+        Ok(Some(propagator.with_sun(measurement, rows)))
     }
 
-    /// `samples` has each ray's place on the timeline.
-    fn with_sun(mut self, measurement: &Measurement, rows: &[usize], samples: &[usize]) -> Self {
+    fn with_sun(mut self, measurement: &Measurement, rows: &[usize]) -> Self {
         let (series, is_split) = (self.series(Part::Plasma), self.plasma.is_some());
         let plasma_factor = (!is_split).then(|| measurement.tracing().plasma_factor.unwrap_or(1.0));
         let rays = sun::Rays { rows, impact_km: self.impact_km(), bending_rad: &[], plasma_factor };
@@ -195,7 +196,9 @@ impl Propagator {
             if is_split { [self.plasma_weight, 1.0] } else { [1.0, self.plasma_weight.recip()] };
         let as_residuals = |error_rad: Vec<f64>| {
             let mut hz = vec![0.0; self.timeline.len()];
-            for ((rad, gain), &sample) in error_rad.iter().zip(&series.rad_per_hz).zip(samples) {
+            for ((rad, gain), &sample) in
+                error_rad.iter().zip(&series.rad_per_hz).zip(&self.samples)
+            {
                 hz[sample] = if *gain > 0.0 { rad / gain } else { 0.0 };
             }
             let pair = Pair::along(&hz, loads, self.timeline.is_split());
@@ -229,6 +232,7 @@ impl Propagator {
             estimator: None,
             combination: None,
             places: (0..rows.len()).collect(),
+            samples: (0..rows.len()).collect(),
             plasma_weight: measurement.pass.radio.plasma_weight(),
             one_band: one_band(measurement),
             sun_errors: Vec::new(),
@@ -343,6 +347,25 @@ impl Propagator {
         }
         self.timeline.move_to_measured(&mut plasma);
         Pair { first: main, plasma }
+    }
+
+    /// What the baseline takes from each sum, if the air bends the lowest rays by this much more
+    /// than it expects.
+    pub fn losses<'a>(
+        &self,
+        excess_rad: &[f64],
+        responses: impl Iterator<Item = &'a Response>,
+    ) -> Vec<f64> {
+        let mut hz = vec![0.0; self.timeline.len()];
+        for ((rad, gain), &sample) in
+            excess_rad.iter().zip(&self.main.rad_per_hz).zip(&self.samples)
+        {
+            hz[sample] = if *gain > 0.0 { rad / gain } else { 0.0 };
+        }
+        let excess = Pair::along(&hz, [1.0, 0.0], self.timeline.is_split());
+        let signal = self.estimator.as_ref().map(|own| own.sums.of(&excess));
+        let loss = |own: &Response| Some(own.correction.as_ref()?.loss(signal.as_ref()?));
+        responses.map(|own| loss(own).unwrap_or(0.0)).collect()
     }
 
     /// Fresh noise and trends, less what the baseline would take of them.

@@ -6,6 +6,7 @@ use crate::baseline::model::AnchorKind;
 use crate::baseline::process::CONTRADICTED;
 use crate::measurement::Measurement;
 use crate::planet::Planet;
+use crate::uncert::result::LeastElectrons;
 
 /// Standard errors that noise does not reach at any of a profile's levels, and those of a gross fault.
 const BEYOND: f64 = 5.0;
@@ -75,22 +76,17 @@ pub fn in_dense_air(measurement: &Measurement, known: &Known) -> Option<Reason> 
 
 /// With one band, refractivity below zero proves electrons in the air. That is a finding, but
 /// it leaves no temperature right.
-pub fn in_one_band(planet: &Planet, refractivity: &Known, electrons: &Known) -> Option<Reason> {
+pub fn in_one_band(least: LeastElectrons) -> Option<Reason> {
     const PROVEN: f64 = 4.0;
-    // The ionosphere's own underside may reach a little below its base.
-    let top_km = electrons
-        .altitude_km
-        .first()
-        .map_or(f64::MAX, |km| *km)
-        .min(planet.towards_ionosphere_km(0.95));
-    let low = significances(refractivity, 0.0)
-        .filter(|&(level, _)| refractivity.altitude_km[level] < top_km);
-    let (level, times) = low.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|own| own.1 < -PROVEN)?;
+    let LeastElectrons { altitudes_km: [low, high], density_m3, .. } = least;
     let message = format!(
-        "one band's refractivity at {:.0} km is {:.1}σ below zero: the air holds electrons, and its temperatures are wrong",
-        refractivity.altitude_km[level], -times
+        "one band's refractivity at {low:.0}-{high:.0} km is {:.1}σ too low for any air: it holds at least {density_m3:.1e} electrons per m³, and the temperatures are wrong",
+        least.significance()
     );
-    Some(Reason::new("electrons_in_one_band", Grade::Good, message).spoiling_air_below(f64::MAX))
+    let reason =
+        Reason::new("electrons_in_one_band", Grade::Good, message).spoiling_air_below(f64::MAX);
+    (least.significance() > PROVEN && density_m3 > LEAST_M3)
+        .then_some(Reason { proves_electrons: Some(least), ..reason })
 }
 
 /// It matters only where a particle event could put electrons.

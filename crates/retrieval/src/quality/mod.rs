@@ -56,7 +56,7 @@ pub fn quality(
     reasons.extend(electrons::negative(planet, &electrons));
     reasons.extend(electrons::below_ionosphere(measurement));
     reasons.extend(electrons::in_dense_air(measurement, &electrons));
-    reasons.extend(electrons::in_one_band(planet, &refractivity, &electrons));
+    reasons.extend(errors.least_electrons.and_then(electrons::in_one_band));
     reasons.extend(electrons::second_band_lost(measurement));
 
     let spoilt_km =

@@ -1,5 +1,7 @@
 //! Grades, and the reasons for them.
 
+use crate::uncert::result::LeastElectrons;
+
 /// How far a pass can be trusted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -19,6 +21,8 @@ pub struct Reason {
     pub grade: Grade,
     /// Whether it could pass for a warming, and for a layer of electrons.
     pub mimics: [bool; 2],
+    /// The electrons that it shows to be in the neutral air.
+    pub proves_electrons: Option<LeastElectrons>,
     /// The altitudes below which it spoils the neutral air, and the electrons.
     pub(super) spoils_km: [f64; 2],
 }
@@ -31,6 +35,7 @@ impl Reason {
             message: message.into(),
             grade,
             mimics: [false; 2],
+            proves_electrons: None,
             spoils_km,
         }
     }

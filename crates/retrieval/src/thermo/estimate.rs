@@ -1,6 +1,8 @@
 //! The optimal estimate of one pass's air.
 
+use super::anchored::AnchoredAir;
 use super::levels::Levels;
+use super::prior::expected_k;
 use super::profile::Belief;
 use crate::measurement::Measurement;
 use crate::propagation::propagator::{Part, Propagator};
@@ -67,6 +69,7 @@ pub fn estimate(
     levels: &Levels,
     propagator: &Propagator,
     (count, belief): (usize, Belief),
+    prior_k: &[[f64; 2]],
 ) -> Result<Estimate, PhysicsError> {
     let (planet, radius_km) = (&measurement.pass.planet, &levels.radius_km[..count]);
     let grid = Grid::new(radius_km, LAYER_KM)?;
@@ -97,6 +100,14 @@ pub fn estimate(
             .for_each(|(m3, &km)| *m3 -= grid.interpolate(errors.as_slice(), km));
         guard = Some(own);
     }
+    // The baseline did not know the pass's own prior. What it took of that air is put back.
+    let own_air = (!prior_k.is_empty()).then(|| AnchoredAir::new(measurement, levels, prior_k));
+    if let Some(own) = own_air.flatten() {
+        let losses = propagator.losses(&own.excess_rad(), responses[..air].iter());
+        for (m3, &km) in density_m3.iter_mut().zip(radius_km) {
+            *m3 += grid.interpolate(&losses, km) / planet.kappa_m3;
+        }
+    }
     let measured = Measured {
         radius_km,
         geopotential_m2_s2: &levels.geopotential_m2_s2[..count],
@@ -104,7 +115,7 @@ pub fn estimate(
         molecule_kg: planet.molecule_kg,
         kappa_m3: planet.kappa_m3,
     };
-    let temperature_k = planet.climate_k(&levels.altitude_km[..count]);
+    let temperature_k = expected_k(planet, prior_k, &levels.altitude_km[..count]);
     let prior = Prior {
         temperature_k: &temperature_k,
         sigma_k: belief.sigma_k,

@@ -2,6 +2,7 @@
 
 use super::estimate::estimate;
 use super::levels::Levels;
+use super::prior::expected_k;
 use super::profile::{Atmosphere, Cases, Profile, ThermoSettings};
 use crate::columns::spread;
 use crate::measurement::Measurement;
@@ -61,9 +62,14 @@ pub fn retrieve(
     let is_free = settings.top_km.is_none() && settings.top_temperature_k.is_none();
     let estimated_k =
         solution.as_ref().filter(|_| is_free).map(|solution| solution.temperature_k[top]);
+    let expected_k = (!settings.prior_k.is_empty())
+        .then(|| expected_k(planet, &settings.prior_k, &[levels.altitude_km[top]])[0]);
     let atmosphere = Atmosphere {
         top_km: levels.altitude_km[top],
-        top_temperatures_k: cases_k(planet, settings.top_temperature_k.or(estimated_k)),
+        top_temperatures_k: cases_k(
+            planet,
+            settings.top_temperature_k.or(estimated_k).or(expected_k),
+        ),
         top_is_imposed: estimated_k.is_none(),
         asked_top_km: settings.top_km,
         prior: settings.prior.filter(|_| solution.is_some()),
@@ -94,8 +100,14 @@ fn optimal(
             && solution.prior_share.iter().skip(1).all(|&share| share > MOST_PRIOR)
             && plain_top(&measurement.pass.planet, levels, available, Some(propagator)) >= 2
     };
-    let (code, cause) = match estimate(measurement, levels, propagator, (available, belief))
-        .map(|own| own.solution)
+    let (code, cause) = match estimate(
+        measurement,
+        levels,
+        propagator,
+        (available, belief),
+        &settings.prior_k,
+    )
+    .map(|own| own.solution)
     {
         Ok(solution) if is_all_prior(&solution) => {
             ("no_estimate", "the levels are too coarse for the optimal estimate".to_owned())

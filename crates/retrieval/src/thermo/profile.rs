@@ -14,7 +14,7 @@ pub enum GravityKind {
     Oblate,
 }
 
-/// How firmly the planet's climate is believed.
+/// How firmly the prior's temperatures are believed.
 #[derive(Clone, Copy, Debug)]
 pub struct Belief {
     pub sigma_k: f64,
@@ -36,12 +36,15 @@ pub struct ThermoSettings {
     /// Where the pressure integral starts. By default the noise decides.
     pub top_km: Option<f64>,
     /// The temperature there. By default it is estimated, or with a given top or no
-    /// prior, the planet's.
+    /// prior, that of `prior_k`, or else the planet's.
     pub top_temperature_k: Option<f64>,
     /// By default, as the planet's shape asks.
     pub gravity: Option<GravityKind>,
     /// `None` for the plain inversion.
     pub prior: Option<Belief>,
+    /// The pass's own prior, as pairs of a rising altitude and kelvin. Where it has none, it is
+    /// the planet's climate.
+    pub prior_k: Vec<[f64; 2]>,
     /// That of the refractivity, if it is not the link's.
     pub frequency_hz: Option<f64>,
     /// For reruns with added noise: the top that the noise chose the first time.
@@ -55,6 +58,7 @@ impl Default for ThermoSettings {
             top_temperature_k: None,
             gravity: None,
             prior: Some(Belief::default()),
+            prior_k: Vec::new(),
             frequency_hz: None,
             chosen_top_km: None,
         }
@@ -115,6 +119,8 @@ pub struct Profile {
     pub pressure_scale_height_km: Vec<f64>,
     /// The part of the prior's variance of temperature that the data leave.
     pub prior_share: Vec<f64>,
+    /// That of the settings.
+    pub prior_k: Vec<[f64; 2]>,
     /// `None` without neutral air.
     pub atmosphere: Option<Atmosphere>,
     pub ionosphere: Option<Ionosphere>,

@@ -2,9 +2,9 @@
 
 use super::levels::Levels;
 use super::profile::{Profile, ThermoSettings};
-use super::{electrons, neutral};
+use super::{electrons, neutral, prior};
 use crate::measurement::Measurement;
-use crate::outcome::{Doubt, Result};
+use crate::outcome::{Doubt, Result, require};
 
 /// Turns refractivity into electron and neutral density, and integrates the weight
 /// of the air for its pressure and temperature.
@@ -16,8 +16,16 @@ use crate::outcome::{Doubt, Result};
 /// Fewer than two levels, radii that do not suit the planet, or no air below a top
 /// that was asked for.
 pub fn thermo(measurement: &Measurement, settings: &ThermoSettings) -> Result<Profile> {
+    require!(
+        prior::is_sound(&settings.prior_k),
+        "the prior needs rising altitudes and positive temperatures"
+    );
     let levels = Levels::new(measurement, settings.gravity)?;
-    let mut profile = Profile { frequency_hz: settings.frequency_hz, ..Profile::default() };
+    let mut profile = Profile {
+        frequency_hz: settings.frequency_hz,
+        prior_k: settings.prior_k.clone(),
+        ..Profile::default()
+    };
     let air = neutral::retrieve(measurement, &levels, settings, &mut profile)?;
     if levels.is_from_refractivity {
         electrons::retrieve(measurement, &levels, air.as_ref(), &mut profile);

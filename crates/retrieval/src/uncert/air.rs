@@ -2,6 +2,7 @@
 
 use super::budget::{Budget, Variances};
 use super::context::Context;
+use super::kernels;
 use super::linear::{LinearAir, Shared, Term, Value};
 use super::result::{Errors, LAYER_KM, Matrix, Quantity};
 use super::sources::SOURCES;
@@ -42,6 +43,7 @@ pub fn variances(
     seeds.retain(|&level| context.temperature_k[level] > 0.0);
     errors.temperature_layers = temperature_layers(context, budget, &air, &seeds);
     errors.resolution_km = resolution_km(context, &air, &seeds);
+    kernels::add(context, &air, errors);
     if context.settings.covariance {
         errors.covariances.extend(level_covariances(context, budget, &air, &seeds));
     }

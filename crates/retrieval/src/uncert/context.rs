@@ -4,12 +4,13 @@ use super::result::Quantity;
 use super::settings::UncertSettings;
 use crate::columns::values_at;
 use crate::measurement::Measurement;
-use crate::outcome::Result;
+use crate::outcome::{Result, require};
 use crate::planet::Planet;
 use crate::propagation::propagator::{Part, Propagator};
 use crate::thermo::electrons;
 use crate::thermo::estimate::{Estimate, estimate};
 use crate::thermo::levels::Levels;
+use crate::thermo::prior;
 use crate::thermo::profile::Profile;
 use occ_physics::BOLTZMANN_J_K;
 
@@ -40,6 +41,10 @@ impl<'a> Context<'a> {
         settings: &'a UncertSettings,
     ) -> Result<Self> {
         let atmosphere = profile.atmosphere.unwrap_or_default();
+        require!(
+            prior::is_sound(&profile.prior_k),
+            "the profile's prior needs rising altitudes and positive temperatures; correct it, or run occ-thermo again"
+        );
         let levels = Levels::new(&measurement, atmosphere.gravity)?;
         let at_levels = |column: &[f64]| values_at(column, &levels.rows);
         let [mut density_m3, mut pressure_pa, mut temperature_k] = [
@@ -69,7 +74,7 @@ impl<'a> Context<'a> {
         let available = levels.count_of_air(atmosphere.asked_top_km);
         let rebuilt = atmosphere.prior.map(|belief| match &propagator {
             Some(propagator) if available >= count => {
-                estimate(&measurement, &levels, propagator, (available, belief))
+                estimate(&measurement, &levels, propagator, (available, belief), &profile.prior_k)
                     .map_err(|cause| cause.to_string())
             }
             _ => Err("the record lacks the rays that it was made from".to_owned()),

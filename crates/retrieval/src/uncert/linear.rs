@@ -152,7 +152,8 @@ impl<'a> LinearAir<'a> {
         Ok(air)
     }
 
-    fn responses(&self) -> impl Iterator<Item = &Response> {
+    /// Those that [`Shared::measured`] weighs.
+    pub fn responses(&self) -> impl Iterator<Item = &Response> {
         self.context.estimate.iter().flat_map(|own| &own.responses).chain(&self.extra)
     }
 

@@ -3,9 +3,12 @@
 mod air;
 mod budget;
 mod context;
+mod deficit;
 mod electrons;
+mod kernels;
 mod linear;
 mod replay;
+mod rescale;
 pub mod result;
 pub mod settings;
 mod source;

@@ -52,6 +52,7 @@ impl<'a> Replay<'a> {
                 .then_some(atmosphere.top_temperatures_k.middle),
             gravity: atmosphere.gravity,
             prior: atmosphere.prior,
+            prior_k: context.profile.prior_k.clone(),
             frequency_hz: context.profile.frequency_hz,
         };
         Ok(Self { context, timeline: &propagator.timeline, settings: (bend, invert, thermo) })

@@ -33,6 +33,40 @@ pub struct Matrix {
     pub rows: Vec<Vec<f64>>,
 }
 
+/// Averaging kernels. With d for the true temperatures less `prior_k`, the retrieval gives the
+/// prior plus `offset_k` plus `rows` times d.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Kernels {
+    /// Of the retrieved levels, one for each row.
+    pub altitude_km: Vec<f64>,
+    /// What an imposed top temperature adds at each.
+    pub offset_k: Vec<f64>,
+    /// Of the true temperatures, one for each column. They run straight between these.
+    pub true_altitude_km: Vec<f64>,
+    pub prior_k: Vec<f64>,
+    pub rows: Vec<Vec<f64>>,
+    /// The baseline's part of the rows is the product of these two. The first is what each level
+    /// gains if the air at the anchors doubles; the second is how its logarithm follows each column.
+    pub doubled_air_k: Vec<f64>,
+    pub log_air_per_k: Vec<f64>,
+}
+
+/// The least mean electron density that a layer must hold, to give one band its refractivity.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LeastElectrons {
+    pub altitudes_km: [f64; 2],
+    pub density_m3: f64,
+    pub sigma_m3: f64,
+}
+
+impl LeastElectrons {
+    pub fn significance(&self) -> f64 {
+        self.density_m3 / self.sigma_m3
+    }
+}
+
 /// What one small change of the baseline does.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -58,6 +92,11 @@ pub struct Errors {
     pub electron_layers: Option<Matrix>,
     /// If asked for: of single levels.
     pub covariances: Vec<(Quantity, Matrix)>,
+    /// For the middles of the layers, and if asked for, on the estimate's own grid.
+    pub layer_kernels: Option<Kernels>,
+    pub averaging_kernels: Option<Kernels>,
+    /// With one band: the layer of the neutral air that most surely holds electrons.
+    pub least_electrons: Option<LeastElectrons>,
     pub stability: Vec<Stability>,
     pub tec_sigma_m2: Option<f64>,
     pub peak_density_sigma_m3: Option<f64>,

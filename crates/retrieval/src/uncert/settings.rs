@@ -22,6 +22,8 @@ pub struct UncertSettings {
     pub sources: Option<Vec<String>>,
     /// Also give the covariance matrices of the levels.
     pub covariance: bool,
+    /// Also give the averaging kernels on the estimate's own grid.
+    pub averaging_kernels: bool,
     /// Also find how the profile moves with the baseline's offset and slope.
     pub stability: bool,
     /// Compute every level's error, instead of interpolating where it is smooth.
@@ -49,6 +51,7 @@ impl Default for UncertSettings {
             method: ErrorMethod::default(),
             sources: None,
             covariance: false,
+            averaging_kernels: false,
             stability: false,
             exact: false,
             boundary_k: None,

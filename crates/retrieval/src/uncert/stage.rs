@@ -2,10 +2,11 @@
 
 use super::budget::{Budget, Variances};
 use super::context::Context;
+use super::rescale::{Totals, rescale};
 use super::result::{Errors, Spread};
 use super::settings::{ErrorMethod, UncertSettings};
 use super::sources::SOURCES;
-use super::{air, electrons, replay, withers};
+use super::{air, deficit, electrons, replay, withers};
 use crate::bend::stage::Bending;
 use crate::columns::{all_at, sorted_rows, spread};
 use crate::measurement::Measurement;
@@ -35,12 +36,18 @@ pub fn uncert(
         Errors { unaccounted: unaccounted(&context, guessed.is_some()), ..Errors::default() };
     let mut variances = electrons::variances(&context, &budget, &mut errors);
     variances.extend(air::variances(&context, &budget, &mut errors)?);
+    errors.least_electrons = deficit::least_electrons(&context, &budget);
+    let linear =
+        (settings.method != ErrorMethod::Covariance).then(|| Totals::new(&budget, &variances));
     match settings.method {
         ErrorMethod::Covariance => {}
         ErrorMethod::MonteCarlo { draws, seed } => {
             replay::monte_carlo(&context, &budget, (draws, seed), &mut variances)?
         }
         ErrorMethod::Withers => withers::replace_noise(&context, &budget, &mut variances),
+    }
+    if let Some(linear) = linear {
+        rescale(&context, [&linear, &Totals::new(&budget, &variances)], &mut errors);
     }
     if settings.stability {
         errors.stability = replay::stability(&context)?;

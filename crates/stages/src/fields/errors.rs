@@ -112,6 +112,8 @@ pub fn write(record: &mut Record, errors: &Errors, settings: &UncertSettings) ->
         temperature_layers: errors.temperature_layers.as_ref().map(layers),
         electron_layers: errors.electron_layers.as_ref().map(layers),
         covariance: (!errors.covariances.is_empty()).then(|| levels.collect()),
+        layer_kernels: errors.layer_kernels.as_ref().map(super::kernels::field),
+        averaging_kernels: errors.averaging_kernels.as_ref().map(super::kernels::field),
         stability: settings.stability.then(|| errors.stability.iter().map(stability).collect()),
     })
     .write(record);

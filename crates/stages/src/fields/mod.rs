@@ -3,6 +3,7 @@
 pub mod baseline;
 pub mod bending;
 pub mod errors;
+mod kernels;
 pub mod measured;
 pub mod noise;
 pub mod profile;

@@ -35,12 +35,17 @@ pub fn write(record: &mut Record, planet: &Planet, profile: &Profile, from: Dens
             top_km: own.top_km,
             top_temperatures_k: [low, middle, high],
             top_is_imposed: own.top_is_imposed,
-            prior: if own.prior.is_some() { Prior::Climate } else { Prior::None },
+            prior: match own.prior {
+                None => Prior::None,
+                Some(_) if profile.prior_k.is_empty() => Prior::Climate,
+                Some(_) => Prior::Profile,
+            },
             gravity: own.gravity.map_or(Gravity::Geopotential, gravity),
             from,
             asked_top_km: own.asked_top_km,
             prior_sigma_k: own.prior.map(|belief| belief.sigma_k),
             prior_correlation_km: own.prior.map(|belief| belief.correlation_km),
+            prior_k: profile.prior_k.clone(),
         })
         .write(record);
     }
@@ -58,10 +63,12 @@ pub fn write(record: &mut Record, planet: &Planet, profile: &Profile, from: Dens
 
 /// What the errors need of a profile. Without densities, they follow from p = N k T.
 pub fn read(record: &Record) -> Result<Profile> {
+    let given = header::Atmosphere::read(record)?;
     let mut profile = fill!(Profile {
+        prior_k: given.as_ref().map_or(Vec::new(), |own| own.prior_k.clone()),
         electron_density_m3: column(record, sample::ELECTRON_DENSITY_M3)?,
         number_density_m3: column(record, sample::NUMBER_DENSITY_M3)?,
-        atmosphere: header::Atmosphere::read(record)?.map(atmosphere).transpose()?,
+        atmosphere: given.map(atmosphere).transpose()?,
     });
     profile.pressure_pa.middle = column(record, sample::PRESSURE_PA)?;
     profile.temperature_k.middle = column(record, sample::TEMPERATURE_K)?;
@@ -90,6 +97,10 @@ fn atmosphere(given: header::Atmosphere) -> Result<Atmosphere> {
     ensure!(
         belief.sigma_k > 0.0 && belief.correlation_km > 0.0,
         "the record's `atmosphere` cannot be used: its prior needs a positive σ and length; correct it, or run occ-thermo again"
+    );
+    ensure!(
+        given.prior != Prior::Profile || !given.prior_k.is_empty(),
+        "the record's `atmosphere` cannot be used: it has lost its `prior_k`; run occ-thermo again"
     );
     let [low, middle, high] = given.top_temperatures_k;
     Ok(fill!(Atmosphere {

@@ -66,6 +66,11 @@ pub fn write(record: &mut Record, quality: &Quality) {
             grade: grade(own.grade),
             mimics_heating: own.mimics[0],
             mimics_ionisation: own.mimics[1],
+            proves_electrons: own.proves_electrons.map(|least| fill!(header::LeastElectrons {
+                altitudes_km: least.altitudes_km,
+                density_m3: least.density_m3,
+                sigma_m3: least.sigma_m3,
+            })),
         })
     };
     fill!(header::Quality {

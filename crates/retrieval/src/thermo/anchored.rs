@@ -1,0 +1,58 @@
+//! What the baseline takes from air that is not the usual.
+//!
+//! Its anchors expect the usual air at the ionosphere's base, and take a part of any excess for a
+//! disturbance. So a warm layer, which lifts the air there, lowers all densities below it.
+
+use super::levels::Levels;
+use super::prior::expected_k;
+use crate::measurement::Measurement;
+use crate::usual_air::UsualAir;
+use occ_physics::BOLTZMANN_J_K;
+
+/// Air at rest bends a ray as its pressure over its temperature to this power.
+pub const BENDING_POWER: f64 = 1.5;
+
+/// The bending at each level, up to where there is any air.
+pub struct AnchoredAir {
+    /// The level at which the baseline matched the usual air to the pass.
+    pub matched: usize,
+    /// What it expected.
+    usual_rad: Vec<f64>,
+    /// What the prior's air gives, if it is matched there too. It is the usual below.
+    pub prior_rad: Vec<f64>,
+    pub prior_k: Vec<f64>,
+    /// The scale heights from the level below.
+    pub falls: Vec<f64>,
+}
+
+impl AnchoredAir {
+    /// `None` unless the baseline has anchors, and knew the usual air.
+    pub fn new(measurement: &Measurement, levels: &Levels, own_k: &[[f64; 2]]) -> Option<Self> {
+        let planet = &measurement.pass.planet;
+        let baseline = measurement.doppler.baseline.as_ref().filter(|own| own.anchors.is_some())?;
+        let air = UsualAir::new(planet)?;
+        let altitude_km = &levels.altitude_km[..levels.count_below(planet.neutral_top_km)];
+        let usual_rad: Vec<f64> =
+            altitude_km.iter().map(|km| air.bending_rad(km - baseline.air_shift_km)).collect();
+        let matched = usual_rad.iter().position(|&own| own < air.matched_rad(planet))?;
+        let prior_k = expected_k(planet, own_k, altitude_km);
+        let fall = |level: usize| {
+            let (below, potential) = (level.saturating_sub(1), &levels.geopotential_m2_s2);
+            planet.molecule_kg * (potential[level] - potential[below])
+                / (BOLTZMANN_J_K * (prior_k[level] + prior_k[below]) / 2.0)
+        };
+        let falls: Vec<f64> = (0..prior_k.len()).map(fall).collect();
+        let mut prior_rad = usual_rad.clone();
+        for level in matched + 1..prior_rad.len() {
+            let cooling = prior_k[level - 1] / prior_k[level];
+            prior_rad[level] =
+                prior_rad[level - 1] * (-falls[level]).exp() * cooling.powf(BENDING_POWER);
+        }
+        Some(Self { matched, usual_rad, prior_rad, prior_k, falls })
+    }
+
+    /// The prior's bending less the usual.
+    pub fn excess_rad(&self) -> Vec<f64> {
+        self.prior_rad.iter().zip(&self.usual_rad).map(|(own, usual)| own - usual).collect()
+    }
+}

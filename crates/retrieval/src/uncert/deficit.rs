@@ -1,0 +1,87 @@
+//! The electrons that one band proves by itself.
+//!
+//! Air only raises the refractivity, and thins upwards; electrons only lower it. So without
+//! electrons in a layer, its refractivity is at least nil, and at least that of any layer
+//! above. Most of the error is slow and common to both, and cancels from the second test.
+
+use super::budget::Budget;
+use super::context::Context;
+use super::linear::{Term, Value};
+use super::result::{LeastElectrons, Quantity};
+use crate::propagation::propagator::{Part, Propagator};
+use occ_physics::ionosphere::{Column, density_per_refractivity};
+
+/// Heights are parts of that of the ionosphere's base, 80 km on Mars. Layers are sought from
+/// the first to the second, as the ionosphere's own underside may reach a little below its base.
+const SOUGHT: [f64; 2] = [0.4, 0.95];
+/// Their thicknesses, and the step between their tops.
+const THICKNESSES: [f64; 2] = [0.04, 0.125];
+const STEP: f64 = 0.03;
+/// They are held against this one, which has hardly any air and is below the main layers.
+const ABOVE: [f64; 2] = [1.025, 1.225];
+
+/// The layer whose refractivity is most surely too low. `None` if none is, or two bands
+/// measure the electrons.
+pub fn least_electrons(context: &Context, budget: &Budget) -> Option<LeastElectrons> {
+    let (planet, levels) = (context.planet, &context.levels);
+    let propagator = context.propagator.as_ref()?;
+    let one_band_below_km = match levels.plasma {
+        Some(_) => context.measurement.tracing().one_band_below_km?,
+        None => f64::MAX,
+    };
+    // Where the air lies low, as over the poles, so does the ionosphere.
+    let baseline = context.measurement.doppler.baseline.as_ref();
+    let shift_km = baseline.map_or(0.0, |own| own.air_shift_km.min(0.0));
+    let at_km = |share: f64| planet.towards_ionosphere_km(share) + shift_km;
+    let (lowest_km, highest_km) = (*levels.altitude_km.first()?, *levels.altitude_km.last()?);
+    let column = Column::new(&levels.altitude_km, &levels.density_m3);
+    let mean = |layer_km| column.mean(layer_km) * planet.kappa_m3;
+    let above = Some(ABOVE.map(at_km)).filter(|km| lowest_km < km[0] && km[1] < highest_km);
+    let above_mean = above.map_or(0.0, mean);
+
+    let tops = (0..).map(|step| SOUGHT[1] - STEP * f64::from(step));
+    let suspects: Vec<[f64; 2]> = tops
+        .take_while(|&top| top > SOUGHT[0])
+        .flat_map(|top| THICKNESSES.map(|thickness| [top - thickness, top].map(at_km)))
+        .filter(|km| lowest_km <= km[0] && km[1] <= highest_km.min(one_band_below_km))
+        .filter(|&km| mean(km) < above_mean.max(0.0))
+        .collect();
+    (!suspects.is_empty()).then_some(())?;
+
+    let covariance = |one: &Value, other: &Value| budget.total(&budget.covariance(one, other));
+    let above = above.map(|km| of_layer(context, propagator, km));
+    let above = above.map(|value| (covariance(&value, &value), value));
+    let radio = &context.measurement.pass.radio;
+    let per_refractivity =
+        density_per_refractivity(context.profile.frequency_hz.unwrap_or(radio.frequency_hz))
+            / radio.link.plasma_factor();
+    let test = |layer_km: [f64; 2]| {
+        let own = of_layer(context, propagator, layer_km);
+        let (mut deficit, mut variance) = (mean(layer_km), covariance(&own, &own));
+        if let Some((above_variance, above)) = &above {
+            // Any share from none to all keeps the bound. This one has the least error.
+            let shared = covariance(&own, above);
+            let share = (shared / above_variance).clamp(0.0, 1.0);
+            deficit -= share * above_mean;
+            variance += share * (share * above_variance - 2.0 * shared);
+        }
+        LeastElectrons {
+            altitudes_km: layer_km,
+            density_m3: per_refractivity * deficit,
+            sigma_m3: per_refractivity.abs() * variance.sqrt(),
+        }
+    };
+    let found = suspects.into_iter().map(test).filter(|own| own.sigma_m3 > 0.0);
+    found.max_by(|a, b| a.significance().total_cmp(&b.significance()))
+}
+
+/// A layer's mean refractivity.
+fn of_layer(context: &Context, propagator: &Propagator, layer_km: [f64; 2]) -> Value {
+    let levels = &context.levels;
+    let [first, end] = layer_km.map(|km| levels.count_below(km));
+    let inside = first.min(end.saturating_sub(1))..end;
+    let weight = (inside.len() as f64).recip();
+    let terms = inside.map(|level| Term { quantity: Quantity::Refractivity, level, weight });
+    let weights = propagator.layer(Part::Main, layer_km.map(|km| km + context.planet.radius_km));
+    Value::of_refractivity(terms.collect(), 1.0, propagator.respond(&weights))
+}
