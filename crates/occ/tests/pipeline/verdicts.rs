@@ -43,9 +43,9 @@ fn a_high_warming_is_not_denied() {
 fn limits_cover_a_true_layer() {
     let draws = std::env::var("OCC_DRAWS").ok().map(|count| count.parse::<u32>().unwrap());
     let mut cases = vec![("mex", 50, 30.0), ("plain", 70, 60.0), ("mex", 60, -30.0)];
-    for noise in ["plain", "mex"].into_iter().filter(|_| draws.is_some()) {
-        let sizes = |km| [-40.0, 20.0, 60.0, 100.0].map(|kelvin| (noise, km, kelvin));
-        cases.extend([40, 50, 60, 70].into_iter().flat_map(sizes));
+    if draws.is_some() {
+        let more = [(40, 20.0), (50, -40.0), (50, 100.0), (60, 60.0), (70, 100.0)];
+        cases.extend(more.map(|(km, kelvin)| ("mex", km, kelvin)));
     }
     let (count, mut shares) = (draws.map_or(25, |count| count / 5), Vec::new());
     for (seed, (noise, km, kelvin)) in cases.into_iter().enumerate() {

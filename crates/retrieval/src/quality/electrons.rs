@@ -77,7 +77,8 @@ pub fn in_dense_air(measurement: &Measurement, known: &Known) -> Option<Reason> 
 /// With one band, refractivity below zero proves electrons in the air. That is a finding, but
 /// it leaves no temperature right.
 pub fn in_one_band(least: LeastElectrons) -> Option<Reason> {
-    const PROVEN: f64 = 4.0;
+    /// As for a verdict. The air that is surely there adds a margin of about as much again.
+    const PROVEN: f64 = 3.0;
     let LeastElectrons { altitudes_km: [low, high], density_m3, .. } = least;
     let message = format!(
         "one band's refractivity at {low:.0}-{high:.0} km is {:.1}σ too low for any air: it holds at least {density_m3:.1e} electrons per m³, and the temperatures are wrong",
