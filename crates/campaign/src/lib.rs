@@ -1,11 +1,12 @@
 //! Passes in their context: selecting them by events, comparing them with
-//! references, and what their electrons would do to a radar.
+//! references, stacking them, and what their electrons would do to a radar.
 
-mod bins;
 pub mod compare;
+mod grouping;
 mod matching;
 pub mod prior;
 pub mod radar;
 pub mod select;
+pub mod stack;
 
 pub use matching::Tolerances;

@@ -1,7 +1,7 @@
 //! A prior for each pass, from a model or a stack.
 
-use crate::bins;
 use crate::compare::{Profile, Quantity, References};
+use crate::grouping;
 use crate::matching::Tolerances;
 use anyhow::{Context, Result, bail, ensure};
 use occ_record::header::{Location, Vertical};
@@ -60,7 +60,7 @@ impl Priors {
         ensure!(profile.is_of_same_body(&pass), "it is of another body than this pass");
         let unlike = match &profile.group[..] {
             [] => Tolerances::default().unlike(&pass.location, &[&profile.location]),
-            group => (bins::distance(group, record)? != Some(0.0))
+            group => (grouping::distance(group, record)? != Some(0.0))
                 .then(|| format!("group of passes, {}", profile.id)),
         };
         let mut warnings = Vec::from_iter(
@@ -88,7 +88,7 @@ impl Priors {
             match &profile.group[..] {
                 [] => ranked.extend(distance.map(|distance| ([distance, 0.0], *profile))),
                 group => ranked.extend(
-                    bins::distance(group, record)?
+                    grouping::distance(group, record)?
                         .map(|outside| ([outside, distance.unwrap_or(0.0)], *profile)),
                 ),
             }

@@ -11,6 +11,7 @@ pub mod radar;
 pub mod report;
 pub mod select;
 pub mod simulate;
+pub mod stack;
 pub mod stages;
 
 mod compat;

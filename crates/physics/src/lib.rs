@@ -23,6 +23,7 @@ pub mod numerics;
 pub mod radar;
 pub mod random;
 pub mod rays;
+pub mod stack;
 pub mod sunlit;
 
 pub use error::PhysicsError;

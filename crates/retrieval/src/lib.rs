@@ -94,7 +94,8 @@ pub use thermo::profile::{
 };
 pub use thermo::stage::thermo;
 pub use uncert::result::{
-    Errors, Kernels, LAYER_KM, LeastElectrons, Matrix, Quantity, Spread, Stability,
+    Errors, Kernels, LAYER_KM, LeastElectrons, Matrix, MeasuredAir, Quantity, Spread, Stability,
+    Stacking,
 };
 pub use uncert::settings::{ErrorMethod, UncertSettings};
 pub use uncert::sources::SOURCES;

@@ -4,7 +4,7 @@ use super::difference::{Difference, Level};
 use super::layers::evidence;
 use super::mimic::mimic;
 use super::quantity::Quantity::{self, Density, Electrons, Temperature};
-use super::search::{self, BLIND_K, STEP_KM, Search};
+use super::search::{BLIND_K, Heights, STEP_KM, Search};
 use super::settings::TOOL;
 use super::verdict::{Findings, STRICTER_FOR_ELECTRONS, judge, proven_electrons};
 use anyhow::{Result, ensure};
@@ -29,21 +29,10 @@ const HIDDEN_K: f64 = 60.0;
 struct Searcher<'a> {
     difference: &'a Difference<'a>,
     areoid_km: f64,
-    /// That of the ionosphere.
-    base_km: f64,
+    heights: Heights,
 }
 
 impl Searcher<'_> {
-    /// Where layers may be centred: on Mars, from 40 to 75 km.
-    fn range_km(&self) -> [f64; 2] {
-        [self.base_km / 2.0, self.base_km - 5.0]
-    }
-
-    /// The evidence that bears on them: from three widths below the lowest, to just into the ionosphere.
-    fn near_km(&self) -> [f64; 2] {
-        [self.base_km / 2.0 - 3.0 * WIDTH_KM, self.base_km + 10.0]
-    }
-
     fn evidence(
         &self,
         quantity: Quantity,
@@ -54,15 +43,6 @@ impl Searcher<'_> {
         let mut found = evidence(self.difference, quantity, range_km, response);
         found.centre_km.iter_mut().for_each(|km| *km -= self.areoid_km);
         found
-    }
-
-    /// The heights that the evidence reaches, or if it lies elsewhere, its middle.
-    fn centres_km(&self, evidence: &Evidence) -> Vec<f64> {
-        let [first, .., last] = evidence.centre_km[..] else { return Vec::new() };
-        let mut centres = search::centres_km(self.range_km());
-        centres.retain(|km| (first..=last + STEP_KM).contains(km));
-        centres.extend(centres.is_empty().then_some((first + last) / 2.0));
-        centres
     }
 
     /// What each layer of the evidence would show of a warm one of 1 K. `evidence.response`
@@ -83,16 +63,17 @@ impl Searcher<'_> {
 
     /// The evidence near the search, or if the profiles have none there, in all neutral air.
     fn air(&self, response: &impl Fn(f64) -> f64) -> Evidence {
-        let near = Some(self.evidence(Temperature, self.near_km(), response));
-        near.filter(|own| own.centre_km.len() >= 2)
-            .unwrap_or_else(|| self.evidence(Temperature, [-30.0, 2.0 * self.base_km], response))
+        let near = Some(self.evidence(Temperature, self.heights.near_km(), response));
+        near.filter(|own| own.centre_km.len() >= 2).unwrap_or_else(|| {
+            self.evidence(Temperature, [-30.0, 2.0 * self.heights.base_km], response)
+        })
     }
 
     /// Heights beyond the evidence are fitted too: their limits are loose, and say so.
     fn warmth(&self, air: &Evidence) -> Search {
-        let mut centres = self.centres_km(air);
+        let mut centres = self.heights.centres_km(&air.centre_km);
         if !centres.is_empty() {
-            centres.extend(search::centres_km(self.range_km()));
+            centres.extend(self.heights.all_centres_km());
             centres.sort_by(f64::total_cmp);
             centres.dedup();
         }
@@ -112,13 +93,13 @@ impl Searcher<'_> {
         cold: Finding,
         threshold: f64,
     ) -> Option<f64> {
-        let blind = warm.blind_km(self.range_km());
+        let blind = warm.blind_km(self.heights.range_km());
         let is_hidden = |km: &f64| {
             *km > cold.centre_km && blind.iter().any(|[low, high]| (low..=high).contains(&km))
         };
         let own = self.shape(air, cold.centre_km);
         let effect = |km: f64| (km, HIDDEN_K * air.size_of(&own, &self.shape(air, km)));
-        let effects = search::centres_km(self.range_km()).into_iter().filter(is_hidden).map(effect);
+        let effects = self.heights.all_centres_km().into_iter().filter(is_hidden).map(effect);
         let (km, kelvin) = effects.min_by(|a, b| a.1.total_cmp(&b.1))?;
         (cold.size + kelvin <= threshold * cold.sigma).then_some(km)
     }
@@ -129,15 +110,16 @@ impl Searcher<'_> {
 
     /// Empty unless they are measured well below the ionosphere.
     fn electrons(&self) -> Search {
-        let evidence = self.evidence(Electrons, self.near_km(), |_| 1.0);
-        let are_seen = self.lowest_km(Electrons).is_some_and(|km| km < self.base_km - WIDTH_KM);
-        let centres = self.centres_km(&evidence).into_iter().filter(|_| are_seen);
+        let evidence = self.evidence(Electrons, self.heights.near_km(), |_| 1.0);
+        let are_seen =
+            self.lowest_km(Electrons).is_some_and(|km| km < self.heights.base_km - WIDTH_KM);
+        let centres = self.heights.centres_km(&evidence.centre_km).into_iter().filter(|_| are_seen);
         Search { found: centres.filter_map(|km| evidence.fit(km)).collect(), blind_sigma: f64::MAX }
     }
 
     /// Electrons are excluded only if they are measured wherever a layer is sought.
     fn sees_all_electrons(&self) -> bool {
-        let needed_km = |air_km: f64| air_km.max(self.range_km()[0] - WIDTH_KM) + STEP_KM;
+        let needed_km = |air_km: f64| air_km.max(self.heights.range_km()[0] - WIDTH_KM) + STEP_KM;
         let air_km = self.lowest_km(Temperature);
         self.lowest_km(Electrons).is_some_and(|km| air_km.is_none_or(|air| km <= needed_km(air)))
     }
@@ -161,8 +143,8 @@ pub fn write(
             1.0 - interpolate(&own.altitude_km, &shares, km).max(0.0)
         }
     };
-    let mut searcher = Searcher { difference, areoid_km: 0.0, base_km: body.ionosphere_base_km };
-    let range_km = searcher.range_km();
+    let mut searcher = Searcher { difference, areoid_km: 0.0, heights: Heights::of(body) };
+    let range_km = searcher.heights.range_km();
     let areoid = difference.pass.areoid_km((range_km[0] + range_km[1]) / 2.0);
     searcher.areoid_km = areoid.unwrap_or(0.0);
     let areoid_km = searcher.areoid_km;
@@ -189,13 +171,7 @@ pub fn write(
             "a warm layer near {km:.0} km, where the pass is blind, would also make the air below look colder"
         ));
     }
-    if let Some(layer) = cooling.filter(|_| judgement.is_also_cooled) {
-        let message = format!(
-            "the air is also colder than the reference, by {:.0} ± {:.0} K at {:.0} km",
-            layer.size, layer.sigma, layer.centre_km
-        );
-        record.warn(TOOL, "also_cooled", message);
-    }
+    judgement.warn(record, TOOL, cooling);
     let moved = |layer: Finding, km: f64| Finding { centre_km: layer.centre_km + km, ..layer };
     let is_mimicked = judgement.verdict == Verdict::Ambiguous && electrons.is_none();
     let mimicked = (findings.change().filter(|_| is_mimicked))

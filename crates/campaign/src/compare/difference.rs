@@ -8,19 +8,6 @@ use occ_record::header::Vertical;
 use occ_stream::Record;
 use std::borrow::Cow;
 
-/// The natural variation that is allowed for between quiet passes. Like the
-/// allowances below, it is a round choice, which enough controls overrule.
-pub const USUAL_VARIABILITY_K: f64 = 5.0;
-/// The electrons that quiet air below the ionosphere may hold, and the share by
-/// which the ionosphere itself varies.
-const QUIET_ELECTRONS_M3: f64 = 3e8;
-const IONOSPHERE_VARIABILITY: f64 = 0.2;
-/// Density and pressure vary by the share that the temperature does, of about this.
-const TYPICAL_TEMPERATURE_K: f64 = 180.0;
-/// They vary by as much again with each step of this height, about two scale
-/// heights, as the differences in temperature below add up.
-const GROWTH_KM: f64 = 20.0;
-
 /// The reference at one of the pass's levels.
 #[derive(Clone, Copy)]
 pub struct Level {
@@ -77,20 +64,6 @@ impl<'a> Difference<'a> {
         reference.series[quantity].at(self.counterpart_km(reference, quantity, km)?)
     }
 
-    /// The natural standard deviation that is allowed for, about a reference's `value`.
-    pub fn allowance(&self, quantity: Quantity, km: f64, value: f64) -> f64 {
-        match quantity {
-            Quantity::Temperature => self.variability_k,
-            Quantity::Electrons => {
-                let share = (self.variability_k / USUAL_VARIABILITY_K).min(1.0);
-                (QUIET_ELECTRONS_M3 + IONOSPHERE_VARIABILITY * value.abs()) * share
-            }
-            Quantity::Density | Quantity::Pressure => {
-                value * self.variability_k / TYPICAL_TEMPERATURE_K * (1.0 + km.max(0.0) / GROWTH_KM)
-            }
-        }
-    }
-
     /// `None` unless half of the references that have the quantity reach the level.
     fn level(&self, quantity: Quantity, level: usize) -> Option<Level> {
         let own = &self.pass.series[quantity];
@@ -105,8 +78,11 @@ impl<'a> Difference<'a> {
         let count = values.len() as f64;
         let reference = values.iter().sum::<f64>() / count;
         let noise = variances.iter().sum::<f64>() / count;
-        let natural =
-            natural_variance(&values, noise, self.allowance(quantity, km, reference).powi(2));
+        let natural = natural_variance(
+            &values,
+            noise,
+            quantity.allowance(self.variability_k, km, reference).powi(2),
+        );
         Some(Level {
             reference,
             difference: own.values[level] - reference,

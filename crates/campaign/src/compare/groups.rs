@@ -4,8 +4,10 @@ use super::settings::TOOL;
 use crate::matching::time_of;
 use anyhow::{Context, Result, bail};
 use occ_physics::numerics::{gather, interpolate};
+use occ_physics::stack::variance_scale;
 use occ_record::header::{
-    self, Comparison, Event, Grouping, Header, Location, Summary, Verdict, Vertical,
+    self, Comparison, Event, Grouping, Header, Location, Reference, ReferenceKind, Summary,
+    Verdict, Vertical, Word,
 };
 use occ_record::{fill, sample, sorted_rows};
 use occ_stream::{Record, Step};
@@ -31,6 +33,11 @@ struct Group {
     /// By the number of steps above the areoid.
     levels: BTreeMap<i32, Sums>,
     is_simulated: bool,
+    /// For each reference, the sum of its weights in the passes' differences; and the sum of
+    /// the roots of each pass's own squared weights.
+    weights: BTreeMap<String, f64>,
+    root_weights: f64,
+    has_model: bool,
 }
 
 /// Sums over the passes that reach one altitude.
@@ -39,9 +46,31 @@ struct Sums {
     passes: f64,
     altitude_km: f64,
     difference: f64,
+    squares: f64,
+    /// The stated variances that are each pass's own, with nature's.
     own_variance: f64,
-    /// The reference's and nature's share, which passes may have in common.
-    shared_sigma: f64,
+    /// The stated errors of their references.
+    reference_sigma: f64,
+}
+
+impl Sums {
+    /// The error of the mean. `overlap` is the part of the references' variance that does not average down.
+    ///
+    /// Once there are many passes, their scatter overrules their stated errors, which hold a prior's
+    /// error that cancels from a difference. Controls are taken to be overstated alike.
+    fn sigma(&self, overlap: f64, are_controls: bool) -> f64 {
+        let (count, reference) = (self.passes, (self.reference_sigma / self.passes).powi(2));
+        let shared = if count > 1.0 {
+            ((count * overlap - 1.0) / (count - 1.0)).clamp(0.0, 1.0)
+        } else {
+            1.0
+        };
+        let stated = self.own_variance / count + (1.0 - shared) * reference;
+        let seen = (self.squares - self.difference.powi(2) / count).max(0.0);
+        let scale = if stated > 0.0 { variance_scale(seen / stated, count - 1.0) } else { 1.0 };
+        (scale * stated / count + shared * reference * if are_controls { scale } else { 1.0 })
+            .sqrt()
+    }
 }
 
 /// One pass's difference in temperature, from the bottom up.
@@ -62,7 +91,7 @@ impl Groups {
     pub fn add(&mut self, record: &Record) -> Result<()> {
         let comparison = Comparison::read(record)?
             .context("the record has no `comparison`; give --reference")?;
-        let verdict = (comparison.verdict.and_then(|verdict| verdict.known()))
+        let verdict = (comparison.verdict.as_ref().and_then(|verdict| verdict.known()))
             .context("`comparison.verdict` is not one of occ-compare's; give --reference")?;
         let is_compared =
             record.has(sample::TEMPERATURE_DIFFERENCE_K) || comparison.doubt.is_none();
@@ -70,7 +99,7 @@ impl Groups {
         let group = self.groups.entry(key(self.grouping, record)?).or_default();
         *group.verdicts.entry(verdict).or_default() += 1;
         group.is_simulated |= record.is_simulated();
-        change.iter().for_each(|change| group.add(change));
+        change.iter().for_each(|change| group.add(change, &comparison.reference));
         Ok(())
     }
 
@@ -125,8 +154,18 @@ impl Change {
 }
 
 impl Group {
-    fn add(&mut self, change: &Change) {
+    fn add(&mut self, change: &Change, reference: &Reference) {
         let [lowest, .., highest] = change.height_km[..] else { return };
+        let count = reference.ids.len().max(1) as f64;
+        let is_model = reference.kind == Some(Word::Known(ReferenceKind::Model));
+        // Controls may have one id between them.
+        let mut seen: BTreeMap<&str, usize> = BTreeMap::new();
+        for id in &reference.ids {
+            let repeat = *seen.entry(id).and_modify(|repeat| *repeat += 1).or_default();
+            *self.weights.entry(format!("{repeat} {id}")).or_default() += 1.0 / count;
+        }
+        self.root_weights += count.sqrt().recip();
+        self.has_model |= is_model;
         let first = (lowest.max(LOWEST_KM) / STEP_KM).ceil() as i32;
         let last = (highest.min(HIGHEST_KM) / STEP_KM).floor() as i32;
         for step in first..=last {
@@ -136,8 +175,14 @@ impl Group {
             sums.passes += 1.0;
             sums.altitude_km += at(&change.altitude_km);
             sums.difference += at(&change.difference_k);
-            sums.own_variance += own * own;
-            sums.shared_sigma += (sigma * sigma - own * own).max(0.0).sqrt();
+            sums.squares += at(&change.difference_k).powi(2);
+            // The rest is nature's in the pass, and nature's and noise in the mean of the controls.
+            // Their noise is taken to be like the pass's.
+            let rest = (sigma * sigma - own * own).max(0.0);
+            let nature =
+                if is_model { 0.0 } else { (count * rest - own * own).max(0.0) / (count + 1.0) };
+            sums.own_variance += own * own + nature;
+            sums.reference_sigma += (rest - nature).max(0.0).sqrt();
         }
     }
 
@@ -149,8 +194,15 @@ impl Group {
         let column = |of: fn(&Sums) -> f64| self.levels.values().map(of).collect();
         let height_km = self.levels.keys().map(|&step| f64::from(step) * STEP_KM).collect();
         let mean_k = column(|sums| sums.difference / sums.passes);
+        let squares: f64 = self.weights.values().map(|own| own * own).sum();
+        // A model errs alike wherever it is read.
+        let overlap = if self.has_model || self.weights.is_empty() {
+            1.0
+        } else {
+            squares / self.root_weights.powi(2)
+        };
         let sigma_k =
-            column(|sums| sums.own_variance.sqrt().hypot(sums.shared_sigma) / sums.passes);
+            self.levels.values().map(|sums| sums.sigma(overlap, !self.has_model)).collect();
         let altitude_km = column(|sums| (sums.altitude_km / sums.passes * 1e6).round() / 1e6);
         record.set_numbers(sample::ALTITUDE_KM, altitude_km);
         record.set_numbers(sample::AREOID_ALTITUDE_KM, height_km);

@@ -54,7 +54,7 @@ pub fn evidence(
     let summed = layers.matrix(|i, j| layers.summed_covariance(i, j));
     let allowance = |i: usize| {
         let usual = if quantity == Quantity::Electrons { 0.0 } else { means[i] };
-        difference.allowance(quantity, km[i], usual)
+        quantity.allowance(difference.variability_k, km[i], usual)
     };
     let filled = |control: &Control| {
         control.means.iter().zip(&means).map(|(own, &mean)| own.unwrap_or(mean)).collect()

@@ -14,13 +14,15 @@ mod settings;
 mod smoothing;
 pub(crate) mod verdict;
 
-pub(crate) use {profile::Profile, quantity::Quantity, references::References};
+pub(crate) use profile::{ASSUMED_CORRELATION_KM, Profile, Series};
+pub(crate) use quantity::{Quantity, USUAL_VARIABILITY_K};
+pub(crate) use references::{References, each_reference};
 
 pub use groups::Groups;
 pub use settings::{Choice, Settings, TOOL};
 
 use anyhow::Result;
-use difference::{Difference, USUAL_VARIABILITY_K};
+use difference::Difference;
 use occ_record::header::{Header, Quality};
 use occ_record::{Catalog, sample, stage};
 use occ_stream::{Record, Step};

@@ -16,7 +16,7 @@ use occ_stream::Record;
 /// A series reaches this far beyond its ends, which rounding may have moved.
 const ROUNDING_KM: f64 = 1e-9;
 /// Errors that come without their covariance are taken to be alike over this distance.
-const ASSUMED_CORRELATION_KM: f64 = 15.0;
+pub const ASSUMED_CORRELATION_KM: f64 = 15.0;
 
 /// The radii that records give one body differ by less than this share.
 const SAME_BODY: f64 = 0.01;
@@ -230,6 +230,12 @@ impl Profile {
             Some(height_km + other.areoid_km(height_km + other.areoid_km(km)?)?)
         };
         Some(by_areoid().filter(|_| vertical != Vertical::Altitude).unwrap_or(km))
+    }
+
+    /// An altitude as a height above the areoid, unless altitudes are wanted.
+    pub fn height_km(&self, altitude_km: f64, on: Vertical) -> f64 {
+        altitude_km
+            - self.areoid_km(altitude_km).filter(|_| on != Vertical::Altitude).unwrap_or(0.0)
     }
 
     /// The altitude at which the pressure is this, if it lies within the profile.

@@ -28,36 +28,21 @@ impl References {
     pub fn load(paths: &[PathBuf], role: &str, catalog: &Catalog) -> Result<Self> {
         let mut references = Self { profiles: Vec::new(), gridded: Vec::new(), inputs: Vec::new() };
         for path in paths {
-            // A pipe, such as <(…), can be read only once, and holds records.
-            let is_pipe =
-                path.metadata().with_context(|| format!("the {role} {}", path.display()))?.len()
-                    == 0;
-            if !is_pipe {
+            if path.is_file() && import::is_gridded(path) {
                 references.inputs.push(
                     Input::of(path).with_context(|| format!("the {role} {}", path.display()))?,
                 );
-            }
-            if !is_pipe && import::is_gridded(path) {
                 references.gridded.push(path.clone());
                 continue;
             }
-            let records = if is_pipe || is_stream(path)? {
-                occ_stream::read_file(path)?
-            } else {
-                import::read(path, &import::Settings::default(), catalog)?
-            };
-            ensure!(
-                !records.is_empty(),
-                "the {role} {} holds no profile; check the step that made it",
-                path.display()
-            );
-            for record in records {
+            let input = each_reference(path, role, catalog, |record| {
+                let record = record?;
                 let profile =
                     catalog.body_of(&record).and_then(|body| Profile::read(&record, &body));
-                references.profiles.push(profile.with_context(|| {
-                    format!("the {role} {} (id {})", path.display(), record.id())
-                })?);
-            }
+                references.profiles.push(profile.with_context(|| format!("id {}", record.id()))?);
+                Ok(())
+            })?;
+            references.inputs.extend(input);
         }
         Ok(references)
     }
@@ -130,6 +115,33 @@ impl References {
         ensure!(has_temperature, "no reference has `temperature_k`, which occ-thermo makes");
         Ok(chosen)
     }
+}
+
+/// Visits the records of a stream, or the profiles of a file for occ-import, one at a time.
+/// Returns the file's checksum, unless it is a pipe. `role` is what errors call it.
+pub fn each_reference(
+    path: &Path,
+    role: &str,
+    catalog: &Catalog,
+    mut visit: impl FnMut(Result<Record>) -> Result<()>,
+) -> Result<Option<Input>> {
+    let mut read = || {
+        // A pipe, such as <(…), can be read only once, and holds records.
+        let is_pipe = path.metadata()?.len() == 0;
+        let records: Box<dyn Iterator<Item = Result<Record>>> = if is_pipe || is_stream(path)? {
+            Box::new(Reader::new(std::fs::File::open(path)?).map(|frame| {
+                let line = frame.line;
+                frame.decode().with_context(|| format!("line {line}"))
+            }))
+        } else {
+            Box::new(import::read(path, &import::Settings::default(), catalog)?.into_iter().map(Ok))
+        };
+        let mut records = records.peekable();
+        ensure!(records.peek().is_some(), "it holds no profile; check the step that made it");
+        records.try_for_each(&mut visit)?;
+        Ok((!is_pipe).then(|| Input::of(path)).transpose()?)
+    };
+    read().with_context(|| format!("the {role} {}", path.display()))
 }
 
 /// Whether the file begins as a stream of records does.

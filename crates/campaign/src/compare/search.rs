@@ -1,9 +1,10 @@
 //! The layers that were fitted at each height, and what they say: the strongest, the limits,
 //! and where nothing can be seen.
 
-use occ_physics::detection::Finding;
-use occ_record::fill;
+use occ_physics::detection::{Finding, WIDTH_KM};
+use occ_physics::forward::Bump;
 use occ_record::header::{Heating, Ionisation};
+use occ_record::{Body, fill};
 
 /// Layers are sought this far apart.
 pub const STEP_KM: f64 = 5.0;
@@ -15,9 +16,53 @@ pub const BLIND_K: f64 = 25.0;
 const OUT_OF_SIGHT: f64 = 4.0;
 
 /// The heights at which layers are sought.
-pub fn centres_km([low_km, high_km]: [f64; 2]) -> Vec<f64> {
+fn centres_km([low_km, high_km]: [f64; 2]) -> Vec<f64> {
     let steps = (low_km / STEP_KM).ceil() as i32..=(high_km / STEP_KM).floor() as i32;
     steps.map(|step| f64::from(step) * STEP_KM).collect()
+}
+
+/// Where layers are sought, above the areoid.
+pub struct Heights {
+    /// That of the ionosphere.
+    pub base_km: f64,
+}
+
+impl Heights {
+    pub fn of(body: &Body) -> Self {
+        Self { base_km: body.ionosphere_base_km }
+    }
+
+    /// A layer of unit size, at a height.
+    pub fn shape(centre_km: f64, km: f64) -> f64 {
+        Bump { size: 1.0, centre_km, width_km: WIDTH_KM }.at(km)
+    }
+
+    /// Where layers may be centred: on Mars, from 40 to 75 km.
+    pub fn range_km(&self) -> [f64; 2] {
+        [self.base_km / 2.0, self.base_km - 5.0]
+    }
+
+    /// The evidence that bears on them: from three widths below the lowest, to just into the ionosphere.
+    pub fn near_km(&self) -> [f64; 2] {
+        [self.base_km / 2.0 - 3.0 * WIDTH_KM, self.base_km + 10.0]
+    }
+
+    pub fn is_near(&self, km: f64) -> bool {
+        (self.near_km()[0]..=self.near_km()[1]).contains(&km)
+    }
+
+    pub fn all_centres_km(&self) -> Vec<f64> {
+        centres_km(self.range_km())
+    }
+
+    /// The centres that evidence at these rising heights reaches, or if it lies elsewhere, its middle.
+    pub fn centres_km(&self, evidence_km: &[f64]) -> Vec<f64> {
+        let [first, .., last] = evidence_km[..] else { return Vec::new() };
+        let mut centres = self.all_centres_km();
+        centres.retain(|km| (first..=last + STEP_KM).contains(km));
+        centres.extend(centres.is_empty().then_some((first + last) / 2.0));
+        centres
+    }
 }
 
 pub struct Search {

@@ -2,6 +2,7 @@
 
 use occ_physics::detection::Finding;
 use occ_record::header::{Grade, Reason, Verdict, Word};
+use occ_stream::Record;
 
 /// A layer of electrons must stand this much further out: they are measured so
 /// well that more heights are tried independently.
@@ -42,6 +43,17 @@ impl Judgement {
         self.is_also_cooled = false;
         if self.verdict == Verdict::Cooling {
             (self.verdict, self.doubt) = (Verdict::Ambiguous, Some(cause));
+        }
+    }
+
+    /// Tells of the strongest cooling, if it is real and the verdict does not name it.
+    pub fn warn(&self, record: &mut Record, tool: &str, cooling: Option<Finding>) {
+        if let Some(layer) = cooling.filter(|_| self.is_also_cooled) {
+            let message = format!(
+                "the air is also colder than the reference, by {:.0} ± {:.0} K at {:.0} km",
+                layer.size, layer.sigma, layer.centre_km
+            );
+            record.warn(tool, "also_cooled", message);
         }
     }
 }

@@ -19,6 +19,12 @@ pub struct Ionosphere {
     pub peak_altitude_sigma_km: Option<f64>,
 }
 
+impl Ionosphere {
+    /// The highest of a profile's noisy levels stands up to this many standard errors above zero.
+    /// A peak that stands lower is withheld.
+    pub const LEAST_PEAK: f64 = 4.0;
+}
+
 impl Header for Ionosphere {
     const NAME: &'static str = header::IONOSPHERE;
 }

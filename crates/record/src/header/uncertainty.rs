@@ -1,6 +1,7 @@
 //! The header field `uncertainty`: how occ-uncert found the errors, and their covariances.
 
 use super::access::Header;
+use super::stacking::Stacking;
 use occ_stream::fields::header;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -25,6 +26,7 @@ pub struct Uncertainty {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub averaging_kernels: Option<AveragingKernels>,
     pub stability: Option<Vec<Stability>>,
+    pub stacking: Option<Stacking>,
 }
 
 impl Header for Uncertainty {

@@ -17,7 +17,7 @@ const GROWTH: f64 = 1.3;
 const USUAL_TOPSIDE: f64 = 0.6;
 /// How far the thin air above may be from the usual, as a multiple of it. A dust storm
 /// that is 40 K warm triples it.
-const AIR_ERROR: f64 = 1.0;
+pub const AIR_ERROR: f64 = 1.0;
 /// The part of the ionosphere's Doppler that may be left in the neutral part, when
 /// each ray is followed and when the geometry is not known.
 pub const LEAK: f64 = 1e-3;

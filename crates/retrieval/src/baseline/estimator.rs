@@ -5,6 +5,7 @@
 //! The estimate is a combination of the columns of K Aᵀ and of F, with the
 //! coefficients G y. A polynomial is the case that uses the columns of F alone.
 
+use super::cells::Cell;
 use super::model::Trend;
 use crate::noise::covariance::Covariance;
 use crate::outcome::Result;
@@ -111,25 +112,29 @@ pub struct Estimator {
     pub signal: DMatrix<f64>,
     /// The standard deviation of each shape's coefficient.
     pub shape_sigma: DVector<f64>,
+    /// Where the sums are, if they are anchors' cells.
+    pub cells: Vec<Cell>,
 }
 
 /// What the baseline does to the error of one weighted sum w of the samples.
 #[derive(Clone)]
 pub struct Correction {
     /// λ: the sum loses λᵀ y.
-    taken: DVector<f64>,
+    pub taken: DVector<f64>,
     /// A K w
     shared: DVector<f64>,
     /// (A K Aᵀ + cov s) λ − A K w
     excess: DVector<f64>,
     /// What is left of each trend, in standard deviations.
     left: DVector<f64>,
+    /// (cov s) λ
+    with_signal: DVector<f64>,
 }
 
 impl Correction {
-    /// What the sum loses, if the baseline's sums hold this signal.
-    pub fn loss(&self, signal: &DVector<f64>) -> f64 {
-        self.taken.dot(signal)
+    /// The covariance that the signal in the sums gives.
+    pub fn of_signal(&self, other: &Self) -> f64 {
+        self.taken.dot(&other.with_signal)
     }
 
     /// What the baseline adds to wᵀ K w′.
@@ -168,8 +173,10 @@ impl Estimator {
         let taken = self.gain.tr_mul(&along);
         let shared = along.rows(0, count).into_owned();
         let left = along.rows(count, shapes) - self.sums.seen.tr_mul(&taken);
+        let with_signal = &self.signal * &taken;
         Correction {
-            excess: &self.sums.noise * &taken + &self.signal * &taken - &shared,
+            excess: &self.sums.noise * &taken + &with_signal - &shared,
+            with_signal,
             left: left.component_mul(&self.shape_sigma),
             taken,
             shared,

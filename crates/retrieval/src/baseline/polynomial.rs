@@ -200,7 +200,13 @@ pub fn estimator(
     let mut leak = sums.of(&Pair::along(&share, Origin::Plasma.loading(radio), is_split))
         * baseline.topside_hz;
     leak.rows_mut(fitted, count - fitted).fill(0.0);
-    Ok(Some(Estimator { signal: &leak * leak.transpose(), sums, gain, shape_sigma }))
+    Ok(Some(Estimator {
+        signal: &leak * leak.transpose(),
+        sums,
+        gain,
+        shape_sigma,
+        cells: Vec::new(),
+    }))
 }
 
 /// The first `fitted` sums are their own shapes' coefficients. The two of a tuning

@@ -62,7 +62,7 @@ impl System {
         let gain = best_gain(&self.sums, &self.precision(anchors, pass)?, trends)?;
         let [_, signal] = cells::signal_covariances(anchors, &self.cells, pass);
         let shape_sigma = DVector::from_iterator(trends.len(), trends.iter().map(|own| own.sigma));
-        Ok(Estimator { sums: self.sums, gain, signal, shape_sigma })
+        Ok(Estimator { sums: self.sums, gain, signal, shape_sigma, cells: self.cells })
     }
 
     /// The trends, each as large as is usual or as the cells show, so that none is taken

@@ -195,13 +195,7 @@ impl Propagator {
         let loads =
             if is_split { [self.plasma_weight, 1.0] } else { [1.0, self.plasma_weight.recip()] };
         let as_residuals = |error_rad: Vec<f64>| {
-            let mut hz = vec![0.0; self.timeline.len()];
-            for ((rad, gain), &sample) in
-                error_rad.iter().zip(&series.rad_per_hz).zip(&self.samples)
-            {
-                hz[sample] = if *gain > 0.0 { rad / gain } else { 0.0 };
-            }
-            let pair = Pair::along(&hz, loads, self.timeline.is_split());
+            let pair = self.residuals(series, &error_rad, loads);
             match &self.estimator {
                 Some(estimator) => estimator.left_of(pair, &self.timeline),
                 None => pair,
@@ -209,6 +203,25 @@ impl Propagator {
         };
         self.sun_errors = sun.errors_rad(rays.impact_km).into_iter().map(as_residuals).collect();
         self
+    }
+
+    /// The residuals that give the rays of a series this bending.
+    fn residuals(&self, series: &Series, bending_rad: &[f64], loads: [f64; 2]) -> Pair {
+        let mut hz = vec![0.0; self.timeline.len()];
+        for ((rad, gain), &sample) in bending_rad.iter().zip(&series.rad_per_hz).zip(&self.samples)
+        {
+            hz[sample] = if *gain > 0.0 { rad / gain } else { 0.0 };
+        }
+        Pair::along(&hz, loads, self.timeline.is_split())
+    }
+
+    /// Those of neutral air that bends the lowest rays by this much.
+    pub fn neutral_residuals(&self, bending_rad: &[f64]) -> Pair {
+        self.residuals(&self.main, bending_rad, [1.0, 0.0])
+    }
+
+    pub fn estimator(&self) -> Option<&Estimator> {
+        self.estimator.as_ref()
     }
 
     /// Each part has white noise of 1 Hz, and a hertz is one standard error of its bending.
@@ -356,15 +369,9 @@ impl Propagator {
         excess_rad: &[f64],
         responses: impl Iterator<Item = &'a Response>,
     ) -> Vec<f64> {
-        let mut hz = vec![0.0; self.timeline.len()];
-        for ((rad, gain), &sample) in
-            excess_rad.iter().zip(&self.main.rad_per_hz).zip(&self.samples)
-        {
-            hz[sample] = if *gain > 0.0 { rad / gain } else { 0.0 };
-        }
-        let excess = Pair::along(&hz, [1.0, 0.0], self.timeline.is_split());
-        let signal = self.estimator.as_ref().map(|own| own.sums.of(&excess));
-        let loss = |own: &Response| Some(own.correction.as_ref()?.loss(signal.as_ref()?));
+        let signal =
+            self.estimator.as_ref().map(|own| own.sums.of(&self.neutral_residuals(excess_rad)));
+        let loss = |own: &Response| Some(own.taken()?.dot(signal.as_ref()?));
         responses.map(|own| loss(own).unwrap_or(0.0)).collect()
     }
 

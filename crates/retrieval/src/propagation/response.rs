@@ -87,6 +87,19 @@ pub struct Response {
 }
 
 impl Response {
+    /// What it loses for each unit of the baseline's sums.
+    pub fn taken(&self) -> Option<&nalgebra::DVector<f64>> {
+        self.correction.as_ref().map(|own| &own.taken)
+    }
+
+    /// The part of the covariance that comes from what is assumed of the planet, and not from
+    /// noise. Other passes may have the same error.
+    pub fn shared_covariance(&self, other: &Self) -> f64 {
+        let corrections = self.correction.as_ref().zip(other.correction.as_ref());
+        let of_anchors = corrections.map_or(0.0, |(own, other)| own.of_signal(other));
+        of_anchors + dot(&self.gaps, &other.gaps) + dot(&self.sun, &other.sun)
+    }
+
     pub fn covariance(&self, other: &Self) -> ByCause<f64> {
         let (long, short) =
             if self.samples.len() >= other.samples.len() { (self, other) } else { (other, self) };

@@ -13,7 +13,7 @@ use occ_physics::estimation::{self, DensityErrors, Grid, Measured, Prior, Soluti
 use occ_physics::ionosphere::{Column, density_per_refractivity};
 
 /// The thickness of the estimate's layers, and of the layers of electrons that guard it.
-const LAYER_KM: f64 = 2.0;
+pub const LAYER_KM: f64 = 2.0;
 const GUARD_LAYER_KM: f64 = 5.0;
 /// The electrons in the neutral air of a quiet day: as they are weighed, and as their
 /// error is counted. They are correlated over this distance.

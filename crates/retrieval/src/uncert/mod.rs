@@ -13,5 +13,7 @@ pub mod result;
 pub mod settings;
 mod source;
 pub mod sources;
+mod stacking;
 pub mod stage;
+mod thin_air;
 mod withers;

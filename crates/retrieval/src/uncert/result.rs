@@ -80,6 +80,34 @@ pub struct Stability {
     pub temperature_k: Vec<[f64; 2]>,
 }
 
+/// What a stack of many passes needs of one.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stacking {
+    pub air: Option<MeasuredAir>,
+    /// The relative errors that scale a whole profile, and that passes at one place share.
+    pub temperature_error: f64,
+    pub density_error: f64,
+    pub pressure_error: f64,
+    /// Pairs of an altitude and the error of the electron density that passes may share.
+    pub shared_electrons_m3: Vec<[f64; 2]>,
+}
+
+/// The mean neutral densities of layers, before any prior.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MeasuredAir {
+    /// The altitudes of the layers' edges, and the geopotential there.
+    pub edge_km: Vec<f64>,
+    pub geopotential_m2_s2: Vec<f64>,
+    pub density_m3: Vec<f64>,
+    pub sigma_m3: Vec<f64>,
+    /// The part of that error that passes may share.
+    pub shared_m3: Vec<f64>,
+    /// The rows of the lower triangle L, where L Lᵀ is the correlation of the errors.
+    pub correlation_root: Vec<Vec<f64>>,
+}
+
 /// The result of [`crate::uncert()`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -98,6 +126,7 @@ pub struct Errors {
     /// With one band: the layer of the neutral air that most surely holds electrons.
     pub least_electrons: Option<LeastElectrons>,
     pub stability: Vec<Stability>,
+    pub stacking: Stacking,
     pub tec_sigma_m2: Option<f64>,
     pub peak_density_sigma_m3: Option<f64>,
     pub peak_altitude_sigma_km: Option<f64>,

@@ -6,6 +6,7 @@ use super::rescale::{Totals, rescale};
 use super::result::{Errors, Spread};
 use super::settings::{ErrorMethod, UncertSettings};
 use super::sources::SOURCES;
+use super::stacking::stacking;
 use super::{air, deficit, electrons, replay, withers};
 use crate::bend::stage::Bending;
 use crate::columns::{all_at, sorted_rows, spread};
@@ -49,6 +50,7 @@ pub fn uncert(
     if let Some(linear) = linear {
         rescale(&context, [&linear, &Totals::new(&budget, &variances)], &mut errors);
     }
+    errors.stacking = stacking(&context, &budget);
     if settings.stability {
         errors.stability = replay::stability(&context)?;
     }

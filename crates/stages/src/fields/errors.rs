@@ -1,15 +1,12 @@
 //! Standard errors and their shares, and the header field `uncertainty`.
 
+use super::digits::rounded;
 use crate::pass::set_column;
 use anyhow::Result;
 use occ_record::header::{self, Header, Ionosphere, LayerCovariance, LevelCovariance, Uncertainty};
 use occ_record::{fill, sample};
 use occ_retrieval::{ErrorMethod, Errors, LAYER_KM, Matrix, Quantity, Stability, UncertSettings};
 use occ_stream::{Record, fields};
-
-/// The highest of a profile's noisy levels stands up to this many standard errors above zero.
-/// A peak that stands lower is withheld.
-const LEAST_PEAK: f64 = 4.0;
 
 /// The fields of a quantity.
 struct Names {
@@ -57,11 +54,6 @@ fn names(quantity: Quantity) -> impl Iterator<Item = &'static Names> {
     NAMES.iter().filter(move |names| names.quantity == quantity)
 }
 
-/// Six digits, which is more than is known of any error. Zero if it is not finite.
-pub fn rounded(value: f64) -> f64 {
-    format!("{value:.5e}").parse().into_iter().find(|own: &f64| own.is_finite()).unwrap_or(0.0)
-}
-
 pub fn write(record: &mut Record, errors: &Errors, settings: &UncertSettings) -> Result<()> {
     for (spread, names) in
         errors.spreads.iter().flat_map(|own| names(own.quantity).map(move |names| (own, names)))
@@ -83,7 +75,7 @@ pub fn write(record: &mut Record, errors: &Errors, settings: &UncertSettings) ->
         if errors
             .peak_density_sigma_m3
             .zip(ionosphere.peak_density_m3)
-            .is_some_and(|(sigma, m3)| m3 < LEAST_PEAK * sigma)
+            .is_some_and(|(sigma, m3)| m3 < Ionosphere::LEAST_PEAK * sigma)
         {
             let mut members: serde_json::Map<_, _> =
                 record.get(header::IONOSPHERE)?.unwrap_or_default();
@@ -115,6 +107,7 @@ pub fn write(record: &mut Record, errors: &Errors, settings: &UncertSettings) ->
         layer_kernels: errors.layer_kernels.as_ref().map(super::kernels::field),
         averaging_kernels: errors.averaging_kernels.as_ref().map(super::kernels::field),
         stability: settings.stability.then(|| errors.stability.iter().map(stability).collect()),
+        stacking: Some(super::stacking::header(record, &errors.stacking)),
     })
     .write(record);
     Ok(())

@@ -2,6 +2,7 @@
 
 pub mod baseline;
 pub mod bending;
+mod digits;
 pub mod errors;
 mod kernels;
 pub mod measured;
@@ -9,3 +10,4 @@ pub mod noise;
 pub mod profile;
 pub mod quality;
 pub mod refraction;
+mod stacking;

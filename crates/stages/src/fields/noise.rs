@@ -98,7 +98,7 @@ pub fn write(record: &mut Record, noise: &Noise, radio: &Radio) {
 
 fn spectrum(levels: &[Level]) -> Option<NoiseSpectrum> {
     let of = |member: fn(&Level) -> f64| {
-        levels.iter().map(|level| super::errors::rounded(member(level))).collect()
+        levels.iter().map(|level| super::digits::rounded(member(level))).collect()
     };
     (!levels.is_empty()).then(|| {
         fill!(NoiseSpectrum {

@@ -1,0 +1,121 @@
+//! From a stack's layers to the header field `comparison`.
+
+use super::estimate::{Estimates, Layer};
+use super::fits::{Errors, Fits};
+use super::settings::TOOL;
+use crate::compare::search::{BLIND_K, Heights, Search};
+use crate::compare::verdict::{Findings, STRICTER_FOR_ELECTRONS, judge};
+use occ_physics::detection::Finding;
+use occ_physics::stack::Shuffle;
+use occ_record::fill;
+use occ_record::header::{
+    Blind, Comparison, Header, Reason, Reference, ReferenceKind, Verdict, Word,
+};
+use occ_stream::Record;
+
+/// A finding counts only if shuffled passes give one as strong at most this often.
+const MOST_CHANCE: f64 = 0.05;
+/// The controls do not match if their conditions make more than this part of a layer's variance.
+const UNMATCHED: f64 = 0.5;
+
+/// The layers that a shuffle tests, and whether a fall counts in each.
+pub fn tested(estimates: &Estimates) -> impl Iterator<Item = (Layer, bool)> {
+    let warmth = estimates.warmth.iter().map(|&own| (own, true));
+    warmth.chain(estimates.electrons.iter().map(|&own| (own, false)))
+}
+
+pub fn write(
+    record: &mut Record,
+    fits: &Fits,
+    heights: &Heights,
+    estimates: &Estimates,
+    (errors, shuffle): &(Errors, Option<Shuffle>),
+) {
+    let Some(controls) = fits.design.controls else { return };
+    let (group, settings) = (fits.design.group, fits.settings);
+    let finding = |own: &Layer| Finding {
+        centre_km: own.centre_km,
+        size: own.size.value,
+        sigma: errors.sigma(own.size),
+    };
+    let chances = shuffle.as_ref().map(|shuffle| {
+        shuffle.chances(
+            &tested(estimates)
+                .map(|(own, both)| (finding(&own).significance(), both))
+                .collect::<Vec<_>>(),
+        )
+    });
+    let threshold =
+        settings.threshold.max(chances.as_ref().map_or(0.0, |own| own.threshold(MOST_CHANCE)));
+
+    let warm =
+        Search { found: estimates.warmth.iter().map(finding).collect(), blind_sigma: BLIND_K };
+    let mut charged =
+        Search { found: estimates.electrons.iter().map(finding).collect(), blind_sigma: f64::MAX };
+    let is_charged =
+        charged.found.iter().any(|own| own.significance() > threshold + STRICTER_FOR_ELECTRONS);
+    let lowest_km = |search: &Search| search.found.first().map(|own| own.centre_km);
+    // Electrons are excluded only if they are measured wherever a warming is sought.
+    if !is_charged && lowest_km(&warm).is_some_and(|km| lowest_km(&charged) > Some(km)) {
+        charged.found.clear();
+    }
+    let cold = warm.reversed();
+    let [heating, cooling, electrons] =
+        [&warm, &cold, &charged].map(|own| own.strongest(threshold));
+    let one_band = fill!(Reason {
+        message: format!(
+            "{} of the passes have one band, which reads electrons as a change of temperature; stack those with two",
+            group.without_electrons
+        ),
+        mimics_heating: true,
+    });
+    let is_mimicked =
+        group.without_electrons > 0 && (is_charged || 2 * group.without_electrons > group.with_air);
+    let reasons = Vec::from_iter(is_mimicked.then_some(&one_band));
+    let mut judgement = judge(Findings { heating, cooling, electrons }, threshold, &reasons);
+    if judgement.verdict == Verdict::Unusable {
+        judgement.doubt = Some(
+            "the passes and the controls share no air at the heights that are searched".to_owned(),
+        );
+    }
+    judgement.warn(record, TOOL, cooling);
+
+    let strongest = [heating, cooling, electrons]
+        .into_iter()
+        .flatten()
+        .map(|own| own.significance())
+        .reduce(f64::max);
+    fill!(Comparison {
+        verdict: Some(Word::Known(judgement.verdict)),
+        significance: judgement.significance,
+        permutation_p: chances.as_ref().zip(strongest).map(|(chances, own)| chances.of(own)),
+        doubt: judgement.doubt,
+        vertical: Some(Word::Known(settings.on)),
+        areoid_km: Some(group.areoid_km).filter(|&km| km != 0.0),
+        variability_k: Some(settings.variability_k),
+        reference: fill!(Reference {
+            kind: Some(Word::Known(ReferenceKind::Controls)),
+            simulated: controls.is_simulated
+        }),
+        heating: heating.map(|layer| warm.heating(layer)),
+        cooling: cooling.map(|layer| cold.cooling(layer)),
+        ionisation: electrons.map(|layer| charged.ionisation(layer)),
+        blind_km: Some(fill!(Blind {
+            temperature: warm.blind_km(heights.range_km()),
+            electrons: charged.blind_km(heights.range_km())
+        })),
+    })
+    .write(record);
+
+    if chances.is_none() && strongest.is_some() {
+        let message = format!(
+            "{} passes and {} controls are too few to shuffle, so the significance rests on the allowance for natural variation",
+            group.count, controls.count
+        );
+        record.warn(TOOL, "few_passes", message);
+    }
+    if tested(estimates).any(|(own, _)| errors.unmatched_share(own.size) > UNMATCHED) {
+        let message = "the controls do not cover the passes' latitudes, seasons or times of day, and that doubt rules the errors; add controls that do";
+        record.warn(TOOL, "unlike_reference", message);
+    }
+}

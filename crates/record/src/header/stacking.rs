@@ -1,0 +1,33 @@
+//! The member `uncertainty.stacking`: what occ-stack needs of a pass besides its samples.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Stacking {
+    /// The fingerprint of `temperature_k`, which tells whether the profile has been edited since.
+    pub digest: Option<String>,
+    pub air: Option<MeasuredAir>,
+    /// The relative errors that scale a whole profile, and that passes at one place share.
+    pub temperature_error: f64,
+    pub density_error: f64,
+    pub pressure_error: f64,
+    /// Pairs of an altitude and the error of the electron density that passes may share.
+    pub shared_electrons_m3: Vec<[f64; 2]>,
+}
+
+/// The mean neutral densities of layers, before any prior.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MeasuredAir {
+    /// The altitudes of the layers' edges, and the geopotential there.
+    pub edge_km: Vec<f64>,
+    pub geopotential_m2_s2: Vec<f64>,
+    pub density_m3: Vec<f64>,
+    pub sigma_m3: Vec<f64>,
+    /// The part of that error that passes may share.
+    pub shared_m3: Vec<f64>,
+    /// The rows of the lower triangle L, where L Lᵀ is the correlation of the errors.
+    pub correlation_root: Vec<Vec<f64>>,
+}
