@@ -5,8 +5,10 @@ use crate::{Axis, Mark, Panel, Point, Scale};
 /// Values beyond this do not set a range, since their differences could overflow.
 const HUGE: f64 = 1e150;
 /// The share of a band's edge that may run off a panel, so that a few vast
-/// errors do not flatten the line.
+/// errors do not flatten the line. It stays in sight if that widens the band's
+/// range by no more than the second share.
 const BAND_TAIL: f64 = 0.05;
+const BAND_REACH: f64 = 0.5;
 /// The share of an axis that is left empty at each end.
 const MARGIN: f64 = 0.04;
 /// A signed logarithm is asinh of this many times the value over the knee. At the
@@ -96,7 +98,21 @@ fn values(panel: &Panel, axis: usize, is_shown: impl Fn(&Point) -> bool) -> Vec<
     let of_mark = |mark: &Mark| match mark {
         Mark::Points(points) => shown(points),
         Mark::Band { low, high } => {
-            quantile(low, BAND_TAIL).into_iter().chain(quantile(high, 1.0 - BAND_TAIL)).collect()
+            let mut ends = Vec::from_iter(
+                quantile(low, BAND_TAIL).into_iter().chain(quantile(high, 1.0 - BAND_TAIL)),
+            );
+            // On a logarithmic axis, an edge that is near in value may still be decades away.
+            if let ([from, to], Scale::Linear) = (&ends[..], &[&panel.x, &panel.y][axis].scale) {
+                let reach = BAND_REACH * (to - from);
+                let near = from - reach..=to + reach;
+                ends.extend(
+                    [quantile(low, 0.0), quantile(high, 1.0)]
+                        .into_iter()
+                        .flatten()
+                        .filter(|end| near.contains(end)),
+                );
+            }
+            ends
         }
         Mark::Box(..) => Vec::new(),
     };

@@ -101,7 +101,7 @@ impl Style {
     pub(crate) fn width(self) -> f64 {
         match self {
             Self::Solid => 1.6,
-            Self::Dotted => 1.3,
+            Self::Dotted | Self::DashDot => 1.3,
             _ => 0.9,
         }
     }

@@ -156,8 +156,11 @@ enum Timing {
         epoch: Epoch,
         zero: f64,
     },
-    /// The columns of [`PARTS`].
-    Parts([Option<usize>; 7]),
+    /// The columns of [`PARTS`]. A written date stands for the year and the day.
+    Parts {
+        date: Option<usize>,
+        parts: [Option<usize>; 7],
+    },
 }
 
 impl Timing {
@@ -173,9 +176,13 @@ impl Timing {
             };
             let has_clock = table.cells(date).any(|cell| cell.contains(':'));
             let clock = columns().find(|&column| !has_clock && is_mostly(table, column, is_clock));
-            if clock.is_some() || has_clock || table.find(PARTS[4]).is_none() {
-                return Ok(Self::Written { date, clock });
-            }
+            let hour = table.find(PARTS[4]).filter(|_| !has_clock && clock.is_none());
+            return Ok(match hour {
+                Some(_) => {
+                    Self::Parts { date: Some(date), parts: PARTS.map(|names| table.find(names)) }
+                }
+                None => Self::Written { date, clock },
+            });
         }
         for column in columns() {
             let key = table.headings[column].key();
@@ -190,7 +197,7 @@ impl Timing {
         }
         match PARTS.map(|names| table.find(names)) {
             parts @ ([Some(_), Some(_), Some(_), ..] | [Some(_), _, _, Some(_), ..]) => {
-                Ok(Self::Parts(parts))
+                Ok(Self::Parts { date: None, parts })
             }
             _ => Err(FormatError::Unsupported {
                 found: "no column of times".to_owned(),
@@ -202,7 +209,7 @@ impl Timing {
     fn uses(&self, column: usize) -> bool {
         match self {
             Self::Counted { column: own, .. } => *own == column,
-            Self::Parts(parts) => parts.contains(&Some(column)),
+            Self::Parts { parts, .. } => parts.contains(&Some(column)),
             Self::Written { .. } => false,
         }
     }
@@ -217,12 +224,20 @@ impl Timing {
             Self::Counted { column, epoch, zero } => {
                 (column, epoch.time(table.number(row, column)? - zero))
             }
-            Self::Parts(parts) => {
+            Self::Parts { date, parts } => {
                 let mut numbers = [0.0; 7];
                 for (number, column) in numbers.iter_mut().zip(parts) {
                     *number = column.map_or(Ok(0.0), |column| table.number(row, column))?;
                 }
-                (parts[0].unwrap_or_default(), from_parts(numbers, parts[3].is_some()))
+                let written = date.map(|column| table.time(row, column)).transpose()?;
+                if let Some(day) = written {
+                    (numbers[0], numbers[3]) =
+                        day.map_or((0.0, 0.0), |own| (own.date().0.into(), own.ordinal().into()));
+                }
+                (
+                    date.or(parts[0]).unwrap_or_default(),
+                    from_parts(numbers, date.or(parts[3]).is_some()),
+                )
             }
         };
         time.ok_or_else(|| {

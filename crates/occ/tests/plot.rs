@@ -2,39 +2,20 @@
 
 #[path = "import_export/mod.rs"]
 mod common;
+#[path = "plot/flux.rs"]
+mod flux;
+#[path = "plot/many.rs"]
+mod many;
+#[path = "plot/references.rs"]
+mod references;
+#[path = "plot/stacks.rs"]
+mod stacks;
+#[path = "plot/svg.rs"]
+mod svg;
 
-use common::{Folder, Run, run, testdata};
+use common::{Folder, run, testdata};
 use serde_json::{Value, json};
-
-const FIRST_COLOUR: &str = "stroke=\"#0072b2\" stroke-width=\"1.6\"";
-
-fn plot(args: &[&str], input: impl ToString) -> Run {
-    run("occ-plot", args, input.to_string().as_bytes())
-}
-
-/// A temperature that rises with height, with its samples from the top down.
-fn profile(id: &str) -> Value {
-    let level =
-        |km: i32| json!({"altitude_km": km, "temperature_k": 150 + km, "temperature_sigma_k": 5});
-    json!({"id": id, "samples": (0..=50).rev().map(level).collect::<Vec<_>>()})
-}
-
-/// The stretches of the first path with this paint.
-fn runs(svg: &str, paint: &str) -> Vec<Vec<[f64; 2]>> {
-    let line = svg.lines().find(|line| line.contains(paint)).expect(paint);
-    let data = line.split(" d=\"M").nth(1).unwrap().trim_end_matches(['"', '/', '>', 'z']);
-    let point = |pair: &str| {
-        let (x, y) = pair.split_once(',').unwrap();
-        [x, y].map(|number| number.parse().unwrap())
-    };
-    data.split('M').map(|run| run.split(' ').map(point).collect()).collect()
-}
-
-/// Where some words are written.
-fn place(svg: &str, words: &str) -> [f64; 2] {
-    let line = svg.lines().find(|line| line.ends_with(&format!(">{words}</text>"))).expect(words);
-    [1, 3].map(|index| line.split('"').nth(index).unwrap().parse().unwrap())
-}
+use svg::{FIRST_COLOUR, place, plot, profile, runs};
 
 #[test]
 fn every_point_of_the_pipe_has_an_overview() {
@@ -163,6 +144,19 @@ fn what_cannot_be_drawn_writes_nothing() {
     plot(&["-o", &file, "--heights-km", "5000,6000"], profile("a")).fails(1, "change --heights-km");
     plot(&["-o", &file, "-f", "nonsense"], profile("a")).fails(2, "temperature");
     assert_eq!(folder.count(), 0);
+}
+
+#[test]
+fn a_panel_that_cannot_be_drawn_says_why_and_the_others_are_drawn() {
+    for format in [&[][..], &["--text"]] {
+        let result = plot(&[&["-f", "bending,temperature,map"], format].concat(), profile("a"));
+        result.fails(1, "cannot draw `bending`");
+        result.fails(1, "cannot draw `map`");
+        let page = String::from_utf8(result.stdout).unwrap();
+        for words in ["Not drawn: bending", "occ-bend", "Not drawn: map", "Temperature (K)"] {
+            assert!(page.contains(words), "{words}: {page}");
+        }
+    }
 }
 
 #[test]

@@ -7,6 +7,10 @@ use occ_record::header::Identity;
 use serde_json::Value;
 use std::collections::HashMap;
 
+/// Models take the colours that the passes take last.
+pub const MODEL_COLOURS: [Colour; 4] =
+    [Colour::INK, Colour::SERIES[3], Colour::SERIES[6], Colour::SERIES[7]];
+
 /// Gives each pass a label of its own, and a colour. With more passes than
 /// colours, the colour shows the phase of the event.
 pub fn dress(passes: &mut [PassView]) {
@@ -19,7 +23,7 @@ pub fn dress(passes: &mut [PassView]) {
     passes.iter().for_each(|pass| *uses.entry(short_name(pass)).or_default() += 1);
     let mut repeats = HashMap::<String, usize>::new();
     let is_crowd = is_crowd(passes.iter());
-    let mut coloured = 0;
+    let mut turns = HashMap::<bool, usize>::new();
     let trials = if is_crowd { vec![None; passes.len()] } else { trial_names(passes) };
     for (pass, trial) in passes.iter_mut().zip(trials) {
         let name = Some(short_name(pass))
@@ -29,9 +33,14 @@ pub fn dress(passes: &mut [PassView]) {
         let count = repeats.entry(name.clone()).or_default();
         *count += 1;
         pass.label = if *count == 1 { name } else { format!("{name} ({count})") };
-        let is_alike = is_crowd || pass.role == Role::Control;
-        pass.colour = if is_alike { Party::of(pass).colour() } else { Colour::series(coloured) };
-        coloured += usize::from(pass.role != Role::Control);
+        let turn = turns.entry(pass.role == Role::Model).or_default();
+        pass.colour = match pass.role {
+            _ if is_crowd => Party::of(pass).colour(),
+            Role::Control => Party::Controls.colour(),
+            Role::Model => MODEL_COLOURS[*turn % MODEL_COLOURS.len()],
+            _ => Colour::series(*turn),
+        };
+        *turn += usize::from(pass.role != Role::Control);
     }
 }
 

@@ -98,6 +98,9 @@ pub fn page(collection: &Collection, settings: &Settings) -> Result<Drawn> {
         figures.insert(place, Figure::Flux);
     }
     let (mut charts, faults) = charts(&figures, &subject);
+    let needs_legend = !overview.is_empty()
+        || figures == [Figure::Flux]
+        || !figures.iter().all(|own| own.has_own_keys());
     charts.extend(overview);
     if !charts.iter().any(shows_data) {
         match &faults[..] {
@@ -111,6 +114,9 @@ pub fn page(collection: &Collection, settings: &Settings) -> Result<Drawn> {
     }
     settings.limits.iter().try_for_each(|limit| limit.apply(&mut charts))?;
     let mut sheet = subject.page(charts);
+    if !needs_legend {
+        sheet.legend.clear();
+    }
     sheet.title = settings.title.clone().unwrap_or_else(|| subject.title());
     sheet.subtitle = subject.subtitle();
     Ok(Drawn { sheet, faults })

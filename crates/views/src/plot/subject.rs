@@ -5,7 +5,6 @@ use crate::along::{self, Along};
 use crate::collection::{Collection, Crowd};
 use crate::dress::is_crowd;
 use crate::measure::Measure;
-use crate::party::Party;
 use crate::pass::{PassView, Role};
 use crate::row::Row;
 use occ_figures::{Chart, Colour, Key, Sheet, Style};
@@ -118,9 +117,10 @@ impl<'a> Subject<'a> {
         }
         let is_mixed = self.rows.iter().any(|row| !row.is_simulated);
         let is_crowd = self.is_crowd();
+        let has_one_control = self.count(Role::Control) == 1;
         let mut keys = Vec::<(Key, Role, usize)>::new();
         for row in self.rows.iter() {
-            let is_named = !is_crowd && row.party != Party::Controls;
+            let is_named = if row.role == Role::Control { has_one_control } else { !is_crowd };
             let name = if is_named { &row.label } else { row.party.words() };
             let mark = if is_mixed && row.is_simulated { " (simulated)" } else { "" };
             let grade =

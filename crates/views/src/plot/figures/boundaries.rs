@@ -1,6 +1,7 @@
 //! A pass's three boundary cases against models.
 
 use super::air;
+use crate::dress::MODEL_COLOURS;
 use crate::pass::{PassView, Role};
 use crate::plot::Subject;
 use crate::plot::sketch::{NoData, Result, Sketch};
@@ -14,12 +15,6 @@ const CASES: [(&str, &str, usize); 3] = [
     (sample::TEMPERATURE_LOW_K, "low", 0),
     (sample::TEMPERATURE_K, "middle", 2),
     (sample::TEMPERATURE_HIGH_K, "high", 1),
-];
-const MODEL_LOOKS: [(Colour, Style); 4] = [
-    (Colour::INK, Style::DashDot),
-    (Colour::SERIES[3], Style::DashDot),
-    (Colour::SERIES[6], Style::Dotted),
-    (Colour::SERIES[7], Style::Dashed),
 ];
 
 /// A panel for each pass.
@@ -71,22 +66,25 @@ fn panel(subject: &Subject, pass: &PassView) -> Result<Panel> {
     if pass.has(sample::TEMPERATURE_SIGMA_K) {
         sketch.panel.explain("±1σ", Colour::series(CASES[1].2), Style::Shade);
     }
-    let models = nearest_models(subject, pass).into_iter().map(|model| {
-        (model, sample::TEMPERATURE_K, model.identity.model.as_deref().unwrap_or_default())
-    });
-    let reference = Some((pass, sample::REFERENCE_TEMPERATURE_K, "reference"));
-    let others = models.chain(reference).filter(|(record, field, _)| record.has(field));
-    for ((record, field, name), &(colour, style)) in others.zip(MODEL_LOOKS.iter().cycle()) {
-        if record.has(sketch.along.field) {
-            sketch.line(record, record.get(field).unwrap_or_default(), colour, style);
-            sketch.panel.explain(name, colour, style);
-        } else {
-            sketch.panel.explain(
-                &format!("{name} lacks `{}`", sketch.along.source),
+    for (model, &colour) in
+        nearest_models(subject, pass).into_iter().zip(MODEL_COLOURS.iter().cycle())
+    {
+        let name = model.identity.model.as_deref().unwrap_or_default();
+        match model.get(sample::TEMPERATURE_K).filter(|_| model.has(sketch.along.field)) {
+            Some(values) => {
+                sketch.line(model, values, colour, Style::DashDot);
+                sketch.panel.explain(name, colour, Style::DashDot);
+            }
+            None => sketch.panel.explain(
+                &format!("{name} has no temperature on this vertical"),
                 Colour::INK,
                 Style::Note,
-            );
+            ),
         }
+    }
+    if let Some(values) = pass.get(sample::REFERENCE_TEMPERATURE_K) {
+        sketch.line(pass, values, Colour::INK, Style::Dotted);
+        sketch.panel.explain("reference", Colour::INK, Style::Dotted);
     }
     Ok(sketch.panel)
 }

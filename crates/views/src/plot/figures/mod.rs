@@ -139,6 +139,14 @@ impl Figure {
         vec![panel(subject).map(Chart::from)]
     }
 
+    /// Whether it names its own colours, so that the page's legend would mislead.
+    pub(crate) fn has_own_keys(self) -> bool {
+        matches!(
+            self,
+            Self::Section | Self::Epochs | Self::Boundaries | Self::Timeline | Self::Flux
+        )
+    }
+
     /// The charts of those `figures` for which there are data.
     pub(crate) fn available(figures: &[Self], subject: &Subject) -> Vec<Chart> {
         figures.iter().flat_map(|figure| figure.charts(subject)).flatten().collect()

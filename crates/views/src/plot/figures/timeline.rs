@@ -85,11 +85,14 @@ pub fn fluxes(subject: &Subject) -> Result<Vec<Result<Panel>>> {
             "there is no flux; give a table of times and fluxes to --flux".to_owned(),
         ));
     }
-    let Calendar { mut passes, range, .. } = calendar(subject)?;
+    let Calendar { mut passes, events, range, .. } = calendar(subject)?;
     passes.retain(|dated| dated.pass.role == Role::Pass);
     let panel = |series| {
         let mut panel = flux::panel(series, range)?;
         panel.stamp = subject.stamp().or(series.is_simulated.then(|| "SIMULATED".to_owned()));
+        for event in events.iter().filter(|own| is_within(own, range)) {
+            panel.draw(column(event), Colour::GREY, Style::Shade);
+        }
         for &Dated { et_s, pass } in passes.iter().filter(|_| passes.len() <= MOST_ROWS) {
             let rule = vec![[et_s, f64::NEG_INFINITY], [et_s, f64::INFINITY]];
             panel.draw(Mark::Points(rule), pass.colour, Style::Dashed);
@@ -98,6 +101,15 @@ pub fn fluxes(subject: &Subject) -> Result<Vec<Result<Panel>>> {
         Ok(panel)
     };
     Ok(subject.fluxes.iter().map(panel).collect())
+}
+
+fn is_within(event: &Event, [first, last]: [f64; 2]) -> bool {
+    event.end_et_s >= first && event.start_et_s <= last
+}
+
+/// An event's span, from the bottom of a panel to its top.
+fn column(event: &Event) -> Mark {
+    Mark::Box([event.start_et_s, f64::NEG_INFINITY], [event.end_et_s, f64::INFINITY])
 }
 
 impl Timeline {
@@ -111,9 +123,7 @@ impl Timeline {
     }
 
     fn draw_events(&mut self, events: &[Event]) {
-        let [first, last] = self.range;
-        let is_shown = |event: &&Event| event.end_et_s >= first && event.start_et_s <= last;
-        let mut shown: Vec<_> = events.iter().filter(is_shown).collect();
+        let mut shown: Vec<_> = events.iter().filter(|own| is_within(own, self.range)).collect();
         shown.sort_by_key(|event| (event.radar, std::cmp::Reverse(event.kind)));
         for event in shown {
             let y = self.row(match (event.radar, event.kind) {
@@ -130,8 +140,7 @@ impl Timeline {
             let (start, end) = (event.start_et_s, event.end_et_s);
             self.panel.draw(Mark::Box([start, y - half], [end, y + half]), colour, Style::Fill);
             self.panel.explain(key, colour, Style::Fill);
-            let column = Mark::Box([start, f64::NEG_INFINITY], [end, f64::INFINITY]);
-            self.panel.draw(column, Colour::GREY, Style::Shade);
+            self.panel.draw(column(event), Colour::GREY, Style::Shade);
         }
         self.panel.layers.sort_by_key(|layer| layer.style != Style::Shade);
     }
