@@ -23,6 +23,12 @@ const OF_THE_MEAN: &str = "±1σ of the mean";
 #[error("{0}")]
 pub struct NoData(pub String);
 
+impl NoData {
+    pub fn lacking(field: &str) -> Self {
+        Self(format!("no record has `{field}`{}", UpstreamHint(field)))
+    }
+}
+
 pub type Result<T> = std::result::Result<T, NoData>;
 
 /// The height above which there is only empty space.
@@ -66,7 +72,7 @@ impl<'a> Sketch<'a> {
         };
         let Some(&along) = choices.iter().find(is_held) else {
             let missing = if passes.is_empty() { field } else { choices[0].source };
-            return Err(NoData(format!("no record has `{missing}`{}", UpstreamHint(missing))));
+            return Err(NoData::lacking(missing));
         };
         let distributions = gathered(&along);
         passes.retain(|pass| {

@@ -7,7 +7,6 @@ use crate::plot::Subject;
 use crate::plot::sketch::{NoData, Result, Sketch};
 use occ_figures::{Axis, Colour, Panel, Style};
 use occ_record::sample;
-use occ_stream::UpstreamHint;
 
 /// More passes than this would not fit a page.
 const MOST_PASSES: usize = 12;
@@ -27,8 +26,7 @@ pub fn panels(subject: &Subject) -> Result<Vec<Panel>> {
     let note = format!("{} of {all} passes are shown", panels.len());
     let is_short = panels.len() < all;
     let Some(last) = panels.last_mut() else {
-        let field = sample::TEMPERATURE_LOW_K;
-        return Err(NoData(format!("no record has `{field}`{}", UpstreamHint(field))));
+        return Err(NoData::lacking(sample::TEMPERATURE_LOW_K));
     };
     if is_short {
         last.explain(&note, Colour::INK, Style::Note);

@@ -122,13 +122,9 @@ pub fn pressure(subject: &Subject) -> Result<Panel> {
 }
 
 fn relative(subject: &Subject, title: &str, change: coordinate::Change) -> Result<Panel> {
-    of_air(subject, title, "%", [change.name, change.sigma]).map_err(|NoData(cause)| {
-        // Users know the field that the percentage is made from.
-        let field = change.difference;
-        NoData(if cause.contains(change.name) {
-            format!("no record has `{field}`{}", occ_stream::UpstreamHint(field))
-        } else {
-            cause
-        })
-    })
+    // Users know the fields that the percentage is made from.
+    let is_held = |field| subject.passes.iter().any(|pass| pass.has(field));
+    let absent = [change.difference, change.reference].into_iter().find(|&field| !is_held(field));
+    of_air(subject, title, "%", [change.name, change.sigma])
+        .map_err(|cause| absent.map_or(cause, NoData::lacking))
 }

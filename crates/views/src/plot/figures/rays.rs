@@ -44,7 +44,10 @@ pub fn refractivity_difference(subject: &Subject) -> Result<Vec<Panel>> {
     let Ok(whole) =
         Sketch::new(subject, "Refractivity change", change.difference, axis, subject.heights())
     else {
-        refractivity(subject)?;
+        let mut passes = subject.passes.iter().filter(|pass| pass.role != Role::Control);
+        if !passes.any(|pass| pass.has(sample::REFRACTIVITY)) {
+            return Err(NoData::lacking(sample::REFRACTIVITY));
+        }
         let cause = if subject.count(Role::Control) == 0 {
             "there is no reference; give a file of records with `refractivity` to --reference"
         } else {
