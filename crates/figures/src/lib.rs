@@ -23,5 +23,5 @@ mod tiles;
 pub use colour::Colour;
 pub use page::{Axis, Key, Layer, Mark, Page, Panel, Point, Scale, Style};
 pub use render::{PngError, Terminal};
-pub use sheet::{Chart, ColourMap, Sheet, Tile};
+pub use sheet::{Chart, ColourMap, Palette, Sheet, Tile};
 pub use text::visible;

@@ -83,18 +83,31 @@ impl Rect {
         vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
     }
 
-    /// Diagonal lines across it, which run on into those of its neighbours.
-    pub fn hatching(&self) -> Vec<Vec<Point>> {
+    /// Diagonal lines across it, which run on into those of its neighbours. They are
+    /// moved along by `shift` of their spacing.
+    fn diagonals(self, shift: f64) -> Vec<Vec<Point>> {
         const SPACING: f64 = 7.0;
-        let Self { left, top, right, bottom } = *self;
+        let Self { left, top, right, bottom } = self;
         // Along each line, x + y is constant.
-        let sums = ((left + top) / SPACING).ceil() as i32..=((right + bottom) / SPACING) as i32;
+        let sums = ((left + top) / SPACING - shift).ceil() as i32
+            ..=((right + bottom) / SPACING - shift) as i32;
         let line = |index: i32| {
-            let sum = f64::from(index) * SPACING;
+            let sum = (f64::from(index) + shift) * SPACING;
             [left.max(sum - bottom), right.min(sum - top)].map(|x| [x, sum - x]).to_vec()
         };
         sums.map(line).collect()
     }
+}
+
+/// White and grey lines in turn, so that they show on any colour, and pale a strong one.
+pub fn hatching(rects: &[Rect]) -> [Shape; 2] {
+    [(0.5, Colour::WHITE, Style::Solid), (0.0, Colour::HATCH, Style::Thin)].map(
+        |(shift, colour, style)| Shape::Lines {
+            runs: rects.iter().flat_map(|rect| rect.diagonals(shift)).collect(),
+            colour,
+            style,
+        },
+    )
 }
 
 impl Style {

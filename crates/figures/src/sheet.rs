@@ -29,11 +29,22 @@ pub struct Chart {
 /// Rectangles coloured by a value.
 #[derive(Clone, Debug)]
 pub struct ColourMap {
-    /// The colour bar. Values beyond its range take the colours of its ends. With
-    /// `has_zero` the colours diverge from white at its middle, which should be zero.
+    /// The colour bar. Values beyond its range take the colours of its ends.
     pub bar: Axis,
+    pub palette: Palette,
     /// They do not stretch the axes.
     pub tiles: Vec<Tile>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Palette {
+    /// From dark violet to yellow.
+    Sequential,
+    /// From blue through white to red. The middle of the bar should be zero.
+    Diverging,
+    /// From light to dark, to lie under coloured lines.
+    Greys,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use crate::ruler::Ruler;
 use crate::shape::{Rect, Shape};
-use crate::{Colour, ColourMap, Point};
+use crate::{Colour, ColourMap, Palette, Point};
 use std::collections::BTreeMap;
 
 /// Viridis (van der Walt and Smith; CC0) at nine even steps.
@@ -19,6 +19,7 @@ const DIVERGING: [Colour; 9] = [
     Colour(0xd1, 0xe5, 0xf0), Colour(0xf7, 0xf7, 0xf7), Colour(0xfd, 0xdb, 0xc7),
     Colour(0xf4, 0xa5, 0x82), Colour(0xd6, 0x60, 0x4d), Colour(0xb2, 0x18, 0x2b),
 ];
+const GREYS: [Colour; 2] = [Colour(0xe4, 0xe4, 0xe4), Colour(0x48, 0x48, 0x48)];
 /// What stands for the colours on a terminal, from the low end.
 const SEQUENTIAL_SYMBOLS: [char; 7] = ['▁', '▂', '▃', '▄', '▅', '▆', '█'];
 const DIVERGING_SYMBOLS: [char; 7] = ['▼', '▽', '-', '·', '+', '△', '▲'];
@@ -38,7 +39,11 @@ impl<'a> Bar<'a> {
     }
 
     fn colour(&self, shade: usize) -> Colour {
-        let stops = if self.map.bar.has_zero { DIVERGING } else { SEQUENTIAL };
+        let stops: &[Colour] = match self.map.palette {
+            Palette::Sequential => &SEQUENTIAL,
+            Palette::Diverging => &DIVERGING,
+            Palette::Greys => &GREYS,
+        };
         let place = (shade * (stops.len() - 1)) as f64 / (SHADES - 1) as f64;
         let below = (place as usize).min(stops.len() - 2);
         stops[below].towards(stops[below + 1], place - below as f64)
@@ -46,7 +51,11 @@ impl<'a> Bar<'a> {
 
     /// The colour and the symbol at a share of the bar.
     pub fn look(&self, share: f64) -> (Colour, char) {
-        let symbols = if self.map.bar.has_zero { DIVERGING_SYMBOLS } else { SEQUENTIAL_SYMBOLS };
+        let symbols = if self.map.palette == Palette::Diverging {
+            DIVERGING_SYMBOLS
+        } else {
+            SEQUENTIAL_SYMBOLS
+        };
         let shade = shade(share);
         (self.colour(shade), symbols[shade * symbols.len() / SHADES])
     }

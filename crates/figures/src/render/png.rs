@@ -1,6 +1,6 @@
 //! PNG, by tiny-skia, with glyphs from the embedded font.
 
-use crate::shape::{Anchor, Rect, Shape, Text};
+use crate::shape::{Anchor, Shape, Text, hatching};
 use crate::{Colour, Point, Sheet, Style};
 use tiny_skia::{
     Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
@@ -59,8 +59,9 @@ impl Canvas {
                 );
             }
             Shape::Hatching(rects) => {
-                let runs: Vec<_> = rects.iter().flat_map(Rect::hatching).collect();
-                self.stroke(&path(&runs)?, Colour::HATCH, Style::Thin);
+                for lines in hatching(rects) {
+                    self.draw(&lines);
+                }
             }
             Shape::Markers { centres, radius, colour, style } => {
                 let mut circles = PathBuilder::new();

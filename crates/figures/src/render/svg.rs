@@ -1,6 +1,6 @@
 //! SVG with no ids, scripts or links, so that any number can share an HTML page.
 
-use crate::shape::{Anchor, Rect, Shape, Text};
+use crate::shape::{Anchor, Rect, Shape, Text, hatching};
 use crate::{Colour, Point, Sheet, Style, visible};
 
 impl Sheet {
@@ -41,8 +41,7 @@ fn element(shape: &Shape) -> Option<String> {
             )
         }
         Shape::Hatching(rects) => {
-            let runs: Vec<_> = rects.iter().flat_map(Rect::hatching).collect();
-            (path(&runs, ""), format!("fill=\"none\" {}", stroke(Colour::HATCH, Style::Thin)))
+            return hatching(rects).iter().filter_map(element).reduce(|a, b| a + &b);
         }
         Shape::Markers { centres, radius, colour, style } => {
             let across = 2.0 * radius;

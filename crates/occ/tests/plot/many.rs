@@ -107,10 +107,10 @@ fn the_map_counts_longitudes_east_and_shows_the_density_of_thousands() {
     let svg = plot(&["-f", "map"], placed(0, [-90.0, -45.0, 0.0], 130.0)).text();
     assert_near(&dots(&svg, "#0072b2")[0], &[270.0, -45.0], 0.5);
     let pass = |index| {
-        placed(index, if index == 0 { [20.0, 20.0, 0.0] } else { [200.0, -50.0, 60.0] }, 130.0)
+        placed(index, if index == 0 { [25.0, 25.0, 0.0] } else { [205.0, -55.0, 60.0] }, 130.0)
     };
     let svg = plot(&["-f", "map"], lines((0..1500).map(pass))).text();
-    let colours = [[20.0, 20.0], [200.0, -50.0], [100.0, 0.0]].map(|at| tile_at(&svg, at));
-    assert_eq!(colours, [Some("#440154"), Some("#fde725"), None], "fewest, most and none");
+    let colours = [[25.0, 25.0], [205.0, -55.0], [100.0, 0.0]].map(|at| tile_at(&svg, at));
+    assert_eq!(colours, [Some("#e4e4e4"), Some("#484848"), None], "fewest, most and none");
     assert!(svg.len() < 15_000 && svg.contains(">Passes in a cell<"));
 }

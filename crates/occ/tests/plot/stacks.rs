@@ -32,8 +32,10 @@ fn bin(field: &str, low: i32, width: i32) -> Value {
 #[test]
 fn a_stack_has_its_error_within_its_spread() {
     let svg = plot(&[], stack(json!([]), 5.0)).text();
-    assert_near(&across(&drawn(&svg, SHADE, 0), 20.0), &[172.0, 188.0], 0.2);
-    assert_near(&across(&drawn(&svg, SHADE, 1), 20.0), &[179.0, 181.0], 0.2);
+    let spread =
+        [0, 1].map(|side| across(&drawn(&svg, "stroke-dasharray=\"1.3 2.4\"", side), 20.0));
+    assert_near(&spread.concat(), &[172.0, 188.0], 0.2);
+    assert_near(&across(&drawn(&svg, SHADE, 0), 20.0), &[179.0, 181.0], 0.2);
     for words in [
         "±1σ of the mean",
         "spread of the passes",
@@ -98,6 +100,19 @@ fn a_section_colours_each_bin_and_hatches_what_is_not_significant() {
 }
 
 #[test]
+fn a_vast_error_is_hatched_and_takes_no_axis_below_zero() {
+    let mut record = stack(json!([bin("season", 0, 90)]), 0.0);
+    for km in 50..=60 {
+        record["samples"][km]["temperature_sigma_k"] = json!(200);
+    }
+    let svg = plot(&["-f", "section", "--quantity", "temperature"], &record).text();
+    let lowest = drawn(&svg, HATCHING, 0).iter().map(|at| at[1]).fold(f64::MAX, f64::min);
+    assert_near(&[lowest], &[49.5], 0.1);
+    let svg = plot(&["-f", "temperature"], &record).text();
+    assert!(drawn(&svg, SHADE, 0).iter().all(|at| at[0] > 0.0));
+}
+
+#[test]
 fn two_groupings_give_a_panel_each_or_a_cut_at_one_height() {
     let cell =
         |(lat, ls, kelvin)| stack(json!([bin("latitude", lat, 30), bin("season", ls, 90)]), kelvin);
@@ -142,4 +157,31 @@ fn stacks_that_make_no_section_are_told_why() {
     }
     plot(&["-f", "section", "--quantity", "electrons"], by("season"))
         .fails(1, "no stack has the electron density");
+}
+
+#[test]
+fn extreme_values_make_no_fault() {
+    let folder = Folder::new();
+    for [a, b] in
+        [[0.0, 0.0], [-1e308, 1e308], [5e-324, 1e-320], [1e18, 1e18 + 256.0], [-1.0, 1e140]]
+    {
+        let record = |[low, high]: [f64; 2], field| {
+            let level = |own: f64| json!({"et_s": own, "altitude_km": own, "temperature_k": own, "temperature_sigma_k": a, "electron_density_m3": own});
+            let mut record = stack(json!([{"field": field, "low": low, "high": high}]), 0.0);
+            (record["samples"], record["location"]) =
+                (json!([level(low), level(high)]), json!({"lon_deg": low, "lat_deg": 0}));
+            record
+        };
+        let records = lines([record([a, b], "epoch"), record([0.0, 50.0], "epoch")]);
+        let args = ["-f", "stack,epochs,map,scatter", "-x", "date", "-y", "epoch"];
+        for format in [&[][..], &["--text"], &["--scale", "0.3", "-o", &folder.path("a.png")]] {
+            let result = plot(&[&args, format].concat(), &records);
+            let page = String::from_utf8(result.stdout).unwrap();
+            assert!(
+                result.status == 0 && !page.contains("NaN") && !page.contains("inf"),
+                "{a} {b}: {}",
+                result.stderr
+            );
+        }
+    }
 }

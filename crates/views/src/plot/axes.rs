@@ -33,7 +33,7 @@ pub fn is_pressure(axis: &Axis) -> bool {
 pub fn of_measure(measure: &Measure, range: [f64; 2]) -> Axis {
     let span = range[1] - range[0];
     let step = match measure.name.as_str() {
-        "date" if span < FURTHEST_S => return dates(range),
+        "date" if range.iter().all(|et_s| et_s.abs() < FURTHEST_S) => return dates(range),
         "latitude" if span > 100.0 => Some(30),
         "longitude" | "season" if span > 200.0 => Some(60),
         "local-time" if span > 12.0 => Some(3),

@@ -18,6 +18,7 @@ pub(crate) use subject::Subject;
 use crate::collection::Collection;
 use crate::measure::Measure;
 use anyhow::{Context, Result, bail};
+use figures::Keys;
 use occ_figures::{Axis, Chart, Mark, Point, Scale, Sheet, Style};
 use occ_formats::events::{self, Event};
 use occ_formats::series::{self, Series};
@@ -98,9 +99,7 @@ pub fn page(collection: &Collection, settings: &Settings) -> Result<Drawn> {
         figures.insert(place, Figure::Flux);
     }
     let (mut charts, faults) = charts(&figures, &subject);
-    let needs_legend = !overview.is_empty()
-        || figures == [Figure::Flux]
-        || !figures.iter().all(|own| own.has_own_keys());
+    let keyed = if overview.is_empty() { figures.iter().map(|own| own.keys()).max() } else { None };
     charts.extend(overview);
     if !charts.iter().any(shows_data) {
         match &faults[..] {
@@ -114,8 +113,10 @@ pub fn page(collection: &Collection, settings: &Settings) -> Result<Drawn> {
     }
     settings.limits.iter().try_for_each(|limit| limit.apply(&mut charts))?;
     let mut sheet = subject.page(charts);
-    if !needs_legend {
-        sheet.legend.clear();
+    match keyed {
+        Some(Keys::Own) if figures != [Figure::Flux] => sheet.legend.clear(),
+        Some(Keys::Dots) => sheet.legend.iter_mut().for_each(|key| key.style = Style::Dot),
+        _ => {}
     }
     sheet.title = settings.title.clone().unwrap_or_else(|| subject.title());
     sheet.subtitle = subject.subtitle();

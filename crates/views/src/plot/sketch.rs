@@ -16,8 +16,6 @@ pub const FEW: usize = 2;
 /// Rays are shown up to here, or to twice the height of the electrons' peak.
 const CEILING_KM: f64 = 250.0;
 
-const OF_THE_MEAN: &str = "±1σ of the mean";
-
 /// Why a figure cannot be drawn. It names what the records lack, and its stage.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -178,16 +176,19 @@ impl<'a> Sketch<'a> {
     /// The band of one standard error.
     pub fn error(&mut self, pass: &PassView, values: &[f64], sigmas: &[f64]) {
         self.band(pass, values, sigmas, pass.colour);
-        let key = if pass.role == Role::Stack { OF_THE_MEAN } else { "±1σ" };
+        let key = if pass.role == Role::Stack { "±1σ of the mean" } else { "±1σ" };
         self.panel.explain(key, self.key_colour(), Style::Shade);
     }
 
-    /// A stack's spread, which lies under its error and darkens it.
+    /// One standard deviation of a stack's passes on both sides. It is lines and not a band,
+    /// since high up the error of the mean may be the wider.
     fn spread(&mut self, stack: &PassView, values: &[f64], spreads: &[f64]) {
-        self.band(stack, values, spreads, stack.colour);
-        let [light, dark] = shades(self.key_colour());
-        self.panel.explain(OF_THE_MEAN, dark, Style::Fill);
-        self.panel.explain("spread of the passes", light, Style::Fill);
+        for sign in [-1.0, 1.0] {
+            let edge: Vec<_> =
+                values.iter().zip(spreads).map(|(own, spread)| own + sign * spread).collect();
+            self.line(stack, &edge, stack.colour, Style::Dotted);
+        }
+        self.panel.explain("spread of the passes", self.key_colour(), Style::Dotted);
     }
 
     /// Rings the samples at which `field` exceeds `limit`.
@@ -289,13 +290,13 @@ impl<'a> Sketch<'a> {
         let spread = sigma.replace("_sigma_", "_spread_");
         let has_room = self.detailed().len() <= FEW && spread != sigma;
         for pass in self.detailed() {
+            if let (Some(values), Some(sigmas)) = (pass.get(self.field), pass.get(sigma)) {
+                self.error(pass, values, sigmas);
+            }
             if let (Some(values), Some(spreads)) =
                 (pass.get(self.field), pass.get(&spread).filter(|_| has_room))
             {
                 self.spread(pass, values, spreads);
-            }
-            if let (Some(values), Some(sigmas)) = (pass.get(self.field), pass.get(sigma)) {
-                self.error(pass, values, sigmas);
             }
         }
         self

@@ -13,6 +13,7 @@ use occ_formats::series::Series;
 use occ_record::fill;
 use occ_record::header::{Grade, Stack, Vertical};
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 #[derive(Clone)]
 pub struct Subject<'a> {
@@ -119,7 +120,9 @@ impl<'a> Subject<'a> {
         let is_crowd = self.is_crowd();
         let has_one_control = self.count(Role::Control) == 1;
         let mut keys = Vec::<(Key, Role, usize)>::new();
-        for row in self.rows.iter() {
+        let mut rows = Vec::from_iter(self.rows.iter());
+        rows.sort_by_key(|row| Reverse(is_crowd.then_some(row.party)));
+        for row in rows {
             let is_named = if row.role == Role::Control { has_one_control } else { !is_crowd };
             let name = if is_named { &row.label } else { row.party.words() };
             let mark = if is_mixed && row.is_simulated { " (simulated)" } else { "" };
@@ -156,7 +159,15 @@ impl<'a> Subject<'a> {
             {
                 format!("{}: {count} trials", first.id)
             }
-            _ if count == self.count(Role::Stack) => format!("{count} stacks"),
+            _ if count == self.count(Role::Stack) => {
+                let keys = self.passes.first().and_then(|own| own.stack.as_ref()).into_iter();
+                match &Vec::from_iter(keys.flat_map(|own| &own.group).map(|key| key.field.as_str()))
+                    [..]
+                {
+                    [] => format!("{count} stacks"),
+                    fields => format!("{count} stacks by {}", fields.join(" and ")),
+                }
+            }
             _ => format!("{count} profiles"),
         }
     }
@@ -175,7 +186,13 @@ impl<'a> Subject<'a> {
         if let Some(found) = &pass.results.comparison {
             words.extend(found.verdict.as_ref().map(|own| format!("; verdict: {own}")));
             words.extend(found.significance.map(|own| format!(", {own:.1}σ").replace('-', "−")));
-            words.extend(found.permutation_p.map(|own| format!("; permutation p = {own:.3}")));
+            words.extend(found.permutation_p.map(|own| {
+                if own < 0.001 {
+                    "; permutation p < 0.001".to_owned()
+                } else {
+                    format!("; permutation p = {own:.3}")
+                }
+            }));
         }
         words
     }

@@ -1,8 +1,8 @@
 //! The neutral atmosphere.
 
-use crate::pass::PassView;
-use crate::plot::Subject;
+use crate::pass::{PassView, Role};
 use crate::plot::sketch::{Result, Sketch};
+use crate::plot::{Subject, axes};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
 use occ_record::{Catalog, sample};
 use occ_stream::fields;
@@ -66,20 +66,32 @@ pub fn plain_temperature<'a>(subject: &'a Subject, title: &str) -> Result<Sketch
     Ok(sketch.errors(sample::TEMPERATURE_SIGMA_K))
 }
 
-/// If a fault has given temperatures that no air of the planet has, the range of the others.
+/// If a fault or a vast error would stretch the axis to temperatures that no air of the planet
+/// has, the range of the others.
 pub fn physical_range(passes: &[&PassView]) -> Option<[f64; 2]> {
     /// Against the coldest and the warmest of the planet's climate.
     const OF_CLIMATE: [f64; 2] = [0.4, 1.7];
+    const MARGIN_K: f64 = 10.0;
     let body = Catalog::load(None).ok()?.body(passes.first()?.identity.body_name()).ok()?.1.clone();
-    let climate = || {
-        body.climate.iter().filter(|[km, _]| *km <= body.neutral_top_km).map(|[_, kelvin]| *kelvin)
-    };
-    let bounds =
-        [OF_CLIMATE[0] * climate().reduce(f64::min)?, OF_CLIMATE[1] * climate().reduce(f64::max)?];
+    let neutral = body.climate.iter().filter(|[km, _]| *km <= body.neutral_top_km);
+    let climate = axes::ends(neutral.map(|[_, kelvin]| *kelvin))?;
+    let bounds = [0, 1].map(|end| OF_CLIMATE[end] * climate[end]);
+    let is_beyond = |[low, high]: [f64; 2]| low < bounds[0] || high > bounds[1];
     let fields = [sample::TEMPERATURE_K, sample::TEMPERATURE_LOW_K, sample::TEMPERATURE_HIGH_K];
-    let mut all =
-        passes.iter().flat_map(|pass| fields.map(|field| pass.get(field))).flatten().flatten();
-    all.any(|&kelvin| kelvin < bounds[0] || kelvin > bounds[1]).then_some(bounds)
+    let lines = passes.iter().flat_map(|pass| fields.map(|field| pass.get(field)));
+    let lines = axes::ends(lines.flatten().flatten().copied())?;
+    if is_beyond(lines) {
+        return Some(bounds);
+    }
+    let edge = |pass: &PassView, sign: f64| {
+        pass.combine(sample::TEMPERATURE_K, sample::TEMPERATURE_SIGMA_K, |own, sigma| {
+            own + sign * sigma
+        })
+    };
+    let stacks = passes.iter().filter(|pass| pass.role == Role::Stack);
+    let edges = stacks.flat_map(|stack| [edge(stack, -1.0), edge(stack, 1.0)]).flatten().flatten();
+    let [low, high] = axes::ends(edges.chain(lines)).filter(|&own| is_beyond(own))?;
+    Some([(low - MARGIN_K).max(bounds[0]), (high + MARGIN_K).min(bounds[1])])
 }
 
 pub fn temperature(subject: &Subject) -> Result<Panel> {

@@ -6,18 +6,22 @@ use crate::pass::Role;
 use crate::plot::sketch::{NoData, Result};
 use crate::plot::{Subject, axes};
 use crate::row::Row;
-use occ_figures::{Axis, Chart, Colour, ColourMap, Mark, Panel, Point, Scale, Style, Tile};
+use occ_figures::{
+    Axis, Chart, Colour, ColourMap, Mark, Palette, Panel, Point, Scale, Style, Tile,
+};
 use occ_record::header::Grade;
 use std::collections::BTreeMap;
 
 /// With more points than this, a panel shows their density.
 const MOST_POINTS: usize = 1000;
-/// The cells of a density, across and up: on a map, 7.5° each way.
-const SCATTER_CELLS: [f64; 2] = [40.0, 40.0];
-const MAP_CELLS: [f64; 2] = [48.0, 24.0];
-/// The bins along which medians are taken, and the fewest points that have one.
-const MEDIAN_BINS: f64 = 20.0;
-const LEAST_FOR_MEDIAN: usize = 5;
+/// The cells of a map's density, across and up: 10° each way.
+const MAP_CELLS: [f64; 2] = [36.0, 18.0];
+/// The most bins along an axis: of a scatter plot's density, and of its medians.
+const MOST_CELLS: f64 = 50.0;
+const MOST_MEDIANS: usize = 20;
+/// The points that a median has on average, and at least.
+const USUAL_FOR_MEDIAN: usize = 50;
+const LEAST_FOR_MEDIAN: usize = 10;
 /// The share of the points at each end that do not set the axes of a density.
 const STRAY: f64 = 0.002;
 
@@ -155,16 +159,20 @@ fn density(mut panel: Panel, spots: &[Spot], ranges: [[f64; 2]; 2], cells: [f64;
     let scale = if most > 50.0 { Scale::Log } else { Scale::Linear };
     let bar =
         Axis { range: Some([1.0, most.max(6.0)]), scale, ..Axis::new("Passes in a cell", "") };
-    Chart::from(panel).with_map(ColourMap { bar, tiles: counts.into_iter().map(tile).collect() })
+    Chart::from(panel).with_map(ColourMap {
+        bar,
+        palette: Palette::Greys,
+        tiles: counts.into_iter().map(tile).collect(),
+    })
 }
 
 /// Each party's median in bins along x.
 fn draw_medians(panel: &mut Panel, spots: &[Spot], range: [f64; 2]) {
     let parties: Vec<_> = spots.chunk_by(|a, b| a.row.party == b.row.party).collect();
     for party in &parties {
-        let mut bins = vec![Vec::new(); MEDIAN_BINS as usize];
+        let mut bins = vec![Vec::new(); (party.len() / USUAL_FOR_MEDIAN).clamp(1, MOST_MEDIANS)];
         for spot in party.iter().filter(|spot| !spot.is_bad()) {
-            if let Some(index) = cell(spot.at()[0], range, MEDIAN_BINS) {
+            if let Some(index) = cell(spot.at()[0], range, bins.len() as f64) {
                 bins[index as usize].push(spot.at());
             }
         }
@@ -205,7 +213,8 @@ pub fn scatter(subject: &Subject, x: &Measure, y: &Measure) -> Result<Chart> {
     let mut panel = panel(subject, &y.label, &spots, both);
     if spots.len() > MOST_POINTS {
         draw_medians(&mut panel, &spots, ranges[0]);
-        return Ok(density(panel, &spots, ranges, SCATTER_CELLS));
+        let cells = ((spots.len() as f64).sqrt() / 2.0).round().min(MOST_CELLS);
+        return Ok(density(panel, &spots, ranges, [cells; 2]));
     }
     draw_error_bars(&mut panel, &spots);
     draw_dots(&mut panel, &spots);

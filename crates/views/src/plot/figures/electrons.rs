@@ -16,7 +16,8 @@ fn sketch<'a>(subject: &'a Subject, title: &str) -> Result<Sketch<'a>> {
         Sketch::new(subject, title, sample::ELECTRON_DENSITY_M3, axis, subject.heights())?;
     // Many noise bands, one over another, would hide the lines.
     let passes = Some(sketch.detailed()).filter(|passes| passes.len() <= FEW);
-    for pass in passes.unwrap_or_default() {
+    // A stack's error is mostly the weather's, and no measure of its noise.
+    for pass in passes.into_iter().flatten().filter(|pass| pass.stack.is_none()) {
         if let Some(sigmas) = pass.get(sample::ELECTRON_DENSITY_SIGMA_M3) {
             let widths: Vec<_> = sigmas.iter().map(|sigma| NOISE_SIGMAS * sigma).collect();
             sketch.band(pass, &vec![0.0; widths.len()], &widths, Colour::GREY);

@@ -96,6 +96,15 @@ pub enum Figure {
     Map,
 }
 
+/// What a figure needs of the page's legend, from least to most.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub enum Keys {
+    /// It names its own colours, and the legend would mislead.
+    Own,
+    Dots,
+    Lines,
+}
+
 impl Figure {
     /// Each of the figure's charts, or why it cannot be drawn.
     pub(crate) fn charts(self, subject: &Subject) -> Vec<Result<Chart, NoData>> {
@@ -139,12 +148,14 @@ impl Figure {
         vec![panel(subject).map(Chart::from)]
     }
 
-    /// Whether it names its own colours, so that the page's legend would mislead.
-    pub(crate) fn has_own_keys(self) -> bool {
-        matches!(
-            self,
-            Self::Section | Self::Epochs | Self::Boundaries | Self::Timeline | Self::Flux
-        )
+    pub(super) fn keys(self) -> Keys {
+        match self {
+            Self::Section | Self::Epochs | Self::Boundaries | Self::Timeline | Self::Flux => {
+                Keys::Own
+            }
+            Self::Scatter | Self::Map => Keys::Dots,
+            _ => Keys::Lines,
+        }
     }
 
     /// The charts of those `figures` for which there are data.

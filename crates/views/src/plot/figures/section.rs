@@ -6,11 +6,15 @@ use crate::pass::PassView;
 use crate::plot::quantity::{Quantity, Shown};
 use crate::plot::sketch::{MOSTLY_PRIOR, NoData, Result, ceiling_km};
 use crate::plot::{Subject, axes};
-use occ_figures::{Axis, Chart, Colour, ColourMap, Mark, Panel, Point, Scale, Style, Tile};
+use occ_figures::{
+    Axis, Chart, Colour, ColourMap, Mark, Palette, Panel, Point, Scale, Style, Tile,
+};
 use occ_record::sample;
 
 /// A value within this many standard errors of zero is hatched.
 const SIGNIFICANT: f64 = 2.0;
+/// So is a value of the air whose error is more than this share of it.
+const VAGUE: f64 = 0.05;
 /// More panels of one quantity than this would not fit a page.
 const MOST_FACETS: usize = 24;
 /// The share of the cells at each end that may lie beyond the colour bar.
@@ -46,8 +50,8 @@ impl Cell {
     fn tile(self, shown: &Shown, corners: [Point; 2]) -> Tile {
         // A value without an error is not known to be significant.
         let is_significant = self.value.abs() >= SIGNIFICANT * self.sigma;
-        let is_hatched =
-            if may_be_zero(shown) { !is_significant } else { self.prior_share > MOSTLY_PRIOR };
+        let is_vague = self.prior_share > MOSTLY_PRIOR || self.sigma > VAGUE * self.value;
+        let is_hatched = if may_be_zero(shown) { !is_significant } else { is_vague };
         Tile { corners, value: self.value, is_hatched }
     }
 }
@@ -154,7 +158,7 @@ fn by_height(subject: &Subject, shown: &Shown, grouping: &Grouping) -> Result<Ve
             y,
             ..Panel::default()
         };
-        coloured(panel, shown, ColourMap { bar: bar.clone(), tiles })
+        coloured(panel, shown, bar.clone(), tiles)
     };
     Ok(facets.iter().zip(maps).map(chart).collect())
 }
@@ -196,19 +200,20 @@ fn slice(subject: &Subject, shown: &Shown, [x, y]: [&Grouping; 2], km: f64) -> C
         y: y.axis.clone(),
         ..Panel::default()
     };
-    coloured(panel, shown, ColourMap { bar: bar(shown, &tiles), tiles })
+    coloured(panel, shown, bar(shown, &tiles), tiles)
 }
 
-fn coloured(mut panel: Panel, shown: &Shown, map: ColourMap) -> Chart {
-    if map.tiles.iter().any(|tile| tile.is_hatched) {
+fn coloured(mut panel: Panel, shown: &Shown, bar: Axis, tiles: Vec<Tile>) -> Chart {
+    if tiles.iter().any(|tile| tile.is_hatched) {
         let key = if may_be_zero(shown) {
             "hatched: within 2σ of zero"
         } else {
-            "hatched: mostly prior"
+            "hatched: error above 5 %, or mostly prior"
         };
         panel.explain(key, Colour::INK, Style::Note);
     }
-    Chart::from(panel).with_map(map)
+    let palette = if bar.has_zero { Palette::Diverging } else { Palette::Sequential };
+    Chart::from(panel).with_map(ColourMap { bar, palette, tiles })
 }
 
 /// A colour bar that suits the cells that can be believed, so that noise does not pale them.

@@ -24,15 +24,29 @@ pub fn panels(subject: &Subject) -> Result<Vec<Panel>> {
     ];
     let mut panels: Vec<_> = all.into_iter().flat_map(|draw| draw(subject)).collect();
     if !subject.passes.iter().any(|pass| pass.results.comparison.is_some()) {
-        panels.extend(electrons::zoom(subject).into_iter().chain(cover(subject)));
+        panels.extend(electrons::zoom(subject));
+        let has_counts = subject.passes.iter().any(|pass| pass.has(sample::PASSES));
+        panels.extend(cover(subject).ok().filter(|_| has_counts));
     }
     Ok(panels)
 }
 
+/// The number of passes at each level of the neutral air.
 fn cover(subject: &Subject) -> Result<Panel> {
-    let axis = Axis::new("Passes at this level", "").with_zero();
-    Ok(Sketch::new(subject, "Cover", sample::PASSES, axis, subject.heights())?
-        .lines()
-        .below_space()
-        .panel)
+    let axis = Axis::new("Passes", "").with_zero();
+    let mut sketch = Sketch::new(
+        subject,
+        "Passes at each level",
+        sample::TEMPERATURE_K,
+        axis,
+        subject.levels(),
+    )?;
+    for stack in sketch.passes.clone() {
+        let with_air = |count: f64, kelvin: f64| if kelvin.is_nan() { f64::NAN } else { count };
+        sketch.main(
+            stack,
+            &stack.combine(sample::PASSES, sample::TEMPERATURE_K, with_air).unwrap_or_default(),
+        );
+    }
+    Ok(sketch.where_measured().panel)
 }
