@@ -167,7 +167,7 @@ impl Drawing {
         let below = [(frame.left + right) / 2.0, bottom + 32.0];
         self.write(LABEL.fit(&across.label, frame.width()), below, Anchor::Middle, LABEL);
         self.write_upwards(&up.label, [left + 12.0, bottom - height / 2.0], height + 40.0);
-        self.heading(panel, frame);
+        self.heading(panel, Rect { right: left + width - 16.0, ..frame });
         self.keys(&panel.keys, left + 20.0, bottom + 40.0, width - 30.0)
     }
 

@@ -83,11 +83,16 @@ pub fn assert_near(found: &[f64], expected: &[f64], tolerance: f64) {
     );
 }
 
-/// The centres of the first markers of a colour, in the first panel's units.
+/// The centres of the markers of a colour, not those of its key, in the first panel's units.
 pub fn dots(svg: &str, colour: &str) -> Vec<[f64; 2]> {
     let paint = format!("<path fill=\"{colour}\" stroke");
-    let (axes, line) =
-        (Axes::of(svg), svg.lines().find(|line| line.starts_with(&paint)).expect(colour));
+    let (axes, line) = (
+        Axes::of(svg),
+        svg.lines()
+            .filter(|line| line.starts_with(&paint))
+            .max_by_key(|line| line.len())
+            .expect(colour),
+    );
     let centre = |circle: &str| {
         let numbers: Vec<f64> =
             circle.split([' ', 'a']).take(3).map(|own| own.parse().unwrap()).collect();

@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 
 /// The passes that are kept whole, unless more are asked for; likewise the controls and the models.
 const USUALLY_KEPT: usize = 48;
-/// Enough for bins of 5° in latitude by 10° in season, in about 100 MB.
+/// Enough for bins of 5° in latitude by 10° in season.
 const KEPT_STACKS: usize = 1500;
 
 /// Takes records one at a time.
