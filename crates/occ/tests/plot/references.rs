@@ -17,7 +17,7 @@ fn refractive(size: f64, step_km: f64) -> Value {
 #[test]
 fn refractivity_is_set_against_the_mean_of_references_on_other_levels() {
     let folder = Folder::new();
-    let file = folder.write("r.ndjson", &lines([refractive(0.8, 7.0), refractive(1.2, 4.0)]));
+    let file = folder.write("r.ndjson", lines([refractive(0.8, 7.0), refractive(1.2, 4.0)]));
     let args = ["-f", "refractivity-difference", "-r", &file];
     let svg = plot(&args, refractive(1.05, 1.0)).text();
     let relative = &svg[svg.find(">Refractivity change<").unwrap()..];

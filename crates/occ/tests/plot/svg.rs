@@ -102,7 +102,7 @@ pub fn dots(svg: &str, colour: &str) -> Vec<[f64; 2]> {
 }
 
 /// The colour of the tile at a point of the first panel.
-pub fn tile_at<'a>(svg: &'a str, [x, y]: [f64; 2]) -> Option<&'a str> {
+pub fn tile_at(svg: &str, [x, y]: [f64; 2]) -> Option<&str> {
     let axes = Axes::of(svg);
     let holds = |tile: &str| {
         let numbers: Vec<f64> =
