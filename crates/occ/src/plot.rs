@@ -109,6 +109,7 @@ fn run(args: &Args, output: &Output) -> Result<bool> {
         figures: if args.diagnose { vec![Figure::Diagnosis] } else { args.figure.clone() },
         limits: args.limit.clone(),
         title: args.title.clone(),
+        controls_name: Some("reference".to_owned()),
         events: plot::read_events(&args.events)?,
         heights_km: args.heights_km,
         fluxes: plot::read_fluxes(&args.flux, &args.flux_column)?,

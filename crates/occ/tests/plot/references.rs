@@ -20,6 +20,7 @@ fn refractivity_is_set_against_the_mean_of_references_on_other_levels() {
     let file = folder.write("r.ndjson", lines([refractive(0.8, 7.0), refractive(1.2, 4.0)]));
     let args = ["-f", "refractivity-difference", "-r", &file];
     let svg = plot(&args, refractive(1.05, 1.0)).text();
+    assert!(svg.contains(">reference<"));
     let relative = &svg[svg.find(">Refractivity change<").unwrap()..];
     assert_near(&across(&drawn(relative, FIRST_COLOUR, 0), 31.0), &[5.0], 0.02);
     // 1.05 % of its own, and √(0.8² + 1.2²) / 2 % of the mean's.

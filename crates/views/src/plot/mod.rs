@@ -32,6 +32,8 @@ pub struct Settings {
     pub figures: Vec<Figure>,
     /// Without one: the pass's name, or the number of passes.
     pub title: Option<String>,
+    /// What the legend calls the controls. Without it, "quiet controls".
+    pub controls_name: Option<String>,
     /// Events and radar blackouts for the timeline.
     pub events: Vec<Event>,
     /// Particle fluxes, which are drawn above the timeline.
@@ -76,6 +78,7 @@ pub fn page(collection: &Collection, settings: &Settings) -> Result<Drawn> {
     let subject = Subject {
         events: &settings.events,
         fluxes: &settings.fluxes,
+        controls_name: settings.controls_name.as_deref(),
         heights_km: settings.heights_km,
         at_km: &settings.at_km,
         quantities: &settings.quantities,

@@ -27,6 +27,7 @@ pub struct Subject<'a> {
     pub events: &'a [Event],
     pub fluxes: &'a [Series],
     /// The user's choices. Where one is empty, each figure makes its own.
+    pub controls_name: Option<&'a str>,
     pub heights_km: Option<[f64; 2]>,
     pub at_km: &'a [f64],
     pub quantities: &'a [Quantity],
@@ -45,6 +46,7 @@ impl<'a> Subject<'a> {
             vertical,
             events: &[],
             fluxes: &[],
+            controls_name: None,
             heights_km: None,
             at_km: &[],
             quantities: &[],
@@ -118,13 +120,16 @@ impl<'a> Subject<'a> {
         }
         let is_mixed = self.rows.iter().any(|row| !row.is_simulated);
         let is_crowd = self.is_crowd();
-        let has_one_control = self.count(Role::Control) == 1;
         let mut keys = Vec::<(Key, Role, usize)>::new();
         let mut rows = Vec::from_iter(self.rows.iter());
         rows.sort_by_key(|row| Reverse(is_crowd.then_some(row.party)));
         for row in rows {
-            let is_named = if row.role == Role::Control { has_one_control } else { !is_crowd };
-            let name = if is_named { &row.label } else { row.party.words() };
+            let is_named = !is_crowd && row.role != Role::Control;
+            let name = match self.controls_name {
+                _ if is_named => &row.label,
+                Some(name) if row.role == Role::Control => name,
+                _ => row.party.words(),
+            };
             let mark = if is_mixed && row.is_simulated { " (simulated)" } else { "" };
             let grade =
                 row.grade.as_ref().filter(|_| is_named && row.known_grade() != Some(Grade::Good));
