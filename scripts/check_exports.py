@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -123,10 +123,113 @@ def netcdf_follows_cf(bench: Bench) -> None:
     for number, stream in enumerate(streams):
         paths.append(bench.scratch / f"other-{number}.nc")
         bench.run("occ-export", "-o", paths[-1], stdin=stream)
+    assert_follow_cf(paths)
+
+
+def assert_follow_cf(paths: list[Path]) -> None:
     checker = Path(sys.executable).with_name("compliance-checker")
     command: list[str | Path] = [checker, "--test=cf:1.8", "--criteria=strict", *paths]
     done = subprocess.run(command, capture_output=True, text=True)
     assert_equal(done.stdout.count("All tests passed!"), len(paths), done.stdout + done.stderr)
+
+
+def survey(bench: Bench) -> list[Record]:
+    """Four passes at three latitudes, two of them during an event, with all that a grid shows."""
+    events = bench.scratch / "events.csv"
+    events.write_text("start,end,name\n2011-06-05,2011-06-11,Éruption\n", encoding="utf-8")
+    places = (
+        ("-40", "06-07", "20"),
+        ("10", "06-09", "20"),
+        ("15", "08-01", "0"),
+        ("50", "08-09", "0"),
+    )
+    stream = b"".join(
+        bench.run(
+            "occ-simulate",
+            f"--lat={lat}",
+            f"--date=2011-{day}",
+            f"--id=at{lat}",
+            f"--warming-k={warming}",
+            "--warming-km=30",
+            "--shape=oblate",
+        )
+        for lat, day, warming in places
+    )
+    stream = bench.run("occ-select", "--events", events, stdin=stream)
+    for stage in (*STAGES, "occ-derive"):
+        stream = bench.run(stage, "--quiet", stdin=stream)
+    model = TESTDATA / "SIM-QUIET" / "truth_profile.csv"
+    stream = bench.run("occ-compare", "--quiet", "--reference", model, stdin=stream)
+    return [json.loads(line) for line in stream.splitlines()]
+
+
+def at_heights(record: Record, field: str, heights: NDArray[np.float64]) -> NDArray[np.float64]:
+    samples = sorted(
+        (sample for sample in record["samples"] if field in sample),
+        key=lambda sample: sample["areoid_altitude_km"],
+    )
+    known = column(samples, "areoid_altitude_km")
+    return np.asarray(np.interp(heights, known, column(samples, field), left=np.nan, right=np.nan))
+
+
+def xarray_groups_a_grid(bench: Bench) -> None:
+    bench = replace(bench, records=survey(bench))
+    bench.export("--to", "grid", "-o", bench.scratch / "grid.nc")
+    with xr.open_dataset(bench.scratch / "grid.nc") as grid:
+        assert_equal(grid["temperature_k"].dims, ("pass", "level"))
+        assert_equal(set(grid.coords), {"id", "time", "lat_deg", "lon_deg", "level"})
+        for index, record in enumerate(bench.records):
+            own = grid.isel({"pass": index})
+            for field in ("temperature_k", "electron_density_m3", "buoyancy_squared_s2"):
+                expected = at_heights(record, field, grid["level"].values)
+                assert_allclose(own[field], expected, rtol=1e-9, atol=1e-12, err_msg=field)
+            time = np.datetime64(record["location"]["utc"])
+            assert_allclose((own["time"].values - time) / np.timedelta64(1, "ms"), 0, atol=0.01)
+            days = (time - np.datetime64("2011-06-05")) / np.timedelta64(1, "D")
+            assert_allclose(own["event_days"], days, atol=1e-6)
+            for name, value in (
+                ("id", record["id"]),
+                ("event_name", "Éruption"),
+                ("grade", record["quality"]["grade"]),
+                ("verdict", record["comparison"]["verdict"]),
+                ("simulated", 1),
+                ("sza_deg", record["location"]["sza_deg"]),
+                ("peak_density_m3", record["ionosphere"].get("peak_density_m3", np.nan)),
+                ("waves_energy_j_kg", record["waves"]["energy_j_kg"]),
+            ):
+                assert_equal(own[name].item(), value, name)
+        means = grid.groupby("event_phase").mean()["temperature_k"].sel(level=30)
+        assert_allclose(
+            means.sel(event_phase="during") - means.sel(event_phase="outside"), 20, atol=4
+        )
+        bands = grid.groupby_bins("lat_deg", [-90, 0, 30, 90]).mean()["temperature_k"]
+        assert_allclose(bands.isel(lat_deg_bins=1), grid["temperature_k"][1:3].mean("pass"))
+
+
+def grids_follow_cf(bench: Bench) -> None:
+    """Passes on each vertical, a stack, and an import."""
+    passes = replace(bench, records=survey(bench))
+    group = [{"field": "latitude", "low": 0, "high": 30}, {"field": "event.name", "value": "A"}]
+    samples = [{"altitude_km": km, "temperature_k": 200.0, "passes": 3} for km in range(5)]
+    stack = {"id": "stack", "stack": {"passes": 3, "group": group}, "samples": samples}
+    imported = json.loads(bench.run("occ-import", "--quiet", TESTDATA / "formats" / "mgs.tps"))
+    cases = (
+        (passes, ()),
+        (passes, ("--vertical", "pressure")),
+        (
+            passes,
+            ("--vertical", "altitude", "--levels", "60,40,20", "--fields", "lat_deg,pressure_pa"),
+        ),
+        (replace(bench, records=[stack]), ()),
+        (replace(bench, records=[imported]), ()),
+    )
+    paths = [bench.scratch / f"grid-{number}.nc" for number in range(len(cases))]
+    for path, (own, flags) in zip(paths, cases, strict=True):
+        own.export("--to", "grid", "-o", path, *flags)
+    assert_follow_cf(paths)
+    with xr.open_dataset(paths[3]) as grid:
+        assert_equal(np.isnat(grid["time"].values), [True])
+        assert_equal(grid.groupby("group_event_name").mean()["group_latitude"].values, [15])
 
 
 def pds4_tools_reads_the_tables(bench: Bench) -> None:
@@ -169,6 +272,8 @@ CHECKS = (
     xarray_reads_netcdf_values,
     xarray_decodes_cf_metadata,
     netcdf_follows_cf,
+    xarray_groups_a_grid,
+    grids_follow_cf,
     pds4_tools_reads_the_tables,
     import_reads_what_they_save,
 )

@@ -109,6 +109,7 @@ def test_every_stage_obeys_the_schema(start, folder):
         "occ-select --events events.csv",
         *(f"occ-{name}" for name in ["baseline", "bend", "abel", "thermo"]),
         "occ-uncert --stability",
+        "occ-derive",
         "occ-radar",
         "occ-compare -r testdata/SIM-QUIET/truth_profile.csv",
         "occ-compare --summary year",

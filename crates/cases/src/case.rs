@@ -13,7 +13,7 @@ pub const COMPARE: &str = "occ-compare";
 /// The tools that turn residuals into a profile, in order.
 pub fn retrieval_tools() -> impl Iterator<Item = &'static str> {
     let owners =
-        stage::PIPE.iter().filter(|&&owner| stage::RESIDUALS < owner && owner < stage::COMPARE);
+        stage::PIPE.iter().filter(|&&owner| stage::RESIDUALS < owner && owner <= stage::UNCERT);
     owners.filter_map(|owner| owner.tool())
 }
 

@@ -12,12 +12,13 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// Write records as a readable table, a summary, CSV, netCDF or PDS4.
+/// Write records as a readable table, a summary, CSV, netCDF, a grid or PDS4.
 #[derive(Parser)]
 #[command(name = TOOL, version, after_help = "Examples:
   occ-export < profile.ndjson
   occ-export --to csv --fields altitude_km,temperature_k < profile.ndjson
-  occ-export -o campaign.nc < campaign.ndjson")]
+  occ-export -o campaign.nc < campaign.ndjson
+  occ-export --to grid -o grid.nc < campaign.ndjson")]
 struct Args {
     /// The format [default: by the ending of -o, or else table]
     #[arg(long, value_enum, value_name = "FORMAT")]
@@ -31,10 +32,10 @@ struct Args {
     /// Show every level in a table, however many there are
     #[arg(long)]
     all: bool,
-    /// What levels are counted by [default: altitude]
+    /// What levels are counted by [default: altitude; for a grid, height]
     #[arg(long, value_enum)]
     vertical: Option<Vertical>,
-    /// Interpolate to these levels, in km or Pa: a list, or LOW:HIGH:STEP
+    /// Interpolate to these levels, in km or Pa: a list, or LOW:HIGH:STEP [default: for a grid, every km up to 200, or ten pressures to a decade]
     #[arg(long, value_name = "LEVELS", value_parser = flags::levels, allow_hyphen_values = true)]
     levels: Option<flags::Levels>,
 }
@@ -67,7 +68,7 @@ impl Args {
                 TOOL,
                 "PDS4 is two files, a table and its label; name the label with -o FILE.xml",
             ),
-            (Format::Netcdf, None) if std::io::stdout().is_terminal() => {
+            (Format::Netcdf | Format::Grid, None) if std::io::stdout().is_terminal() => {
                 usage_error(TOOL, "netCDF is not for a terminal; give -o FILE.nc")
             }
             (Format::Pds4 | Format::Summary, _) if !self.fields.is_empty() => {
@@ -90,6 +91,7 @@ pub fn main() -> ExitCode {
         fields: args.fields.clone(),
         all: args.all,
         vertical: args.vertical,
+        levels: args.levels.clone().map(|levels| levels.0).unwrap_or_default(),
         aligned: args.output.is_none() && std::io::stdout().is_terminal(),
     });
     occ_stream::finish(TOOL, run(&args, &settings))
@@ -100,11 +102,8 @@ fn run(args: &Args, settings: &Settings) -> Result<bool> {
     let destination = file.map_or(Destination::Stream(&mut print), Destination::File);
     let mut exporter = Exporter::new(settings, destination)?;
     let is_clean = occ_stream::each_record(TOOL, |record| {
-        let (id, vertical) = (record.id(), args.vertical.unwrap_or(Vertical::Altitude));
-        let accepted = exporter.accept(match &args.levels {
-            Some(levels) => occ_record::at_levels(&record, vertical, &levels.0)?,
-            None => record,
-        })?;
+        let id = record.id();
+        let accepted = exporter.accept(record)?;
         for Warning { code, message, .. } in &accepted.warnings {
             say(&format!("{TOOL}: id {id:.200}: warning [{code}]: {message}"));
         }

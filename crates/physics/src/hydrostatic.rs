@@ -71,12 +71,15 @@ pub fn log_slope_per_km(radius_km: &[f64], values: &[f64]) -> Vec<f64> {
     slopes.into_iter().map(|slope| if slope.is_finite() { slope } else { 0.0 }).collect()
 }
 
+/// How far below and above a level the slope of its density is taken.
+pub const DENSITY_REACH_KM: f64 = 0.8;
+
 /// −1 / (d ln N / dr), over about two kilometres. NaN where density does not fall.
 ///
 /// # References
 /// Verkercke (2022), eq. 3.1.
 pub fn density_scale_height_km(radius_km: &[f64], density_m3: &[f64]) -> Vec<f64> {
     let logarithm: Vec<f64> = density_m3.iter().map(|density| density.ln()).collect();
-    let slopes = slope_per_km(radius_km, &logarithm, 0.8);
+    let slopes = slope_per_km(radius_km, &logarithm, DENSITY_REACH_KM);
     slopes.into_iter().map(|slope| if slope < 0.0 { -1.0 / slope } else { f64::NAN }).collect()
 }

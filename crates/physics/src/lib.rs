@@ -8,6 +8,7 @@ pub mod abel;
 pub mod bands;
 pub mod climate;
 mod compat;
+pub mod derived;
 pub mod detection;
 pub mod doppler;
 mod error;

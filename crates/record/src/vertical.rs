@@ -30,7 +30,7 @@ fn is_exponential(field: &str) -> bool {
 }
 
 /// The record with one sample at each of `levels`, and its known fields of numbers interpolated
-/// there. A level has a field only if it lies between two neighbouring samples that have it.
+/// there. A level has a field only on a sample that has it, or between two neighbours that do.
 pub fn at_levels(record: &Record, vertical: Vertical, levels: &[f64]) -> Result<Record> {
     let along = vertical.field(record);
     let rising: Vec<f64> = record.require(along)?.iter().map(|&own| vertical.rising(own)).collect();
@@ -54,6 +54,8 @@ pub fn at_levels(record: &Record, vertical: Vertical, levels: &[f64]) -> Result<
         let values = gather(&record.require(field)?, &rows);
         let at =
             |(low, along): (usize, f64)| match (values[low], values[low + 1]) {
+                (own, _) if along == 0.0 => own,
+                (_, own) if along == 1.0 => own,
                 (below, above) if is_exponential(field) && below > 0.0 && above > 0.0 => {
                     below * (above / below).powf(along)
                 }

@@ -7,6 +7,7 @@
 mod abel;
 mod baseline;
 mod bend;
+mod derive;
 mod edits;
 mod fields;
 mod pass;
@@ -17,6 +18,7 @@ mod upgrade;
 pub use abel::invert;
 pub use baseline::baseline;
 pub use bend::bend;
+pub use derive::derive;
 pub use pass::planet;
 pub use thermo::thermo;
 pub use uncert::uncert;

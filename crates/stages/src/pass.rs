@@ -33,7 +33,7 @@ pub fn planet(body: &Body) -> Planet {
 }
 
 /// The record's planet, with its shape and the height of its areoid.
-fn planet_of(record: &Record, body: &Body) -> Result<Planet> {
+pub fn planet_of(record: &Record, body: &Body) -> Result<Planet> {
     let (mut planet, shape) = (planet(body), Shape::read(record)?);
     let given = header::Figure::read(record)?.unwrap_or_default();
     ensure!(

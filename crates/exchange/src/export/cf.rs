@@ -1,11 +1,15 @@
 //! What the CF conventions, version 1.8, call our fields and their units.
 
 use super::choice::Fields;
+use super::provenance::Origins;
 use crate::layout::FIELD_ATTRIBUTE;
 use crate::names;
-use occ_record::header::Location;
+use anyhow::{Context, Result};
+use occ_formats::netcdf::write::Writer;
+use occ_record::header::{Identity, Location};
 use occ_record::sample;
-use occ_stream::fields;
+use occ_stream::{Record, fields};
+use occ_time::{DAY_S, Utc};
 use std::collections::HashSet;
 
 /// A tenth of the logarithm of a ratio: UDUNITS has no `dB`.
@@ -68,6 +72,31 @@ pub(super) const PLACES: [PlaceVariable; 5] = [
     },
 ];
 
+/// Gives a file of profiles its global attributes.
+pub(super) fn describe(writer: &mut Writer, origins: &Origins, comment: &str) -> Result<()> {
+    Ok(writer.describe(&[
+        ("Conventions", "CF-1.8"),
+        ("featureType", "profile"),
+        ("title", origins.title()),
+        ("source", "radio occultation"),
+        ("history", &origins.made_by()),
+        ("comment", comment),
+    ])?)
+}
+
+/// Seconds past 2000, in days of 86,400 s.
+pub(super) fn seconds(utc: &str) -> Result<f64> {
+    let utc: Utc = utc.parse()?;
+    Ok(utc.day as f64 * DAY_S + utc.second)
+}
+
+/// Those of a pass: at the planet, or else of the first reception. NaN if the record has no time.
+pub(super) fn time_s(record: &Record, identity: &Identity) -> Result<f64> {
+    let received = || record.texts(sample::UTC)?.into_iter().flatten().next();
+    let utc = identity.location.utc.clone().or_else(received);
+    utc.map_or(Ok(f64::NAN), |utc| seconds(&utc).context("its `utc`"))
+}
+
 /// A field's CF standard name; empty if it has none.
 fn standard_name(field: &str) -> &'static str {
     match field {
@@ -104,26 +133,34 @@ pub(super) fn variable_name(field: &str, taken: &mut HashSet<String>) -> String 
     name
 }
 
-/// The attributes of the variable `name`, in a file of `all` fields. Empty ones are not written.
-pub(super) fn attributes(field: &str, name: &str, all: &Fields) -> Vec<(&'static str, String)> {
+/// What the variable `name` holds, as attributes, in a file of `all` fields. Empty ones are not written.
+pub(super) fn meaning(field: &str, name: &str, all: &Fields) -> Vec<(&'static str, String)> {
     let known = fields::sample_field(field);
     let units = match known.map(|known| known.unit).or_else(|| names::unit_of(field)) {
         Some("dB") => DECIBEL,
         units => units.unwrap_or_default(),
     };
     let errors = errors_of(field).filter(|errors| all.has(errors));
-    let mut attributes = vec![
+    let attributes = [
         ("long_name", known.map_or(if field.is_empty() { name } else { field }, |own| own.meaning)),
         ("units", units),
         ("standard_name", standard_name(field)),
         ("ancillary_variables", errors.unwrap_or_default()),
         (FIELD_ATTRIBUTE, if name == field { "" } else { field }),
     ];
+    attributes.map(|(key, text)| (key, text.to_owned())).into()
+}
+
+/// Those attributes, and the coordinates of a profile that has levels of its own.
+pub(super) fn attributes(field: &str, name: &str, all: &Fields) -> Vec<(&'static str, String)> {
+    let mut attributes = meaning(field, name, all);
     let vertical = VERTICALS.into_iter().find(|(field, _)| all.has(field));
     let coordinates = format!("id time lat lon {}", vertical.map_or("", |(field, _)| field));
     match vertical {
-        Some((own, way)) if own == field => attributes.extend([("axis", "Z"), ("positive", way)]),
-        _ => attributes.push(("coordinates", coordinates.trim_end())),
+        Some((own, way)) if own == field => {
+            attributes.extend([("axis", "Z".into()), ("positive", way.into())])
+        }
+        _ => attributes.push(("coordinates", coordinates.trim_end().into())),
     }
-    attributes.into_iter().map(|(key, text)| (key, text.to_owned())).collect()
+    attributes
 }

@@ -40,7 +40,7 @@ impl Fields {
         fields
     }
 
-    fn add(&mut self, field: &str) {
+    pub fn add(&mut self, field: &str) {
         if self.seen.insert(field.to_owned()) {
             self.names.push(field.to_owned());
         }

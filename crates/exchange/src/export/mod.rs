@@ -3,9 +3,11 @@
 mod cf;
 mod choice;
 mod csv;
+mod grid;
 mod netcdf;
 mod own_cells;
 mod pds4;
+mod per_pass;
 mod place;
 mod provenance;
 mod settings;
@@ -19,6 +21,7 @@ pub use settings::{Format, Settings};
 pub use spool::Sink;
 
 use anyhow::{Result, bail, ensure};
+use occ_record::header::Vertical;
 use occ_stream::{Draft, Encoding, Record, Warning};
 use provenance::Origins;
 use spool::Spool;
@@ -38,6 +41,7 @@ enum Layout {
     Summary(summary::Columns),
     Csv(csv::Columns),
     Netcdf(netcdf::File),
+    Grid(grid::File),
     Pds4(pds4::Files),
 }
 
@@ -67,6 +71,7 @@ impl<'a> Exporter<'a> {
             (Format::Summary, _) => Layout::Summary(summary::Columns::default()),
             (Format::Csv, _) => Layout::Csv(csv::Columns::new(&settings.fields)),
             (Format::Netcdf, _) => Layout::Netcdf(netcdf::File::new(&settings.fields)),
+            (Format::Grid, _) => Layout::Grid(grid::File::new(settings)?),
             (Format::Pds4, Destination::File(path)) => Layout::Pds4(pds4::Files::at(path)?),
             (Format::Pds4, _) => bail!("PDS4 is two files, a table and its label; name the label"),
         };
@@ -86,8 +91,15 @@ impl<'a> Exporter<'a> {
 
     /// Finds every fault of a record now, when it costs no other.
     pub fn accept(&mut self, record: Record) -> Result<Accepted> {
-        let Settings { format, fields, .. } = self.settings;
-        let (mut record, mut bytes) = (choice::narrow(record, fields)?, Vec::new());
+        let Settings { format, fields, vertical, levels, .. } = self.settings;
+        let vertical = vertical.unwrap_or(Vertical::Altitude);
+        let mut record = match format {
+            // A grid has its own rules for levels and fields.
+            Format::Grid => record,
+            _ if levels.is_empty() => choice::narrow(record, fields)?,
+            _ => choice::narrow(occ_record::at_levels(&record, vertical, levels)?, fields)?,
+        };
+        let mut bytes = Vec::new();
         let gap = if self.is_empty() { "" } else { "\n" };
         match &mut self.layout {
             Layout::Plain if *format == Format::Ndjson => {
@@ -98,6 +110,7 @@ impl<'a> Exporter<'a> {
             }
             Layout::Summary(columns) => columns.note(&record)?.encode(Encoding::Binary, &mut bytes),
             Layout::Pds4(files) => files.note(&record)?.encode(Encoding::Binary, &mut bytes),
+            Layout::Grid(file) => file.note(&record)?.encode(Encoding::Binary, &mut bytes),
             Layout::Csv(columns) => {
                 columns.note(&mut record)?;
                 record.encode(Encoding::Binary, &mut bytes);
@@ -124,7 +137,8 @@ impl<'a> Exporter<'a> {
         let Self { settings, destination, mut layout, mut origins, spool } = self;
         if origins.count == 0 {
             if let Destination::File(path) = destination {
-                let is_text = !matches!(layout, Layout::Netcdf(_) | Layout::Pds4(_));
+                let is_text =
+                    !matches!(layout, Layout::Netcdf(_) | Layout::Grid(_) | Layout::Pds4(_));
                 let has_content = path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0);
                 let shown = path.display();
                 ensure!(!has_content, "there are no records, so {shown} stays as it was");
@@ -142,6 +156,9 @@ impl<'a> Exporter<'a> {
                 destination.fill(|sink| columns.write(&origins, spool.records()?, sink))
             }
             Layout::Netcdf(file) => {
+                destination.fill(|sink| file.write(&origins, spool.records()?, sink))
+            }
+            Layout::Grid(file) => {
                 destination.fill(|sink| file.write(&origins, spool.records()?, sink))
             }
             Layout::Pds4(files) => files.write(&origins, spool.records()?),

@@ -3,31 +3,20 @@
 //! `profile` is the file's unlimited dimension, so each profile's values lie together,
 //! and are written one profile at a time.
 
-use super::cf::{self, PLACES, PlaceVariable};
+use super::cf::{self, PLACES, PlaceVariable, time_s};
 use super::choice::Fields;
 use super::provenance::{self, Origins};
 use super::spool::Sink;
 use crate::layout::{HEADER_COLUMN, LEVEL_COUNT};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use occ_formats::netcdf::records::{Kind, Slab};
 use occ_formats::netcdf::write::Writer;
 use occ_record::header::Identity;
-use occ_record::sample;
 use occ_stream::{Record, fields};
-use occ_time::{DAY_S, Utc};
 use std::collections::{HashMap, HashSet};
 
 /// The most that one field of text may take in each profile, all its cells being as long as the longest.
 const TEXT_BYTES: usize = 128 << 20;
-
-/// Seconds past 2000, in days of 86,400 s: at the planet, or else of the first
-/// reception. NaN if the record has no time.
-fn time_s(record: &Record, identity: &Identity) -> Result<f64> {
-    let received = || record.texts(sample::UTC)?.into_iter().flatten().next();
-    let Some(text) = identity.location.utc.clone().or_else(received) else { return Ok(f64::NAN) };
-    let utc: Utc = text.parse().context("its `utc`")?;
-    Ok(utc.day as f64 * DAY_S + utc.second)
-}
 
 /// What a field that could hold text has held.
 #[derive(Clone, Copy, Default)]
@@ -120,17 +109,9 @@ impl File {
 
     fn head(&self, origins: &Origins) -> Result<Vec<u8>> {
         let mut writer = Writer::default();
-        writer.describe(&[
-            ("Conventions", "CF-1.8"),
-            ("featureType", "profile"),
-            ("title", origins.title()),
-            ("source", "radio occultation"),
-            ("history", &origins.made_by()),
-            (
-                "comment",
-                "record_json holds each profile's settings, input files with checksums, and warnings",
-            ),
-        ])?;
+        let comment =
+            "record_json holds each profile's settings, input files with checksums, and warnings";
+        cf::describe(&mut writer, origins, comment)?;
         let profile = writer.unlimited_dimension("profile")?;
         let level = writer.dimension("level", self.sizes.levels)?;
         let mut taken = HashSet::from(["profile", "level"].map(str::to_owned));

@@ -19,6 +19,8 @@ pub enum Format {
     Pds4,
     /// The stream as text, such as from --binary (.ndjson)
     Ndjson,
+    /// netCDF with all passes on the same levels, and their place, event and verdict as variables
+    Grid,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +33,8 @@ pub struct Settings {
     pub all: bool,
     /// Align a summary for reading, instead of writing CSV.
     pub aligned: bool,
-    /// What a table's levels are counted by. Without it, their altitude.
+    /// What levels are counted by. Without it, a table's go by altitude, and a grid's by height.
     pub vertical: Option<Vertical>,
+    /// Interpolate to these. Without them, a grid has its usual levels.
+    pub levels: Vec<f64>,
 }

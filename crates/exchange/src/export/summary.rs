@@ -21,6 +21,13 @@ const AT_THE_BOTTOM: [&str; 5] = [
 /// The fields of which every plain member gets a column, a user's own too.
 const SPREAD_OUT: [&str; 4] =
     [header::IONOSPHERE, header::EVENT, header::COMPARISON, header::RADAR];
+/// The same for the fields of occ-derive, and the objects within them.
+const DERIVED: [(&str, &str); 4] = [
+    (header::WAVES, ""),
+    (header::CHAPMAN, "/main"),
+    (header::CHAPMAN, "/lower"),
+    (header::CHAPMAN, ""),
+];
 
 const VALUES: &str = "values";
 
@@ -86,6 +93,12 @@ fn row(record: &Record) -> Result<Row> {
     for field in SPREAD_OUT {
         let members: Map<String, Value> = record.get(field)?.unwrap_or_default();
         row.add_together(members.into_iter().map(|(key, value)| (format!("{field}.{key}"), value)));
+    }
+    for (field, member) in DERIVED {
+        let object: Value = record.get(field)?.unwrap_or_default();
+        let members = object.pointer(member).and_then(Value::as_object).into_iter().flatten();
+        let stem = format!("{field}{}", member.replace('/', "."));
+        row.add_together(members.map(|(key, value)| (format!("{stem}.{key}"), value.clone())));
     }
     let codes: Vec<String> = record.warnings().into_iter().map(|warning| warning.code).collect();
     row.add("quality.grade", json!(results.quality.as_ref().map(|own| &own.grade)));

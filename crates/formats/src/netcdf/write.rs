@@ -29,6 +29,22 @@ impl Writer {
         Ok(self.0.add_dimension(name, size as u64)?)
     }
 
+    /// A dimension, and the variable of the same name that holds its values. None may be missing.
+    pub fn coordinate(
+        &mut self,
+        name: &str,
+        values: &[f64],
+        attributes: &Attributes,
+    ) -> Result<DimensionId, WriteError> {
+        let dimension = self.dimension(name, values.len())?;
+        let variable = self.0.add_variable::<f64>(name, &[dimension])?;
+        for &(name, text) in attributes {
+            self.0.add_variable_attribute(variable, name, NcAttrValue::Chars(text.to_owned()))?;
+        }
+        self.0.write_variable(variable, values)?;
+        Ok(dimension)
+    }
+
     /// A dimension whose values follow the [`Self::head`].
     pub fn unlimited_dimension(&mut self, name: &str) -> Result<DimensionId, WriteError> {
         Ok(self.0.add_unlimited_dimension(name)?)

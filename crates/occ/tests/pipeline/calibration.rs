@@ -7,14 +7,14 @@ use occ_stream::Record;
 use std::collections::BTreeMap;
 
 /// The sources that the draws vary. Only those with short waves vary `smoothing`.
-const VARIED: &str = "--sources noise,baseline,gaps,prior";
+pub const VARIED: &str = "--sources noise,baseline,gaps,prior";
 
-fn draws() -> usize {
+pub fn draws() -> usize {
     std::env::var("OCC_DRAWS").map_or(120, |count| count.parse().unwrap())
 }
 
 /// A widening that is nil from 500 draws on.
-fn slack(per_draw: f64) -> f64 {
+pub fn slack(per_draw: f64) -> f64 {
     per_draw * ((draws() as f64).sqrt().recip() - 500f64.sqrt().recip()).max(0.0)
 }
 

@@ -4,7 +4,7 @@ use crate::support::*;
 use serde_json::json;
 
 const STAGES: [&str; 5] = ["occ-baseline", "occ-bend", "occ-abel", "occ-thermo", "occ-uncert"];
-const TOOLS: &str = "residuals baseline bend abel thermo uncert simulate import export select compare radar plot report";
+const TOOLS: &str = "residuals baseline bend abel thermo uncert derive simulate import export select compare radar plot report";
 
 fn assert_same(one: &occ_stream::Record, other: &occ_stream::Record, field: &str, tolerance: f64) {
     assert!(worst_ratio(one, other, field) <= tolerance, "{field}");

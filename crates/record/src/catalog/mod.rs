@@ -1,11 +1,14 @@
 //! The facts of bodies, missions and stations: `builtin.toml`, and users' own.
 
 mod body;
+mod gas;
 
 pub use body::{Body, BodyOrbit};
 
 use crate::header::{self, Figure, Header, LinkKind};
 use anyhow::{Context, Result, anyhow};
+use gas::GasFacts;
+use occ_physics::derived::gas::Gas;
 use occ_stream::Record;
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -63,6 +66,8 @@ pub struct Catalog {
     body: BTreeMap<String, Body>,
     #[serde(default)]
     asymmetry: BTreeMap<String, Asymmetry>,
+    #[serde(default)]
+    gas: BTreeMap<String, GasFacts>,
     mission: BTreeMap<String, Mission>,
     station: BTreeMap<String, Station>,
     /// The bodies that the user's file has a word about.
@@ -145,6 +150,9 @@ impl Catalog {
         for (name, body) in &catalog.body {
             body.check().with_context(|| format!("body.{name}"))?;
         }
+        for (name, gas) in &catalog.gas {
+            gas.check().with_context(|| format!("gas.{name}"))?;
+        }
         Ok(catalog)
     }
 
@@ -199,6 +207,12 @@ impl Catalog {
         look_up(&self.asymmetry, body_name, |_| &[])
             .into_iter()
             .find_map(|(_, own)| own.sunlit_layer)
+    }
+
+    /// The air of the record's body, if the catalogue describes it.
+    pub fn gas_of(&self, record: &Record) -> Result<Option<Gas>> {
+        let molecule_kg = self.body_of(record)?.molecule_kg;
+        Ok(look_up(&self.gas, &body_name(record)?, |_| &[]).map(|(_, own)| own.gas(molecule_kg)))
     }
 
     /// Adds the winds and the sunlit layer of the record's body to its `figure`.

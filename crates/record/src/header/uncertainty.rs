@@ -27,10 +27,27 @@ pub struct Uncertainty {
     pub averaging_kernels: Option<AveragingKernels>,
     pub stability: Option<Vec<Stability>>,
     pub stacking: Option<Stacking>,
+    /// The sources that were counted and their sizes, unless all are the usual ones.
+    pub budget: Option<ErrorBudget>,
 }
 
 impl Header for Uncertainty {
     const NAME: &'static str = header::UNCERTAINTY;
+}
+
+/// As the flags of occ-uncert with the same names.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ErrorBudget {
+    pub sources: Vec<String>,
+    pub boundary_k: Option<f64>,
+    pub variability_k: f64,
+    pub wind_m_s: Option<f64>,
+    pub altitude_error_km: f64,
+    pub speed_error: f64,
+    pub gravity_error: f64,
+    pub kappa_error: f64,
+    pub mass_error: f64,
 }
 
 /// How the Doppler noise was carried through the stages.

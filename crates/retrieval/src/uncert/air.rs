@@ -28,10 +28,6 @@ pub fn variances(
     if count == 0 {
         return Ok(Vec::new());
     }
-    // A level without a value gets no error, but must not spoil the others'.
-    let usable = |values: &[f64]| -> Vec<f64> {
-        values.iter().map(|&own| if own.is_nan() || own == 0.0 { 1.0 } else { own }).collect()
-    };
     let (density_m3, pressure_pa) = (usable(&context.density_m3), usable(&context.pressure_pa));
     let air = LinearAir::new(context, &density_m3, &pressure_pa)?;
     let mut seeds = seeds(context.air_radius_km());
@@ -57,6 +53,11 @@ pub fn variances(
     Ok(QUANTITIES.into_iter().enumerate().map(of).collect())
 }
 
+/// A level without a value gets no error, but must not spoil the others'.
+pub fn usable(values: &[f64]) -> Vec<f64> {
+    values.iter().map(|&own| if own.is_nan() || own == 0.0 { 1.0 } else { own }).collect()
+}
+
 fn seeds(radius_km: &[f64]) -> Vec<usize> {
     let spacing = SEED_KM.max((radius_km[radius_km.len() - 1] - radius_km[0]) / MOST_SEEDS);
     let mut seeds = vec![0];
@@ -69,7 +70,7 @@ fn seeds(radius_km: &[f64]) -> Vec<usize> {
 }
 
 /// Those of [`QUANTITIES`].
-fn dependences(air: &LinearAir, level: usize) -> [Dependence; 3] {
+pub fn dependences(air: &LinearAir, level: usize) -> [Dependence; 3] {
     let (density, pressure) =
         (air.sensitivity.log_density(level), air.sensitivity.log_pressure(level));
     let temperature = Sensitivity::log_temperature(&density, &pressure);

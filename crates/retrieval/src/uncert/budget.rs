@@ -47,6 +47,15 @@ impl Budget {
             .map(|(&own, &is_counted)| if is_counted { own } else { 0.0 })
     }
 
+    /// What moves each level alone, of the sources that are counted.
+    pub fn scatters(&self) -> impl Iterator<Item = &Change> {
+        let counted = self.effects.iter().zip(&self.is_counted).filter(|(_, is)| **is);
+        counted.flat_map(|(effects, _)| effects).filter_map(|effect| match effect {
+            Effect::Scatter(change) => Some(change),
+            _ => None,
+        })
+    }
+
     pub fn total(&self, by_source: &[f64]) -> f64 {
         self.counted(by_source).sum()
     }

@@ -15,5 +15,6 @@ mod source;
 pub mod sources;
 mod stacking;
 pub mod stage;
+pub mod sums;
 mod thin_air;
 mod withers;

@@ -59,7 +59,7 @@ pub fn uncert(
 }
 
 /// Gives each ray that has no noise of its own that which the upper half of them shows.
-fn with_guessed_noise(measurement: &Measurement) -> Option<Bending> {
+pub(super) fn with_guessed_noise(measurement: &Measurement) -> Option<Bending> {
     let bending = measurement.bending;
     let rays = sorted_rows(&[&bending.impact_km, &bending.angle_rad.main]);
     all_at(&bending.sigma_rad.main, &rays).is_none().then_some(())?;

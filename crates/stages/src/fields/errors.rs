@@ -101,6 +101,7 @@ pub fn write(record: &mut Record, errors: &Errors, settings: &UncertSettings) ->
             _ => header::ErrorMethod::Covariance,
         }),
         unaccounted: errors.unaccounted.clone(),
+        budget: super::budget::unusual(settings),
         temperature_layers: errors.temperature_layers.as_ref().map(layers),
         electron_layers: errors.electron_layers.as_ref().map(layers),
         covariance: (!errors.covariances.is_empty()).then(|| levels.collect()),

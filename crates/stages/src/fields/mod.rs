@@ -2,6 +2,8 @@
 
 pub mod baseline;
 pub mod bending;
+pub mod budget;
+pub mod derived;
 mod digits;
 pub mod errors;
 mod kernels;
@@ -10,4 +12,5 @@ pub mod noise;
 pub mod profile;
 pub mod quality;
 pub mod refraction;
+pub mod sounding;
 mod stacking;

@@ -1,0 +1,74 @@
+//! `occ-derive`.
+
+use anyhow::Result;
+use occ::catalog::Catalog;
+use occ::stages::{Filter, Shared};
+use occ_record::fill;
+use occ_retrieval::DeriveSettings;
+use occ_stream::{Record, Step};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Add potential temperature, stability, the margin above saturation, waves and Chapman layers, with their errors.
+#[derive(clap::Parser, serde::Serialize)]
+#[command(name = "occ-derive", version)]
+#[command(
+    after_help = "Example:\n  occ-derive < profile.ndjson | jq '.chapman.main, .waves.energy_j_kg'"
+)]
+struct Args {
+    /// The depth over which the temperature's gradient is taken
+    #[arg(long, value_name = "KM", default_value_t = DeriveSettings::default().window_km, value_parser = length)]
+    window_km: f64,
+    /// The wavelength that parts waves from the background
+    #[arg(long, value_name = "KM", default_value_t = DeriveSettings::default().longest_km, value_parser = length)]
+    longest_km: f64,
+    /// Seek waves only between these altitudes [default: wherever the noise allows]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = altitudes, allow_hyphen_values = true)]
+    waves_km: Option<[f64; 2]>,
+    /// For a profile with neither rays nor covariances: the distance over which the air's errors are correlated
+    #[arg(long, value_name = "KM", default_value_t = DeriveSettings::default().air_correlation_km, value_parser = length)]
+    correlation_km: f64,
+    /// The same for the electrons
+    #[arg(long, value_name = "KM", default_value_t = DeriveSettings::default().electron_correlation_km, value_parser = length)]
+    electron_correlation_km: f64,
+    #[command(flatten)]
+    #[serde(skip)]
+    shared: Shared,
+}
+
+fn length(text: &str) -> Result<f64, &'static str> {
+    let km = text.parse().ok().filter(|km| (0.01..=100.0).contains(km));
+    km.ok_or("expected a number from 0.01 to 100")
+}
+
+fn altitudes(text: &str) -> Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|km: &f64| km.is_finite());
+    let both = text.split_once(',').and_then(|(low, high)| Some([number(low)?, number(high)?]));
+    both.filter(|[low, high]| low < high).ok_or("expected LOW,HIGH, with the lower first")
+}
+
+impl Filter for Args {
+    const TOOL: &'static str = "occ-derive";
+
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+
+    fn apply(&self, record: &mut Record, catalog: &Catalog) -> Result<()> {
+        let settings = fill!(DeriveSettings {
+            window_km: self.window_km,
+            longest_km: self.longest_km,
+            waves_km: self.waves_km,
+            air_correlation_km: self.correlation_km,
+            electron_correlation_km: self.electron_correlation_km,
+        });
+        occ_stages::derive(record, catalog, &settings)?;
+        record.log(Step::new(Self::TOOL, self), &[]);
+        Ok(())
+    }
+}
+
+fn main() -> std::process::ExitCode {
+    occ::run_filter::<Args>()
+}

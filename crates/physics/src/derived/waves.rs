@@ -1,0 +1,226 @@
+//! The waves in a profile of temperature, with the noise's part taken out of their power.
+
+use super::gas::Gas;
+use super::stability::Temperatures;
+use super::uncertain::Uncertain;
+use crate::PhysicsError;
+use crate::error::at_least;
+use crate::numerics::{dot, gather, median};
+use nalgebra::{DMatrix, DVector};
+use std::f64::consts::{PI, TAU};
+
+/// The fewest levels that are parted into a background and waves.
+pub const LEAST_LEVELS: usize = 8;
+/// The energy is divided by N², which must stand this many standard errors above zero.
+const STABLE: f64 = 3.0;
+/// Waves of which a measurement passes less than this are not restored.
+const LEAST_PASSED: f64 = 0.5;
+/// The background is smooth, so any short window gives its gradient.
+const GRADIENT_KM: f64 = 2.0;
+
+/// A mean square.
+#[derive(Clone, Copy, Debug)]
+pub struct Power {
+    /// That of the waves alone. It is unbiased, and so may be negative.
+    pub signal: Uncertain,
+    /// What the noise is expected to add, which was subtracted.
+    pub noise: f64,
+}
+
+impl Power {
+    /// The sum of the squares of values whose normal noise has the covariance C.
+    ///
+    /// The noise adds tr C. For true values s the variance is 2 tr C² + 4 sᵀ C s, and the
+    /// measured y give sᵀ C s as yᵀ C y − tr C². That cannot be negative, and cutting it off at zero
+    /// would make the error of pure noise a third too large. So a part of its own scatter is taken
+    /// off first, which keeps the error within a fifth for any signal.
+    fn of(values: &DVector<f64>, covariance: &DMatrix<f64>) -> Self {
+        const SHRINK: f64 = 0.7;
+        let (noise, squared) = (covariance.trace(), covariance.norm_squared());
+        let scatter = (2.0 * (covariance * covariance).norm_squared()).sqrt();
+        let with_signal =
+            (values.dot(&(covariance * values)) - squared - SHRINK * scatter).max(0.0);
+        let variance = 2.0 * squared + 4.0 * with_signal;
+        Self { signal: Uncertain::with_variance(values.norm_squared() - noise, variance), noise }
+    }
+
+    fn times(self, factor: f64) -> Self {
+        Self { signal: self.signal.times(factor), noise: self.noise * factor }
+    }
+}
+
+/// A profile, parted into a smooth background T̄ and a perturbation T′.
+pub struct Waves<'a> {
+    profile: Temperatures<'a>,
+    longest_km: f64,
+    shortest_km: f64,
+    /// The depth that each level stands for.
+    width_km: Vec<f64>,
+    background_k: DVector<f64>,
+    background_covariance: DMatrix<f64>,
+    /// T′ / T̄, and its covariance.
+    relative: DVector<f64>,
+    covariance: DMatrix<f64>,
+}
+
+impl<'a> Waves<'a> {
+    /// The profile's covariance is that of its noise alone.
+    ///
+    /// The background minimises ∫ (T − T̄)² + (L / 2π)⁶ (d³T̄/dz³)² dz, with L = `longest_km`. So it
+    /// takes all of a parabola, and away from the ends leaves 1 / (1 + (λ / L)⁶) of a wave.
+    ///
+    /// # Errors
+    /// Too few levels, or levels so close that the smoothing cannot be solved.
+    pub fn new(profile: Temperatures<'a>, longest_km: f64) -> Result<Self, PhysicsError> {
+        let (km, count) = (profile.height_km, profile.height_km.len());
+        at_least("levels", count, LEAST_LEVELS)?;
+        let width = |i: usize| (km[(i + 1).min(count - 1)] - km[i.saturating_sub(1)]) / 2.0;
+        let width_km: Vec<f64> = (0..count).map(width).collect();
+        let step_km = median(km.windows(2).map(|pair| pair[1] - pair[0]));
+        let smoother = smoother(km, &width_km, longest_km)?;
+        let kelvin = DVector::from_column_slice(profile.kelvin);
+        let background_k = &smoother * &kelvin;
+        let mut to_relative = DMatrix::identity(count, count) - &smoother;
+        for (mut row, background) in to_relative.row_iter_mut().zip(&background_k) {
+            row /= *background;
+        }
+        Ok(Self {
+            relative: &to_relative * kelvin,
+            covariance: &to_relative * profile.covariance * to_relative.transpose(),
+            background_covariance: &smoother * profile.covariance * smoother.transpose(),
+            profile,
+            longest_km,
+            shortest_km: 2.0 * step_km.max((km[count - 1] - km[0]) / count as f64),
+            width_km,
+            background_k,
+        })
+    }
+
+    /// Undoes a measurement's smoothing. `passed` is the part of a wave's amplitude that it
+    /// passes, at a level and a wavenumber in rad/km.
+    ///
+    /// Each term of the perturbation's cosine series is divided by that. Waves that are mostly lost
+    /// are faded out instead, as they hold little but noise.
+    pub fn restore(&mut self, passed: impl Fn(usize, f64) -> f64) {
+        let (km, count) = (self.profile.height_km, self.width_km.len());
+        let number = |level: usize, term: usize| {
+            let (low, high) = (level.saturating_sub(1), (level + 1).min(count - 1));
+            PI * (term * (high - low)) as f64 / (count as f64 * (km[high] - km[low]))
+        };
+        let cosines = DMatrix::from_fn(count, count, |level, term| {
+            let size = (if term == 0 { 1.0 } else { 2.0 } / count as f64).sqrt();
+            size * (PI * term as f64 * (level as f64 + 0.5) / count as f64).cos()
+        });
+        let gains = DMatrix::from_fn(count, count, |level, term| {
+            let share = passed(level, number(level, term)).max(0.0);
+            share / share.max(LEAST_PASSED).powi(2)
+        });
+        let filter = cosines.component_mul(&gains) * cosines.transpose();
+        self.relative = &filter * &self.relative;
+        self.covariance = &filter * &self.covariance * filter.transpose();
+        let mut numbers = (1..count).map(|term| number(count / 2, term));
+        let lost = numbers.find(|&number| passed(count / 2, number) < LEAST_PASSED);
+        self.shortest_km = self.shortest_km.max(lost.map_or(0.0, |number| TAU / number));
+    }
+
+    /// The shortest wave that the levels hold, and that the measurement passed.
+    pub fn shortest_km(&self) -> f64 {
+        self.shortest_km
+    }
+
+    /// T′ / T̄ at a level.
+    pub fn relative(&self, level: usize) -> Uncertain {
+        Uncertain::with_variance(self.relative[level], self.covariance[(level, level)])
+    }
+
+    /// T′ at a level.
+    pub fn perturbation_k(&self, level: usize) -> Uncertain {
+        self.relative(level).times(self.background_k[level])
+    }
+
+    /// The lowest and highest level's height.
+    pub fn span_km(&self) -> [f64; 2] {
+        [0, self.width_km.len() - 1].map(|level| self.profile.height_km[level])
+    }
+
+    /// Each level's weight in a mean between two heights: its depth, times a sin² that ends at them.
+    fn weights(&self, [low, high]: [f64; 2]) -> Vec<f64> {
+        let weight = |(km, width): (&f64, &f64)| {
+            let along = (km - low) / (high - low);
+            if (0.0..1.0).contains(&along) { width * (PI * along).sin().powi(2) } else { 0.0 }
+        };
+        let weights: Vec<f64> =
+            self.profile.height_km.iter().zip(&self.width_km).map(weight).collect();
+        let sum: f64 = weights.iter().sum();
+        weights.into_iter().map(|own| own / sum).collect()
+    }
+
+    /// The weighted mean of (T′ / T̄)² between two heights.
+    pub fn variance(&self, span_km: [f64; 2]) -> Power {
+        let weights = self.weights(span_km);
+        let used: Vec<usize> = (0..weights.len()).filter(|&level| weights[level] > 0.0).collect();
+        let roots = DVector::from_vec(gather(&weights, &used)).map(f64::sqrt);
+        let covariance = self.covariance.select_rows(&used).select_columns(&used);
+        Power::of(
+            &self.relative.select_rows(&used).component_mul(&roots),
+            &covariance.component_mul(&(&roots * roots.transpose())),
+        )
+    }
+
+    /// The potential energy ½ (g / N)² (T′ / T̄)² between two heights, with the background's mean N².
+    /// `None` unless that is surely stable.
+    pub fn energy_j_kg(&self, gas: &Gas, span_km: [f64; 2]) -> Option<Power> {
+        let weights = self.weights(span_km);
+        let background = Temperatures {
+            kelvin: self.background_k.as_slice(),
+            covariance: &self.background_covariance,
+            ..self.profile
+        };
+        let places = self.profile.height_km.iter().copied().zip(weights.iter().copied());
+        let places: Vec<(f64, f64)> = places.filter(|&(_, weight)| weight > 0.0).collect();
+        let buoyancy = background.mean_buoyancy_s2(gas, &places, GRADIENT_KM);
+        (buoyancy.value > STABLE * buoyancy.sigma).then_some(())?;
+        let gravity = dot(&weights, self.profile.gravity_m_s2);
+        let mut energy = self.variance(span_km).times(gravity * gravity / buoyancy.value / 2.0);
+        let of_buoyancy = energy.signal.value * buoyancy.sigma / buoyancy.value;
+        energy.signal.sigma = energy.signal.sigma.hypot(of_buoyancy);
+        Some(energy)
+    }
+
+    /// The one-sided spectral density of T′ / T̄ in km, at wavenumbers in cycles per km.
+    ///
+    /// They are the multiples of one over the profile's depth, from the longest wave to the
+    /// shortest. The taper is a sine, and what the background took of each wave is restored.
+    pub fn spectrum(&self) -> Vec<(f64, Power)> {
+        let (km, [low, high]) = (self.profile.height_km, self.span_km());
+        let (weights, depth_km) = (self.weights([low, high]), high - low);
+        let at = |cycles: usize| {
+            let per_km = cycles as f64 / depth_km;
+            let transform = DMatrix::from_fn(2, km.len(), |part, level| {
+                let (sin, cos) = (TAU * per_km * (km[level] - low)).sin_cos();
+                (weights[level] * self.width_km[level]).sqrt() * [cos, sin][part]
+            });
+            let covariance = &transform * &self.covariance * transform.transpose();
+            let lost = 1.0 + (per_km * self.longest_km).powi(-6);
+            (per_km, Power::of(&(transform * &self.relative), &covariance).times(2.0 * lost * lost))
+        };
+        let end = depth_km / self.shortest_km;
+        ((depth_km / self.longest_km).ceil() as usize..end as usize).map(at).collect()
+    }
+}
+
+/// The matrix that turns a profile into its background.
+fn smoother(km: &[f64], width_km: &[f64], longest_km: f64) -> Result<DMatrix<f64>, PhysicsError> {
+    let widths = DMatrix::from_diagonal(&DVector::from_column_slice(width_km));
+    let mut normal = widths.clone();
+    for (first, four) in km.windows(4).enumerate() {
+        // A third derivative is six times the third divided difference.
+        let third = nalgebra::Vector4::from_fn(|i, _| {
+            6.0 / (0..4).filter(|&j| j != i).map(|j| four[i] - four[j]).product::<f64>()
+        });
+        let stiffness = (longest_km / TAU).powi(6) * (four[3] - four[0]) / 3.0;
+        let mut block = normal.fixed_view_mut::<4, 4>(first, first);
+        block += third * third.transpose() * stiffness;
+    }
+    Ok(normal.cholesky().ok_or(PhysicsError::Singular("the waves' background"))?.solve(&widths))
+}

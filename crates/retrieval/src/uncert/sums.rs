@@ -1,0 +1,140 @@
+//! The covariances of any weighted sums of a profile's values.
+
+use super::air::{dependences, usable};
+use super::budget::Budget;
+use super::context::Context;
+use super::linear::{LinearAir, Shared, Term, Value};
+use super::result::Quantity;
+use super::settings::UncertSettings;
+use super::stage::with_guessed_noise;
+use crate::measurement::Measurement;
+use crate::outcome::Result;
+use crate::propagation::propagator::Propagator;
+use crate::propagation::response::{Cause, Weights};
+use crate::thermo::profile::Profile;
+use nalgebra::DMatrix;
+
+/// Structure that is too fine for the rays is taken to be shared by levels nearer than this,
+/// which is the shortest wave that the source `smoothing` counts.
+const FINE_KM: f64 = 1.0;
+
+/// Samples, each with a weight on its value.
+pub type Sum = Vec<(usize, f64)>;
+
+/// The linear model of a profile that has rays behind it.
+pub struct Sums<'a> {
+    context: &'a Context<'a>,
+    propagator: &'a Propagator,
+    budget: Budget,
+    air: Option<LinearAir<'a>>,
+    /// Each sample's level.
+    levels: Vec<Option<usize>>,
+}
+
+/// Lends `work` the linear model of a profile, or `None` if it has no noisy rays.
+pub fn with_sums<T>(
+    measurement: &Measurement,
+    profile: &Profile,
+    settings: &UncertSettings,
+    work: impl FnOnce(Option<&Sums>) -> T,
+) -> Result<T> {
+    let guessed = with_guessed_noise(measurement);
+    let bending = guessed.as_ref().unwrap_or(measurement.bending);
+    let context = Context::new(Measurement { bending, ..*measurement }, profile, settings)?;
+    let Some(propagator) = &context.propagator else { return Ok(work(None)) };
+    let (density_m3, pressure_pa) = (usable(&context.density_m3), usable(&context.pressure_pa));
+    let air = (context.air_levels() > 0)
+        .then(|| LinearAir::new(&context, &density_m3, &pressure_pa))
+        .transpose()?;
+    let mut levels = vec![None; measurement.refraction.radius_km.len()];
+    context.levels.rows.iter().enumerate().for_each(|(level, &row)| levels[row] = Some(level));
+    let budget = Budget::new(&context);
+    Ok(work(Some(&Sums { context: &context, propagator, budget, air, levels })))
+}
+
+impl Sums<'_> {
+    /// From all sources. `None` if a sum holds a value that the rays did not give.
+    pub fn covariance(&self, quantity: Quantity, sums: &[Sum]) -> Option<DMatrix<f64>> {
+        let values = self.values(quantity, sums)?;
+        let mut matrix =
+            symmetric(&values, |one, other| self.budget.total(&self.budget.covariance(one, other)));
+        // The budget has counted fine structure only in single levels.
+        for (place, value) in values.iter().enumerate().filter(|(_, own)| own.terms.len() > 1) {
+            matrix[(place, place)] += self.fine_variance(&value.terms);
+        }
+        Some(matrix)
+    }
+
+    /// From the Doppler's noise alone, fast and slow.
+    pub fn noise_covariance(&self, quantity: Quantity, sums: &[Sum]) -> Option<DMatrix<f64>> {
+        Some(symmetric(&self.values(quantity, sums)?, |one, other| {
+            let measured = one.measured_covariance(other);
+            measured[Cause::Noise] + measured[Cause::Baseline]
+        }))
+    }
+
+    fn fine_variance(&self, terms: &[Term]) -> f64 {
+        let radius_km = &self.context.levels.radius_km;
+        let mut variance = 0.0;
+        for change in self.budget.scatters() {
+            let moved = |term: &Term| term.weight * change.at(term.quantity, term.level);
+            for (one, other) in terms.iter().flat_map(|one| terms.iter().map(move |own| (one, own)))
+            {
+                let apart_km = (radius_km[one.level] - radius_km[other.level]).abs();
+                variance += moved(one) * moved(other) * (1.0 - apart_km / FINE_KM).max(0.0);
+            }
+        }
+        variance
+    }
+
+    fn values(&self, quantity: Quantity, sums: &[Sum]) -> Option<Vec<Value>> {
+        let term = |&(row, weight): &(usize, f64)| {
+            let level = (*self.levels.get(row)?)?;
+            self.context.values(quantity).get(level).filter(|own| own.is_finite())?;
+            Some(Term { quantity, level, weight: weight * self.context.unit(quantity, level) })
+        };
+        let value = |sum: &Sum| {
+            let terms = sum.iter().map(term).collect::<Option<_>>()?;
+            if quantity == Quantity::Electrons {
+                self.of_electrons(terms)
+            } else {
+                self.of_air(terms)
+            }
+        };
+        sums.iter().map(value).collect()
+    }
+
+    fn of_electrons(&self, terms: Vec<Term>) -> Option<Value> {
+        let (part, mut weights) = (self.context.electron_part(), Weights::default());
+        self.propagator.has(part).then_some(())?;
+        terms
+            .iter()
+            .for_each(|own| weights.add(own.weight, &self.propagator.level(part, own.level)));
+        let response = self.propagator.respond(&weights);
+        Some(Value::of_refractivity(terms, self.context.electrons_per_refractivity(), response))
+    }
+
+    fn of_air(&self, terms: Vec<Term>) -> Option<Value> {
+        let (air, mut own, mut sum) = (self.air.as_ref()?, Weights::default(), None::<Shared>);
+        for &Term { quantity, level, weight } in &terms {
+            let [density, pressure, temperature] = dependences(air, level);
+            let dependence = match quantity {
+                Quantity::Density => density,
+                Quantity::Pressure => pressure,
+                _ => temperature,
+            };
+            own.add(weight * dependence.own, &air.own_weights(level));
+            let shared = air.shared(level, &dependence);
+            let zero = || Shared { measured: &shared.measured * 0.0, miss: &shared.miss * 0.0 };
+            sum.get_or_insert_with(zero).add(weight, &shared);
+        }
+        Some(air.value(terms, (1.0, air.direct(&own)), sum?))
+    }
+}
+
+fn symmetric(values: &[Value], of: impl Fn(&Value, &Value) -> f64) -> DMatrix<f64> {
+    let lower = |i: usize, j: usize| if j <= i { of(&values[i], &values[j]) } else { 0.0 };
+    let mut matrix = DMatrix::from_fn(values.len(), values.len(), lower);
+    matrix.fill_upper_triangle_with_lower_triangle();
+    matrix
+}

@@ -1,0 +1,55 @@
+//! The stage of `occ-derive`.
+
+use crate::fields::{self, measured::Measured};
+use crate::pass;
+use crate::upgrade::upgrade;
+use anyhow::Result;
+use occ_record::header::{Header, Uncertainty};
+use occ_record::{Catalog, sample, stage};
+use occ_retrieval::{DeriveSettings, Retrieved, Setting};
+use occ_stream::Record;
+use occ_stream::fields::{record_owner, sample_owner};
+
+/// Adds what follows from a record's profile.
+pub fn derive(record: &mut Record, catalog: &Catalog, settings: &DeriveSettings) -> Result<()> {
+    if !record.has(sample::ELECTRON_DENSITY_M3) {
+        pass::require(record, &[sample::TEMPERATURE_K])?;
+    }
+    upgrade(record, stage::DERIVE)?;
+    remove_own(record)?;
+    let (body, gas) = (catalog.body_of(record)?, catalog.gas_of(record)?);
+    let planet = pass::planet_of(record, &body)?;
+    let sounding = fields::sounding::read(record, catalog, &planet)?;
+    let has_rays = record.has_key(Uncertainty::NAME)
+        && [sample::IMPACT_KM, sample::RADIUS_KM, sample::REFRACTIVITY]
+            .iter()
+            .all(|field| record.has(field));
+    let read = || anyhow::Ok((Measured::read(record, catalog)?, fields::profile::read(record)?));
+    let behind = has_rays.then(read).transpose()?;
+    let errors = fields::budget::read(record)?;
+    let retrieved = behind.as_ref().map(|(measured, profile)| Retrieved {
+        measurement: measured.measurement(),
+        profile,
+        settings: &errors,
+    });
+    let lower_layer = body.chapman_layers.get(1).copied();
+    let setting = Setting { planet: &planet, gas: gas.as_ref(), lower_layer };
+
+    let derived = occ_retrieval::derive(&sounding, setting, retrieved, settings)?;
+    fields::derived::write(record, &derived, &sounding, (gas.as_ref(), settings));
+    let tool = stage::DERIVE.tool().unwrap_or_default();
+    derived.doubts.iter().for_each(|doubt| record.warn(tool, doubt.code, &doubt.message));
+    Ok(())
+}
+
+/// No later stage reads this one's fields, so a comparison stays as it is.
+fn remove_own(record: &mut Record) -> Result<()> {
+    let own = Some(stage::DERIVE);
+    let fields = record.fields().filter(|field| sample_owner(field) == own);
+    let fields: Vec<String> = fields.map(str::to_owned).collect();
+    fields.iter().for_each(|field| record.remove_field(field));
+    let keys: Vec<String> =
+        record.keys().filter(|key| record_owner(key) == own).map(str::to_owned).collect();
+    keys.iter().for_each(|key| record.remove(key));
+    Ok(record.forget(|tool| Some(tool) == stage::DERIVE.tool())?)
+}
