@@ -1,6 +1,6 @@
 //! Stacks: their bands, cross-sections and superposed epochs.
 
-use crate::common::Folder;
+use crate::common::{Folder, run};
 use crate::svg::*;
 use serde_json::{Value, json};
 
@@ -183,5 +183,33 @@ fn extreme_values_make_no_fault() {
                 result.stderr
             );
         }
+    }
+}
+
+#[test]
+fn the_records_of_occ_stack_choose_their_figure() {
+    let pass = |index: i32| {
+        let (day, kelvin) = [(4, 150), (6, 200)][index as usize % 2];
+        let level =
+            |km: i32| json!({"altitude_km": km, "temperature_k": kelvin, "temperature_sigma_k": 1});
+        json!({
+            "id": format!("p{index}"),
+            "location": {"lat_deg": if day == 4 { -45 } else { 45 }, "utc": format!("2011-06-0{day}T12:00:00")},
+            "event": {"start_utc": "2011-06-05T00:00:00"},
+            "samples": (0..=50).map(level).collect::<Vec<_>>(),
+        })
+    };
+    let passes = lines((0..12).map(pass));
+    let stacked =
+        |flags: &[&str]| plot(&[], run("occ-stack", flags, passes.as_bytes()).text()).text();
+    assert_near(&across(&drawn(&stacked(&[]), FIRST_COLOUR, 0), 20.0), &[175.0], 0.2);
+    for (by, [cold, warm]) in [("latitude:30", [-45.0, 45.0]), ("epoch:1", [-0.5, 1.5])] {
+        let svg = stacked(&["--by", by]);
+        assert_eq!(
+            [cold, warm].map(|at| tile_at(&svg, [at, 20.0])),
+            [Some("#440154"), Some("#fde725")],
+            "{by}"
+        );
+        assert_eq!(svg.contains(">At fixed heights<"), by == "epoch:1");
     }
 }
