@@ -5,6 +5,7 @@ use crate::fault;
 use crate::rays::{Interval, Traced};
 use crate::schedule::Schedule;
 use crate::settings::Settings;
+use crate::world::World;
 use anyhow::{Context, Result, ensure};
 use occ_geometry::{Ends, Ephemeris, Precision, Sunlight};
 use occ_physics::numerics::gather;
@@ -40,9 +41,9 @@ pub struct Course {
 }
 
 impl Plan<'_> {
-    /// The pass whose occultation is nearest to `planet_et`.
-    pub fn course(&self, mut link: Link, planet_et: f64) -> Result<Course> {
-        let (body, world) = (&self.air.body, self.air.nominal()?);
+    /// The pass through `world` whose occultation is nearest to `planet_et`.
+    pub fn course(&self, world: World, mut link: Link, planet_et: f64) -> Result<Course> {
+        let body = &self.air.body;
         let frequency_hz = link.frequency_hz.unwrap_or_default();
         let schedule = Schedule {
             settings: &self.settings.geometry,

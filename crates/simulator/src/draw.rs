@@ -20,6 +20,7 @@ pub enum Purpose {
     Atmosphere = 7,
     GravityWaves = 8,
     Faults = 9,
+    Place = 10,
 }
 
 #[derive(Clone, Copy)]

@@ -18,6 +18,7 @@
 
 mod air;
 mod course;
+mod cycle;
 mod draw;
 mod fault;
 mod link;
@@ -33,6 +34,7 @@ mod truth_profile;
 mod volume;
 mod world;
 
+pub use cycle::Cycle;
 pub use fault::parse_fault;
 pub use noise::Preset;
 pub use settings::{AirSettings, Band, GeometrySettings, RecordedSettings, Settings, TOOL};

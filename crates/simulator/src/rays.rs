@@ -46,25 +46,37 @@ struct Change {
     intensity: f64,
 }
 
-impl Sweep {
-    /// NaN if either end has no ray.
-    fn change(&self, tracer: &Tracer) -> Change {
-        let ray = |chord: Option<Chord>| Some(tracer.trace(&chord?)?.ray);
-        match (ray(self.start), self.middle, ray(self.end)) {
+/// What a medium does to one leg of each interval. NaN if either end has no ray.
+fn changes<'a>(
+    tracer: &Tracer,
+    intervals: &'a [Interval],
+    leg: impl Fn(&'a Interval) -> &'a Sweep,
+) -> Vec<Change> {
+    let ray = |chord: Option<Chord>| Some(tracer.trace(&chord?)?.ray);
+    // An interval usually begins as the one before it ends, with the same ray.
+    let (mut last_et, mut last_ray) = (f64::NAN, None);
+    let change = |interval: &'a Interval| {
+        let (sweep, [start_et, end_et]) = (leg(interval), interval.span_et);
+        let start = if start_et == last_et { last_ray } else { ray(sweep.start) };
+        (last_et, last_ray) = (end_et, ray(sweep.end));
+        match (start, sweep.middle, last_ray) {
             (Some(start), Some(middle), Some(end)) => Change {
                 gain_km: end.excess_km - start.excess_km,
                 intensity: intensity(&middle.leg, &start, &end),
             },
             _ => Change { gain_km: f64::NAN, intensity: f64::NAN },
         }
-    }
+    };
+    intervals.iter().map(change).collect()
 }
 
 /// The legs of one sample.
 #[derive(Clone, Copy)]
 pub struct Interval {
+    span_et: [f64; 2],
     down: Sweep,
-    up: Option<Sweep>,
+    /// Traced only if the link has an uplink.
+    up: Sweep,
 }
 
 impl Interval {
@@ -73,7 +85,7 @@ impl Interval {
         let times = [-0.5, 0.0, 0.5].map(|side| et + side * count_s(link));
         let [start, middle, end] = times.map(|et| chords(&sight_at(et), sun, et));
         let sweep = |leg: usize| Sweep { start: start[leg], middle: middle[leg], end: end[leg] };
-        Self { down: sweep(0), up: link.turnaround.map(|_| sweep(1)) }
+        Self { span_et: [times[0], times[2]], down: sweep(0), up: sweep(1) }
     }
 }
 
@@ -106,20 +118,21 @@ impl Traced {
         let frequency_hz = link.frequency_hz.unwrap_or_default();
         let tracer = |hz: f64| world.tracer(kappa_m3, hz);
         let up = link.turnaround.map(|ratio| tracer(frequency_hz / ratio)).transpose()?;
-        let up_gain_km = |interval: &Interval| match (&interval.up, &up) {
-            (Some(sweep), Some(up)) => sweep.change(up).gain_km,
-            _ => 0.0,
+        let up_km: Vec<f64> = match &up {
+            Some(up) => {
+                changes(up, intervals, |own| &own.up).iter().map(|own| own.gain_km).collect()
+            }
+            None => vec![0.0; intervals.len()],
         };
-        let up_km: Vec<f64> = intervals.iter().map(up_gain_km).collect();
         let hz_per_km = |hz: f64| -hz / (LIGHT_KM_S * count_s(link));
         let downlink = |down: &Tracer, hz: f64| {
-            let sample = |(interval, up_km): (&Interval, &f64)| {
-                let change = interval.down.change(down);
+            let sample = |(change, up_km): (Change, &f64)| {
                 let gain_km = up_km + change.gain_km;
                 // The product would be written as −0.
                 (if gain_km == 0.0 { 0.0 } else { hz_per_km(hz) * gain_km }, change.intensity)
             };
-            let (residual_hz, intensity) = intervals.iter().zip(&up_km).map(sample).unzip();
+            let changes = changes(down, intervals, |own| &own.down);
+            let (residual_hz, intensity) = changes.into_iter().zip(&up_km).map(sample).unzip();
             Downlink { residual_hz, intensity }
         };
         let down = tracer(frequency_hz)?;

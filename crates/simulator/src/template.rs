@@ -7,13 +7,13 @@ use crate::fault::Target;
 use crate::noise::{self, Generator, Recorded, Sampling, Signal};
 use crate::orbit::{Origin, Sky};
 use crate::rays::{Downlink, Traced};
-use crate::settings::Settings;
+use crate::settings::{AirSettings, Settings};
 use crate::{link, profile};
 use anyhow::{Context, Result};
 use occ_physics::numerics::add_scaled;
 use occ_physics::random::Random;
 use occ_record::catalog::body_name;
-use occ_record::header::{self, Figure, Header, Link, Truth};
+use occ_record::header::{self, Figure, Header, InjectedLayer, Link, Truth};
 use occ_record::{BandFields, Catalog, fill, sample};
 use occ_stream::{Record, Step};
 use occ_time::Clock;
@@ -25,6 +25,8 @@ pub struct Template<'a> {
     settings: &'a Settings,
     air: Air<'a>,
     course: Course,
+    /// The draw whose air the course went through, if not the nominal air.
+    traced_draw: Option<u64>,
     noise: Generator<'a>,
     recorded: Option<Recorded>,
     step: Step,
@@ -33,18 +35,27 @@ pub struct Template<'a> {
 
 impl<'a> Template<'a> {
     /// `step` goes into each draw's history, with the files that were read.
-    pub fn new(settings: &'a Settings, catalog: &Catalog, mut step: Step) -> Result<Self> {
-        let (clock, geometry) = (Clock::default(), &settings.geometry);
-        let date_et = clock.parse(&geometry.date).context("--date")?;
-        let (header, mut link) = link::describe(settings, catalog, date_et)?;
-        let air = Air::new(settings, catalog.body_of(&header)?, &body_name(&header)?, catalog)?;
-        let (sky, planet_et) = if geometry.kernels.is_empty() {
-            let name: String = header.get(header::MISSION)?.context("no mission")?;
-            let (_, mission) = catalog.mission(&name)?;
-            Sky::invent(geometry, catalog, mission, &air, &mut link, date_et)?
-        } else {
-            (Sky::load(&geometry.kernels, &mut link)?, date_et)
-        };
+    pub fn new(settings: &'a Settings, catalog: &Catalog, step: Step) -> Result<Self> {
+        Self::through(None, settings, catalog, step)
+    }
+
+    /// One draw that shares nothing with others, so that only its own air is traced.
+    pub(crate) fn lone(
+        settings: &'a Settings,
+        catalog: &Catalog,
+        step: Step,
+        number: u64,
+    ) -> Result<Record> {
+        Self::through(Some(number), settings, catalog, step)?.draw(number)
+    }
+
+    fn through(
+        traced_draw: Option<u64>,
+        settings: &'a Settings,
+        catalog: &Catalog,
+        mut step: Step,
+    ) -> Result<Self> {
+        let Scenery { header, link, air, sky, planet_et } = Scenery::new(settings, catalog)?;
         let plan = Plan {
             settings,
             air: &air,
@@ -56,10 +67,13 @@ impl<'a> Template<'a> {
                 file: None,
                 catalog,
             },
-            clock: &clock,
+            clock: &Clock::default(),
             header: &header,
         };
-        let course = plan.course(link, planet_et)?;
+        let draw = traced_draw.map(|number| Draw { seed: settings.seed, number });
+        let own = draw.map(|draw| air.draw(draw, &mut draw.random(Purpose::Main))).transpose()?;
+        let world = own.flatten().map_or_else(|| air.nominal(), |own| Ok(own.world))?;
+        let course = plan.course(world, link, planet_et)?;
         for path in [&settings.air.profile, &settings.air.atmospheres].into_iter().flatten() {
             step.inputs.extend(profile::input(path)?);
         }
@@ -73,7 +87,8 @@ impl<'a> Template<'a> {
             step.inputs.extend(inputs);
             recorded = Some(found);
         }
-        Ok(Self { settings, air, course, noise, recorded, step, origin: sky.into_origin() })
+        let origin = sky.into_origin();
+        Ok(Self { settings, air, course, traced_draw, noise, recorded, step, origin })
     }
 
     /// One pass. Draws are counted from zero, and each depends only on its number and the seed.
@@ -90,9 +105,11 @@ impl<'a> Template<'a> {
             surface_radius_km: self.air.surface_radius_km(&nominal.lowest_up()),
             noise: Some(self.settings.noise.clone()),
         });
-        let traced = match self.air.draw(draw, main)? {
+        (truth.warming_k, truth.layer_m3) = injected(&self.settings.air);
+        let own = self.air.draw(draw, main)?;
+        truth.atmosphere = own.as_ref().and_then(|own| own.sounding.clone());
+        let traced = match own.filter(|_| self.traced_draw != Some(number)) {
             Some(own) => {
-                truth.atmosphere = own.sounding;
                 Cow::Owned(Traced::new(own.world, self.air.body.kappa_m3, link, intervals)?)
             }
             None => Cow::Borrowed(nominal),
@@ -153,6 +170,48 @@ impl<'a> Template<'a> {
         };
         traced.downlinks.iter().map(signal).collect()
     }
+}
+
+/// What is settled before any ray is traced.
+struct Scenery<'a> {
+    header: Record,
+    link: Link,
+    air: Air<'a>,
+    sky: Sky,
+    planet_et: f64,
+}
+
+impl<'a> Scenery<'a> {
+    fn new(settings: &'a Settings, catalog: &Catalog) -> Result<Self> {
+        let geometry = &settings.geometry;
+        let date_et = Clock::default().parse(&geometry.date).context("--date")?;
+        let (header, mut link) = link::describe(settings, catalog, date_et)?;
+        let air = Air::new(settings, catalog.body_of(&header)?, &body_name(&header)?, catalog)?;
+        let (sky, planet_et) = if geometry.kernels.is_empty() {
+            let name: String = header.get(header::MISSION)?.context("no mission")?;
+            let (_, mission) = catalog.mission(&name)?;
+            Sky::invent(geometry, catalog, mission, &air, &mut link, date_et)?
+        } else {
+            (Sky::load(&geometry.kernels, &mut link)?, date_et)
+        };
+        Ok(Self { header, link, air, sky, planet_et })
+    }
+}
+
+/// When, at the planet, an invented orbit has its occultation.
+pub(crate) fn occultation_et(settings: &Settings, catalog: &Catalog) -> Result<f64> {
+    Ok(Scenery::new(settings, catalog)?.planet_et)
+}
+
+/// The warm layer and the layer of electrons, where there is one.
+fn injected(air: &AirSettings) -> (Option<InjectedLayer>, Option<InjectedLayer>) {
+    let layer = |size: f64, height_km, width_km| {
+        (size != 0.0).then(|| fill!(InjectedLayer { size, height_km, width_km }))
+    };
+    (
+        layer(air.warming_k, air.warming_km, air.warming_width_km),
+        layer(air.layer_m3, air.layer_km, air.layer_width_km),
+    )
 }
 
 fn sampling(course: &Course) -> Result<Sampling> {

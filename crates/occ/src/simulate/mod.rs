@@ -11,7 +11,7 @@ use crate::flags::{self, LinkArgs, PredictionArgs};
 use anyhow::{Context, Result};
 use occ_record::header::{Fault, Shape, SimulatedNoise};
 use occ_record::{Catalog, fill};
-use occ_simulator::{Band, Preset, Settings, TOOL, Template};
+use occ_simulator::{Band, Cycle, Preset, Settings, TOOL, Template};
 use occ_stream::Step;
 use serde::Serialize;
 use std::path::PathBuf;
@@ -30,6 +30,15 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Settings::default().count, conflicts_with = "volume")]
     #[serde(skip)]
     count: u64,
+    /// Scatter the passes over this many years from --date, each with a place and an orbit of its own
+    #[arg(long, value_name = "N", value_parser = flags::positive, conflicts_with_all = ["volume", "kernels", "like", "lon", "lat", "start"])]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    years: Option<f64>,
+    /// A list of events, about which the scattered passes gather. Only those during one have the
+    /// warming and the layer
+    #[arg(long, value_name = "FILE", requires = "years")]
+    #[serde(skip)]
+    events: Option<PathBuf>,
     /// The seed of all random numbers
     #[arg(long, default_value_t = Settings::default().seed)]
     seed: u64,
@@ -150,7 +159,13 @@ fn run(args: &Args) -> Result<ExitCode> {
     (flags.geometry.date, flags.geometry.lon, flags.geometry.lat) =
         (geometry.date.clone(), geometry.lon, geometry.lat);
     let logged = Logged { args: flags, noise: args.preset(), sizes: &settings.noise };
-    let template = Template::new(&settings, &catalog, Step::new(TOOL, &logged))?;
+    let step = Step::new(TOOL, &logged);
+    if let Some(years) = args.years {
+        let cycle = Cycle::new(&settings, &catalog, step, years, args.events.as_deref())?;
+        let draw = |number| vec![cycle.draw(number)];
+        return Ok(occ_stream::generate(TOOL, &args.shared.common, 0..args.count, draw));
+    }
+    let template = Template::new(&settings, &catalog, step)?;
     let Some(folder) = &args.volume else {
         let draw = |number| vec![template.draw(number)];
         return Ok(occ_stream::generate(TOOL, &args.shared.common, 0..args.count, draw));

@@ -28,6 +28,7 @@ mod reference;
 mod round_trips;
 mod screening;
 mod simulated_air;
+mod simulated_cycle;
 mod simulated_faults;
 mod simulated_noise;
 mod simulated_planet;

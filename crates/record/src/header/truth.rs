@@ -19,6 +19,21 @@ pub struct Truth {
     pub recorded_noise: Option<RecordedNoise>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub faults: Vec<InjectedFault>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warming_k: Option<InjectedLayer>,
+    /// Of electrons.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layer_m3: Option<InjectedLayer>,
+}
+
+/// A Gaussian layer that was added to the usual air.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InjectedLayer {
+    pub size: f64,
+    pub height_km: f64,
+    /// Its standard deviation in height.
+    pub width_km: f64,
 }
 
 impl Header for Truth {

@@ -1,0 +1,101 @@
+//! Passes scattered over the years and the planet, of which those during events are disturbed.
+
+use crate::draw::{Draw, Purpose, pick};
+use crate::settings::Settings;
+use crate::template::{Template, occultation_et};
+use anyhow::{Context, Result, ensure};
+use occ_formats::events::{self, Event};
+use occ_physics::random::Random;
+use occ_record::Catalog;
+use occ_record::header::Direction;
+use occ_stream::{Input, Record, Step};
+use occ_time::{Clock, DAY_S};
+use std::f64::consts::TAU;
+use std::path::Path;
+
+const YEAR_S: f64 = 365.25 * DAY_S;
+/// The invented planets' elements are good for a few centuries.
+const MOST_YEARS: f64 = 200.0;
+/// Seen from Earth, Mars tilts by up to 27°, so every place within this latitude comes to the limb.
+const HIGHEST_LAT_DEG: f64 = 60.0;
+/// Round choices: the solar cycle, and the part by which it raises and lowers all electron densities.
+const CYCLE_S: f64 = 11.0 * YEAR_S;
+const CYCLE_SWING: f64 = 0.15;
+/// Observers watch events: this part of the passes falls in one, or this long before or after it.
+const WATCHING_SHARE: f64 = 0.45;
+const WATCH_S: f64 = 2.0 * DAY_S;
+
+/// Each draw has a time, a place, a direction and an orbit of its own.
+pub struct Cycle<'a> {
+    settings: &'a Settings,
+    catalog: &'a Catalog,
+    step: Step,
+    span_et: [f64; 2],
+    /// With `None`, every pass has the warming and the layer.
+    events: Option<Vec<Event>>,
+}
+
+impl<'a> Cycle<'a> {
+    /// The passes of `years` from the date in `settings`. With a list of `events`, only those
+    /// during one have the warming and the layer.
+    ///
+    /// # Errors
+    /// The list cannot be read, or the settings give no pass.
+    pub fn new(
+        settings: &'a Settings,
+        catalog: &'a Catalog,
+        mut step: Step,
+        years: f64,
+        events: Option<&Path>,
+    ) -> Result<Self> {
+        ensure!(years <= MOST_YEARS, "--years must be at most {MOST_YEARS}");
+        let start_et = Clock::default().parse(&settings.geometry.date).context("--date")?;
+        let span_et = [start_et, start_et + years * YEAR_S];
+        let mut read = |path: &Path| {
+            let mut events = events::read(path)?;
+            events.retain(|own| own.end_et_s >= span_et[0] && own.start_et_s <= span_et[1]);
+            step.inputs.push(Input::of(path)?);
+            anyhow::Ok(events)
+        };
+        let events = events.map(|path| read(path).with_context(|| path.display().to_string()));
+        let events = events.transpose()?;
+        // What is wrong with every draw is said once.
+        occultation_et(settings, catalog)?;
+        Ok(Self { settings, catalog, step, span_et, events })
+    }
+
+    /// One pass, which depends only on its number and the seed.
+    pub fn draw(&self, number: u64) -> Result<Record> {
+        let random = &mut Draw { seed: self.settings.seed, number }.random(Purpose::Place);
+        let (mut settings, clock) = (self.settings.clone(), Clock::default());
+        let geometry = &mut settings.geometry;
+        // Equal areas are as likely.
+        let highest = HIGHEST_LAT_DEG.to_radians().sin();
+        geometry.lat = random.between(-highest, highest).asin().to_degrees();
+        geometry.lon = random.between(0.0, 360.0);
+        let direction = [Direction::Ingress, Direction::Egress][pick(2, random)];
+        geometry.direction.get_or_insert(direction);
+        geometry.date = clock.format(self.time_et(random));
+
+        let et = occultation_et(&settings, self.catalog)?;
+        let air = &mut settings.air;
+        air.ionosphere_scale *= 1.0 - CYCLE_SWING * (TAU * (et - self.span_et[0]) / CYCLE_S).cos();
+        let is_during = |event: &Event| (event.start_et_s..=event.end_et_s).contains(&et);
+        if self.events.as_ref().is_some_and(|events| !events.iter().any(is_during)) {
+            (air.warming_k, air.layer_m3) = (0.0, 0.0);
+        }
+        Template::lone(&settings, self.catalog, self.step.clone(), number)
+            .with_context(|| format!("draw {}", number + 1))
+    }
+
+    fn time_et(&self, random: &mut Random) -> f64 {
+        let [first, last] = self.span_et;
+        let events = self.events.as_deref().unwrap_or_default();
+        if events.is_empty() || random.between(0.0, 1.0) > WATCHING_SHARE {
+            return random.between(first, last);
+        }
+        let event = &events[pick(events.len(), random)];
+        random
+            .between((event.start_et_s - WATCH_S).max(first), (event.end_et_s + WATCH_S).min(last))
+    }
+}
