@@ -6,7 +6,7 @@ use clap::Parser;
 use occ_record::fill;
 use occ_record::header::Vertical;
 use occ_views::plot::{self, Figure, Limit, Output, Quantity, Settings};
-use occ_views::{Collector, Measure, PassView};
+use occ_views::{Collector, Measure};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -148,13 +148,4 @@ fn read_reference(file: &Path, collector: &mut Collector) -> Result<()> {
             .with_context(|| format!("line {line}"))?;
     }
     Ok(())
-}
-
-/// The records of stdin, and whether all could be read.
-pub(crate) fn read_stdin(tool: &str) -> (Vec<PassView>, bool) {
-    let mut passes = Vec::new();
-    let is_clean = occ_stream::each_record(tool, |record| {
-        PassView::new(&record).map(|pass| passes.push(pass))
-    });
-    (passes, is_clean)
 }

@@ -3,8 +3,10 @@
 use anyhow::{Context, Result};
 use clap::Parser;
 use occ_record::fill;
-use occ_views::report::{self, Settings};
-use occ_views::{PassView, plot};
+use occ_stream::Reader;
+use occ_views::plot;
+use occ_views::report::{Gatherer, Part, Settings};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -12,8 +14,9 @@ const TOOL: &str = "occ-report";
 
 /// Write the passes on stdin as one HTML file, with no scripts or links to others.
 ///
-/// It holds figures, the table of passes, verdicts, radar attenuation, warnings
-/// and provenance. Sections for which the records have nothing are left out.
+/// It opens with the answer, and holds figures, verdicts with their limits by height, the
+/// table of passes, warnings and provenance. Sections for which the records have nothing
+/// are left out. Many passes are shown by their distribution.
 #[derive(Parser)]
 #[command(name = TOOL, version, after_help = "Example:
   occ-compare --reference quiet.ndjson < passes.ndjson |
@@ -34,13 +37,25 @@ struct Args {
     /// Records of simulated quiet passes at the same places, whose errors are shown
     #[arg(long, value_name = "FILE")]
     quiet_passes: Option<PathBuf>,
+    /// Records of occ-stack, whose verdict opens the report; may be repeated
+    #[arg(long, value_name = "FILE")]
+    stack: Vec<PathBuf>,
+    /// What the passes were compared with, in words
+    #[arg(long, value_name = "TEXT")]
+    reference_name: Option<String>,
+    /// A table of times and particle fluxes, drawn above the timeline; may be repeated
+    #[arg(long, value_name = "FILE")]
+    flux: Vec<PathBuf>,
     /// A list of events or radar blackouts for the timeline; may be repeated
     #[arg(long, value_name = "FILE")]
     events: Vec<PathBuf>,
     /// A text file whose lines are shown as volumes not found
     #[arg(long, value_name = "FILE")]
     missing: Option<PathBuf>,
-    /// A paragraph to show under the title; may be repeated
+    /// A text file whose lines say why files or passes gave no record
+    #[arg(long, value_name = "FILE")]
+    left_out: Option<PathBuf>,
+    /// A paragraph to show below the answer; may be repeated
     #[arg(long, value_name = "TEXT")]
     note: Vec<String>,
     /// The most passes that get figures of their own
@@ -54,23 +69,42 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<bool> {
-    let mut settings = fill!(Settings {
+    let lines = |file: &Option<PathBuf>| file.as_deref().map_or(Ok(Vec::new()), read_lines);
+    let settings = fill!(Settings {
         title: args.title,
         notes: args.note,
         details: args.details,
+        reference_name: args.reference_name,
         events: plot::read_events(&args.events)?,
-        controls: args.controls.as_deref().map_or(Ok(Vec::new()), read_passes)?,
-        classic: args.classic.as_deref().map_or(Ok(Vec::new()), read_passes)?,
-        quiet: args.quiet_passes.as_deref().map_or(Ok(Vec::new()), read_passes)?,
-        missing: args.missing.as_deref().map_or(Ok(Vec::new()), read_lines)?,
+        fluxes: plot::read_fluxes(&args.flux, &[])?,
+        missing: lines(&args.missing)?,
+        left_out: lines(&args.left_out)?,
+        is_survey: !args.stack.is_empty(),
     });
-    let (passes, is_complete) = crate::plot::read_stdin(TOOL);
-    if passes.is_empty() && (settings.missing.is_empty() || !is_complete) {
+    // Such a report has something to say even if no record arrives.
+    let needs_no_record =
+        settings.is_survey || !(settings.missing.is_empty() && settings.left_out.is_empty());
+    let files = |part, paths: &[PathBuf]| {
+        paths.iter().map(move |path| Records::open(part, path)).collect::<Vec<_>>()
+    };
+    let later = [
+        files(Part::Stack, &args.stack),
+        files(Part::Classic, args.classic.as_slice()),
+        files(Part::Quiet, args.quiet_passes.as_slice()),
+    ];
+    let later: Vec<Records> = later.into_iter().flatten().collect::<Result<_>>()?;
+
+    let mut gatherer = Gatherer::new(settings);
+    if let Some(path) = &args.controls {
+        Records::open(Part::Control, path)?.add_to(&mut gatherer)?;
+    }
+    let is_complete = occ_stream::each_record(TOOL, |record| gatherer.add(Part::Pass, &record));
+    later.into_iter().try_for_each(|records| records.add_to(&mut gatherer))?;
+    if gatherer.is_empty() && !(needs_no_record && is_complete) {
         occ_stream::say(&format!("{TOOL}: no record arrived, so no report was written"));
         return Ok(is_complete);
     }
-    settings.is_complete = is_complete;
-    let html = report::html(passes, settings);
+    let html = gatherer.html(is_complete);
     match &args.output {
         Some(file) => occ_stream::write_whole(file, html.as_bytes())?,
         None => occ_stream::write_stdout(html.as_bytes()).context("cannot write the output")?,
@@ -78,17 +112,35 @@ fn run(args: Args) -> Result<bool> {
     Ok(is_complete)
 }
 
-fn read_passes(file: &Path) -> Result<Vec<PassView>> {
-    let pass = |record| {
-        PassView::new(record).with_context(|| format!("{} (id {})", file.display(), record.id()))
-    };
-    occ_stream::read_file(file)?.iter().map(pass).collect()
+/// A file of records. It is opened early, so that a wrong path is told before stdin is read.
+struct Records {
+    part: Part,
+    name: String,
+    file: File,
+}
+
+impl Records {
+    fn open(part: Part, path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        Ok(Self { part, file: File::open(path).context(name.clone())?, name })
+    }
+
+    /// Any bad record is an error.
+    fn add_to(self, gatherer: &mut Gatherer) -> Result<()> {
+        for frame in Reader::new(self.file) {
+            let place = format!("{}: line {}", self.name, frame.line);
+            let record = frame.decode().context(place.clone())?;
+            gatherer
+                .add(self.part, &record)
+                .with_context(|| format!("{place} (id {})", record.id()))?;
+        }
+        Ok(())
+    }
 }
 
 fn read_lines(file: &Path) -> Result<Vec<String>> {
-    let bytes = std::fs::read(file).with_context(|| {
-        format!("cannot read {}; check the path given to --missing", file.display())
-    })?;
+    let bytes = std::fs::read(file)
+        .with_context(|| format!("cannot read {}; check the path", file.display()))?;
     let text = String::from_utf8_lossy(&bytes);
     Ok(text.lines().map(str::trim).filter(|line| !line.is_empty()).map(str::to_owned).collect())
 }

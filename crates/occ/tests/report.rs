@@ -43,7 +43,7 @@ fn a_case_shows_its_evidence() {
     let folder = Folder::new();
     let mut ours = pass("a", 0.0);
     ours["comparison"] = json!({"verdict": "ionisation", "significance": 12.34,
-        "heating": {"upper_limit_k": 9.0},
+        "heating": {"upper_limit_k": 9.0, "upper_limits_k": [[40, 9.0]]},
         "ionisation": {"density_m3": 7.6e9, "sigma_m3": 4e8, "altitude_km": 62}});
     ours["event"] =
         json!({"phase": "near", "kind": "total", "radar": "MARSIS", "hours_away": 29.2});
@@ -67,16 +67,14 @@ fn a_case_shows_its_evidence() {
     ];
     let html = report(&args, &ours).text();
 
-    assert_shows(
-        &html,
-        "verdicts",
-        &["ionisation (12.3σ)", "7.60e9 ± 4.00e8 m⁻³ at 62 km", "upper limit 9.0 K"],
-    );
+    assert_shows(&html, "verdicts", &["ionisation (12.3σ)", "(7.60 ± 0.40) × 10⁹ m⁻³ at 62 km"]);
     assert_shows(
         &html,
         "passes",
         &["2011-06-11 05:01:55", "−0.73", "07:12:31", "near: 29 h from MARSIS total", ">control<"],
     );
+    assert_shows(&html, "answer", &["Of 1 pass: ionisation in a."]);
+    assert_shows(&html, "limits", &[">40 km<", ">9.0<"]);
     assert_shows(&html, "classic", &["+80.0 K at 40 km", "<svg"]);
     assert_shows(&html, "radar", &["SHARAD", ">20.0<", ">14.3<"]);
     assert_shows(&html, "timeline", &[">Events<", ">Controls<"]);
@@ -210,4 +208,127 @@ fn no_input_or_a_bad_file_writes_nothing() {
     assert_eq!(folder.count(), 0);
     let missing = folder.write("missing.txt", "MEXMRS_2936");
     assert_shows(&report(&["--missing", &missing], "").text(), "missing", &["MEXMRS_2936"]);
+}
+
+/// The text of each cell, in the row that begins with `name`.
+fn row(html: &str, anchor: &str, name: &str) -> Vec<String> {
+    let rest =
+        section(html, anchor).expect(anchor).split_once(&format!(">{name}</th>")).expect(name).1;
+    let cells = rest.split("</tr>").next().unwrap().split("<td").skip(1);
+    cells.map(|cell| cell.split(['>', '<']).nth(1).unwrap().to_owned()).collect()
+}
+
+/// It sees the air up to 50 km, and no electrons.
+fn half_blind(verdict: &str) -> Value {
+    json!({"verdict": verdict, "significance": 4.0, "permutation_p": 0.002,
+        "heating": {"amplitude_k": 1.0, "sigma_k": 4.0, "altitude_km": 40, "significance": 0.25,
+            "upper_limit_k": 8.4, "upper_limits_k": [[40, 8.4], [45, 12.0], [50, 21.0], [55, 90.0]]},
+        "cooling": {"amplitude_k": -20.0, "sigma_k": 5.0, "altitude_km": 45, "significance": 4.0,
+            "upper_limits_k": [[40, 7.0], [45, 28.2], [50, 19.0]]},
+        "blind_km": {"temperature": [[55, 65]], "electrons": [[40, 65]]}})
+}
+
+#[test]
+fn limits_go_by_height_and_blind_heights_have_none() {
+    let mut cold = pass("a", 0.0);
+    cold["comparison"] = half_blind("cooling");
+    let html = report(&[], cold).text();
+    assert_eq!(
+        row(&html, "limits", "a: Warming (K)"),
+        ["8.4", "12", "21", "blind", "blind", "blind"]
+    );
+    assert_eq!(row(&html, "limits", "a: Cooling (K)")[..3], ["7.0", "28", "19"]);
+    assert_eq!(row(&html, "limits", "a: Extra electrons (10⁹ m⁻³)"), ["blind"; 6]);
+    assert_eq!(
+        row(&html, "answer", "a"),
+        [
+            "cooling",
+            "−20.0 ± 5.0 K at 45 km (4.0σ)",
+            "temperature at 55-65 km; electrons at 40-65 km"
+        ]
+    );
+    assert!(!section(&html, "verdicts").unwrap().contains("8.4"));
+}
+
+#[test]
+fn the_classic_method_takes_one_band_at_its_word() {
+    let (folder, mut classic) = (Folder::new(), pass("a", 0.0));
+    classic["comparison"] = half_blind("ambiguous");
+    let classic = folder.write("classic", classic.to_string());
+    let html = report(&["--classic", &classic], pass("a", 0.0)).text();
+    let verdicts =
+        ["nothing detected", "cooling of −20.0 ± 5.0 K at 45 km (4.0σ)", "cannot tell (4.0σ)"];
+    assert_eq!(row(&html, "classic", "a")[..3], verdicts);
+    assert_eq!(row(&html, "answer", "a"), verdicts[..2]);
+}
+
+#[test]
+fn a_validation_opens_with_the_agreement() {
+    let same = |id: &str, rms_k: f64, at_40_k: f64| {
+        let mut own = pass(id, at_40_k);
+        own["history"] = json!([{"tool": "occ-compare", "settings": {"use": "same-pass"}}]);
+        own["comparison"]["agreement"] =
+            json!({"temperature_rms_k": rms_k, "number_density_rms": 0.005, "below_km": 45});
+        own
+    };
+    let passes = format!("{}\n{}", same("a", 1.0, 3.0), same("b", 7.0, -1.0));
+    let html = report(&["--reference-name", "level 4"], passes).text();
+    assert_shows(
+        &html,
+        "answer",
+        &["In 2 passes", "from level 4 by 5.00 K rms (1.00 to 7.00", "0.50 % rms"],
+    );
+    assert_eq!(row(&html, "answer", "Mean (K)"), ["0.00", "0.00", "0.00", "0.00", "+1.00"]);
+    assert!(html.find("<section") == html.find("<section id=\"answer\""));
+}
+
+#[test]
+fn a_stack_gives_the_answer_with_its_blind_heights() {
+    let mut stack = pass("stack", 0.0);
+    stack["stack"] = json!({"passes": 30, "controls": 70, "left_out": {"graded bad": 2}});
+    stack["comparison"] = half_blind("cooling");
+    let html = report(&[], stack).text();
+    let words = [
+        "is colder during the events",
+        "30 passes against 70 quiet controls",
+        "p = 0.0020, or 1 in 500",
+        "blind to temperature at 55-65 km; electrons at 40-65 km",
+    ];
+    assert_shows(&html, "answer", &words);
+    assert_eq!(row(&html, "answer", "Cooling"), ["detected", "−20.0 ± 5.0 K at 45 km (4.0σ)"]);
+    assert_eq!(row(&html, "answer", "Extra electrons")[0], "not measured");
+    assert_eq!(row(&html, "left-out", "Left out of the stack: graded bad"), ["2 passes"]);
+    assert_shows(&html, "stack", &["<svg"]);
+}
+
+#[test]
+fn thousands_of_passes_are_counted_and_drawn_as_a_distribution() {
+    let line = |index: usize| {
+        let mut own = pass(&format!("p{index}"), (index % 10) as f64);
+        own["comparison"] = half_blind(if index % 1000 == 999 { "cooling" } else { "none" });
+        own["warnings"] = json!([{"code": "gap", "tool": "occ-abel", "message": index}]);
+        own["history"][0]["settings"]["chosen"] = json!(index);
+        format!("{own}\n")
+    };
+    let [some, many] =
+        [1000, 3000].map(|count| report(&[], (0..count).map(line).collect::<String>()).text());
+    assert_shows(&many, "answer", &["Of 3000 passes: nothing detected in 2997; cooling in 3."]);
+    assert_shows(&many, "verdicts", &[">p999<", ">p2999<"]);
+    assert_shows(&many, "overlays", &["median"]);
+    assert_eq!(row(&many, "limits", "Warming (K)")[2..4], ["21", "blind"]);
+    assert_eq!(row(&many, "provenance", "occ-bend")[0], "3000");
+    assert!(
+        many.len() < 2_000_000 && many.len() < some.len() * 11 / 10,
+        "{} {}",
+        some.len(),
+        many.len()
+    );
+}
+
+#[test]
+fn a_figure_that_cannot_be_drawn_is_owned_up_to() {
+    let folder = Folder::new();
+    let flux = folder.write("flux.csv", "utc,protons\n1999-01-01T00:00,5\n1999-01-02T00:00,7\n");
+    let html = report(&["--flux", &flux], pass("a", 0.0)).text();
+    assert_shows(&html, "timeline", &["<svg", "`flux` was not drawn", "1999-01-01"]);
 }

@@ -164,6 +164,12 @@ impl PassView {
         Ok(pass)
     }
 
+    /// All that a table shows, in little memory.
+    pub(crate) fn without_samples(&self) -> Self {
+        let treatment = Treatment { cuts: Vec::new(), baseline: None, noise: None };
+        Self { columns: BTreeMap::new(), treatment, atmosphere: None, ..self.clone() }
+    }
+
     pub(crate) fn get(&self, field: &str) -> Option<&[f64]> {
         self.columns.get(field).map(Vec::as_slice)
     }

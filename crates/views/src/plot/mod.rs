@@ -8,7 +8,6 @@ mod quantity;
 mod sketch;
 mod subject;
 
-pub(crate) use crate::dress::dress;
 pub use figures::Figure;
 pub use limits::Limit;
 pub use output::Output;

@@ -1,7 +1,6 @@
 //! What a method makes of a simulated quiet pass at each pass's place.
 
-use super::cells::{number, table};
-use super::content::Report;
+use super::cells::{number, signed, table};
 use crate::pass::{PassView, coordinate};
 use maud::Markup;
 use occ_record::{sample, sorted_rows};
@@ -14,36 +13,36 @@ const TEMPERATURES_KM: [f64; 4] = [20.0, 40.0, 50.0, 60.0];
 /// The electrons are judged in the main layers.
 const LAYERS_KM: std::ops::Range<f64> = 100.0..300.0;
 
-pub fn errors(report: &Report) -> Option<Markup> {
+/// All that is kept of a quiet pass.
+pub type Row = [String; 9];
+
+pub fn errors(rows: &[Row]) -> Option<Markup> {
     #[rustfmt::skip]
     let headings = [
         "At the place of", "Zenith angle (°)", "Retrieved as", "Bands", "20 km (K)", "40 km (K)",
         "50 km (K)", "60 km (K)", "Electrons at 100-300 km, largest (% of the peak)",
     ];
-    let row = |pass: &PassView| {
-        let [a, b, c, d] = TEMPERATURES_KM.map(|km| signed(temperature_error_k(pass, km)));
-        let shape = match (pass.has(sample::AREOID_RADIUS_KM), pass.has(sample::REFRACTIVITY_SUN)) {
-            (false, _) => "a sphere",
-            (true, false) => "flattened",
-            (true, true) => "flattened and sunlit",
-        };
-        [
-            pass.id.clone(),
-            number(pass.identity.location.sza_deg, 1),
-            shape.to_owned(),
-            super::cells::shown(&pass.results.bands),
-            a,
-            b,
-            c,
-            d,
-            number(electron_error_percent(pass), 1),
-        ]
-    };
-    table(headings, report.quiet.iter().map(row))
+    table(headings, rows.iter().cloned())
 }
 
-fn signed(value: Option<f64>) -> String {
-    value.map(|own| format!("{own:+.1}").replace('-', "−")).unwrap_or_default()
+pub fn row(pass: &PassView) -> Row {
+    let [a, b, c, d] = TEMPERATURES_KM.map(|km| signed(temperature_error_k(pass, km), 1));
+    let shape = match (pass.has(sample::AREOID_RADIUS_KM), pass.has(sample::REFRACTIVITY_SUN)) {
+        (false, _) => "a sphere",
+        (true, false) => "flattened",
+        (true, true) => "flattened and sunlit",
+    };
+    [
+        pass.id.clone(),
+        number(pass.identity.location.sza_deg, 1),
+        shape.to_owned(),
+        super::cells::shown(&pass.results.bands),
+        a,
+        b,
+        c,
+        d,
+        number(electron_error_percent(pass), 1),
+    ]
 }
 
 /// A field against the heights in another.

@@ -2,7 +2,7 @@
 
 use super::cells::{around, joined, number, shown, table, with_error};
 use super::content::Report;
-use super::verdict;
+use super::wording;
 use crate::pass::{PassView, Role};
 use maud::Markup;
 use occ_record::header::{Event, EventKind, RadarBand, Word};
@@ -13,7 +13,8 @@ pub fn passes(report: &Report) -> Option<Markup> {
         "Id", "Volume", "UTC at the planet", "Lat (°N)", "Lon (°E)", "Ls (°)", "Local time",
         "Zenith angle (°)", "Bands", "Event", "Role",
     ];
-    let is_mixed = report.is_simulated() && report.records.iter().any(|pass| !pass.is_simulated);
+    let is_mixed =
+        report.tally.is_simulated && report.records.iter().any(|pass| !pass.is_simulated);
     let row = |pass: &PassView| {
         let location = &pass.identity.location;
         let control = (pass.role == Role::Control).then_some("control");
@@ -100,7 +101,7 @@ pub fn agreement(report: &Report) -> Option<Markup> {
         let agreement = comparison.agreement.as_ref()?;
         Some([
             pass.label.clone(),
-            verdict::reference(&comparison.reference),
+            wording::reference(&comparison.reference),
             number(agreement.below_km, 0),
             number(agreement.temperature_rms_k, 2),
             number(agreement.number_density_rms.map(|share| share * 100.0), 2),
@@ -132,6 +133,15 @@ pub fn radar(report: &Report) -> Option<Markup> {
 }
 
 pub fn warnings(report: &Report) -> Option<Markup> {
+    if report.is_crowd || report.is_survey() {
+        let row = |([code, tool], count, first): &([String; 2], usize, String)| {
+            [code.clone(), tool.clone(), count.to_string(), first.clone()]
+        };
+        return table(
+            ["Code", "Stage", "Times", "The first"],
+            report.tally.warnings.rows.iter().map(row),
+        );
+    }
     let rows = report.with_classic().flat_map(|(label, pass)| {
         let warnings = pass.warnings.iter().cloned();
         warnings.map(move |warning| [label.clone(), warning.code, warning.tool, warning.message])

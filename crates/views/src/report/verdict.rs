@@ -1,180 +1,133 @@
 //! Verdicts and their evidence, with the classic method's beside ours.
 
-use super::cells::{around, joined, number, shown, table, with_error};
+use super::cells::{all, around, counted, number, shown, signed, table};
+use super::change::Change;
 use super::content::Report;
+use super::limits;
+use super::wording::{self, WORDINGS, Wording};
 use crate::pass::PassView;
 use maud::{Markup, html};
 use occ_physics::numerics::{gather, interpolate};
-use occ_record::header::{Comparison, Reference, Verdict, Word};
+use occ_record::header::{Comparison, Verdict};
 use occ_record::{sample, sorted_rows};
 
-/// Up to this many references are named one by one.
-const MOST_NAMED: usize = 3;
-
-/// How a verdict is put to a reader.
-struct Wording {
-    verdict: Verdict,
-    name: &'static str,
-    meaning: &'static str,
-}
-
-const WORDINGS: [Wording; 6] = [
-    Wording {
-        verdict: Verdict::Heating,
-        name: "heating",
-        meaning: "the air is warmer than the reference, and electrons do not explain it",
-    },
-    Wording {
-        verdict: Verdict::Ionisation,
-        name: "ionisation",
-        meaning: "there are more electrons than in the reference",
-    },
-    Wording {
-        verdict: Verdict::Both,
-        name: "heating and ionisation",
-        meaning: "each is detected in its own right",
-    },
-    Wording {
-        verdict: Verdict::None,
-        name: "nothing detected",
-        meaning: "any change is below the upper limits",
-    },
-    Wording {
-        verdict: Verdict::Ambiguous,
-        name: "cannot tell",
-        meaning: "in one band, electrons look like a change of temperature; so may a fault of tracking",
-    },
-    Wording {
-        verdict: Verdict::Unusable,
-        name: "no verdict",
-        meaning: "the heights that matter cannot be used",
-    },
-];
+/// With more passes than this, the limits are those of the median pass.
+const MOST_WITH_LIMITS: usize = 24;
+/// The standard errors by which occ-compare wants a change to stand out.
+const USUAL_THRESHOLD: f64 = 2.5;
 
 fn comparison(pass: &PassView) -> Option<&Comparison> {
-    pass.results.comparison.as_ref()
+    pass.results.comparison.as_ref().filter(|own| own.verdict.is_some())
 }
 
-fn known_verdict(pass: &PassView) -> Option<Verdict> {
-    pass.results.verdict().and_then(Word::known)
+fn mimic(comparison: &Comparison) -> String {
+    around("", number(comparison.mimic_electron_density_m3, 0), " m⁻³")
 }
 
-/// The verdict in words, with its significance.
-pub fn verdict(pass: &PassView) -> String {
-    let Some(comparison) = comparison(pass) else { return String::new() };
-    let known = known_verdict(pass);
-    let name = match WORDINGS.iter().find(|wording| Some(wording.verdict) == known) {
-        Some(wording) => wording.name.to_owned(),
-        None => shown(&comparison.verdict),
+/// A row for each of these passes or stacks that has a verdict.
+pub fn rows<'a>(heading: &str, passes: impl Iterator<Item = &'a PassView>) -> Option<Markup> {
+    #[rustfmt::skip]
+    let headings = [
+        heading, "Event", "Passes", "Verdict", "Warming", "Cooling", "Extra electrons",
+        "Electrons that would mimic it", "Blind to",
+    ];
+    let row = |pass: &PassView| {
+        let own = comparison(pass)?;
+        let [warming, cooling, electrons] = Change::ALL.map(|change| change.words(own));
+        let (phase, count) =
+            (shown(&pass.results.phase()), shown(&pass.stack.as_ref().map(|own| own.passes)));
+        let (verdict, blind) = (wording::verdict(own), limits::blindness(own));
+        Some([
+            pass.label.clone(),
+            phase,
+            count,
+            verdict,
+            warming,
+            cooling,
+            electrons,
+            mimic(own),
+            blind,
+        ])
     };
-    let significance = comparison.significance.filter(|_| known != Some(Verdict::None));
-    joined([name, around("(", number(significance, 1), "σ)")], " ")
-}
-
-pub fn reference(reference: &Reference) -> String {
-    let ids = match reference.ids.len() {
-        0..=MOST_NAMED => reference.ids.join(", "),
-        count => format!("{count} records"),
-    };
-    let mark = if reference.simulated { "simulated" } else { "" };
-    joined([joined([mark.to_owned(), shown(&reference.kind)], " "), ids], ": ")
-}
-
-/// A warm layer or one of electrons.
-struct Change {
-    size: Option<f64>,
-    sigma: Option<f64>,
-    altitude_km: Option<f64>,
-    significance: Option<f64>,
-    upper_limit: Option<f64>,
-}
-
-impl Change {
-    fn words(&self, unit: &str) -> String {
-        let found = [
-            around("", with_error(self.size, self.sigma, 1), unit),
-            around("at ", number(self.altitude_km, 0), " km"),
-            around("(", number(self.significance, 1), "σ)"),
-        ];
-        joined(
-            [joined(found, " "), around("upper limit ", number(self.upper_limit, 1), unit)],
-            "; ",
-        )
-    }
-}
-
-fn heating(pass: &PassView) -> String {
-    let Some(layer) = comparison(pass).and_then(|own| own.heating.as_ref()) else {
-        return String::new();
-    };
-    let change = Change {
-        size: layer.amplitude_k,
-        sigma: layer.sigma_k,
-        altitude_km: layer.altitude_km,
-        significance: layer.significance,
-        upper_limit: layer.upper_limit_k,
-    };
-    change.words(" K")
-}
-
-fn ionisation(pass: &PassView) -> String {
-    let Some(layer) = comparison(pass).and_then(|own| own.ionisation.as_ref()) else {
-        return String::new();
-    };
-    let change = Change {
-        size: layer.density_m3,
-        sigma: layer.sigma_m3,
-        altitude_km: layer.altitude_km,
-        significance: layer.significance,
-        upper_limit: layer.upper_limit_m3,
-    };
-    change.words(" m⁻³")
-}
-
-fn mimic(pass: &PassView) -> String {
-    around("", number(comparison(pass).and_then(|own| own.mimic_electron_density_m3), 0), " m⁻³")
+    table(headings, passes.filter_map(row))
 }
 
 pub fn verdicts(report: &Report) -> Option<Markup> {
-    let headings =
-        ["Pass", "Event", "Verdict", "Warming", "Extra electrons", "Electrons that would mimic it"];
-    let row = |pass: &PassView| {
-        let phase = shown(&pass.results.phase());
-        [pass.label.clone(), phase, verdict(pass), heating(pass), ionisation(pass), mimic(pass)]
+    let strongest = &report.tally.strongest;
+    let (table, words) = match report.lists_all() {
+        true => (rows("Pass", report.passes())?, format!("Show all {}", report.tally.judged())),
+        false => {
+            let words =
+                format!("Show the {} in which most was found", counted(strongest.len(), "pass"));
+            (rows("Pass", strongest.iter())?, words)
+        }
     };
-    let judged = report.passes().filter(|pass| pass.results.verdict().is_some());
-    let table = table(headings, judged.map(row))?;
-    let is_given = |verdict: Verdict| {
-        report.passes().chain(&report.classic).any(|pass| known_verdict(pass) == Some(verdict))
+    let is_given = |wording: &Wording| {
+        report.tally.verdicts.rows.iter().any(|(name, ..)| name == wording.name)
+            || report
+                .classic
+                .iter()
+                .filter_map(comparison)
+                .any(|own| wording::known(own) == Some(wording.verdict))
     };
     Some(html! {
-        (table)
-        ul.aside { @for Wording { verdict, name, meaning } in WORDINGS {
-            @if is_given(verdict) { li { b { (name) } ": " (meaning) "." } }
+        @if report.is_crowd { details { summary { (words) } (table) } } @else { (table) }
+        ul.aside { @for Wording { name, meaning, .. } in WORDINGS.iter().filter(|own| is_given(own)) {
+            li { b { (name) } ": " (meaning) "." }
         } }
     })
+}
+
+pub fn limits(report: &Report) -> Option<Markup> {
+    let judged = report.tally.judged();
+    if judged > MOST_WITH_LIMITS || !report.lists_all() {
+        let table = limits::of_median(&report.tally.limits, judged)?;
+        let words = html! { p { "Half of the " (judged) " passes set a tighter limit than this, each on its own:" } };
+        return all([Some(words), Some(table)]);
+    }
+    let labelled =
+        report.passes().filter_map(|pass| Some((pass.label.as_str(), comparison(pass)?)));
+    limits::table(&labelled.collect::<Vec<_>>())
+}
+
+/// What one who takes a single band at its word concludes: any change that stands out is one of temperature.
+pub fn at_face_value(classic: &PassView) -> String {
+    let Some(own) = comparison(classic) else { return String::new() };
+    let threshold =
+        classic.history.iter().rev().find_map(|step| step.settings["threshold"].as_f64());
+    let strength =
+        |change: &Change| change.shown(own).and_then(|own| own.significance).map_or(0.0, f64::abs);
+    let strongest = [Change::Warming, Change::Cooling]
+        .into_iter()
+        .max_by(|a, b| strength(a).total_cmp(&strength(b)));
+    match strongest.filter(|own| strength(own) > threshold.unwrap_or(USUAL_THRESHOLD)) {
+        Some(change) => format!("{} of {}", change.name().to_lowercase(), change.words(own)),
+        None if wording::known(own) == Some(Verdict::Unusable) => wording::name(own),
+        None => "no change of temperature detected".to_owned(),
+    }
 }
 
 pub fn classic(report: &Report) -> Option<Markup> {
     #[rustfmt::skip]
     let headings = [
-        "Pass", "Our verdict", "Our warming", "Classic verdict", "Classic warming",
-        "Electrons that would mimic it", "Classic less ours, at most",
+        "Pass", "Our verdict", "Classic verdict, at face value", "What one band can know",
+        "Electrons that would mimic it", "Classic temperature less ours, at most",
     ];
     let row = |pass: &PassView| {
         let classic = report.classic_of(pass)?;
-        let gap =
-            largest_gap(pass, classic).map(|(kelvin, km)| format!("{kelvin:+.1} K at {km:.0} km"));
-        let gap = gap.unwrap_or_default().replace('-', "−");
-        let label = pass.label.clone();
+        let gap = largest_gap(pass, classic).map(|(kelvin, km)| {
+            format!("{} K at {} km", signed(Some(kelvin), 1), number(Some(km), 0))
+        });
+        let of = |pass, words: fn(&Comparison) -> String| {
+            comparison(pass).map(words).unwrap_or_default()
+        };
         Some([
-            label,
-            verdict(pass),
-            heating(pass),
-            verdict(classic),
-            heating(classic),
-            mimic(classic),
-            gap,
+            pass.label.clone(),
+            of(pass, wording::verdict),
+            at_face_value(classic),
+            of(classic, wording::verdict),
+            of(classic, mimic),
+            gap.unwrap_or_default(),
         ])
     };
     table(headings, report.passes().filter_map(row))
@@ -193,18 +146,4 @@ fn largest_gap(ours: &PassView, classic: &PassView) -> Option<(f64, f64)> {
         classic_km.into_iter().zip(classic_k).filter(|&(km, _)| lowest < km && km <= highest);
     let gaps = shared.map(|(km, kelvin)| (kelvin - interpolate(&our_km, &our_k, km), km));
     gaps.max_by(|(one_k, _), (other_k, _)| one_k.abs().total_cmp(&other_k.abs()))
-}
-
-/// One sentence on how a pass was compared.
-pub fn basis(pass: &PassView) -> String {
-    let Some(comparison) = comparison(pass) else { return String::new() };
-    let parts = [
-        around("Compared with ", reference(&comparison.reference), ""),
-        around("on ", shown(&comparison.vertical), ""),
-        around("allowing ", number(comparison.variability_k, 1), " K of natural variability"),
-    ];
-    joined(
-        [around("", joined(parts, ", "), "."), around("In doubt: ", shown(&comparison.doubt), ".")],
-        " ",
-    )
 }
