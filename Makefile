@@ -2,7 +2,7 @@
 
 # Users' values are taken literally, and reach recipes only as environment variables.
 STAGES = RESIDUALS SELECT BASELINE BEND ABEL THERMO UNCERT COMPARE
-SETTINGS = BIN OUT DATA KERNELS CASE $(STAGES)
+SETTINGS = BIN OUT DATA KERNELS CASE EVENTS FLUX SIMULATE STACK $(STAGES)
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 BUILD := $(if $(BIN),,build)
 override BIN := $(or $(BIN),$(or $(CARGO_TARGET_DIR),target)/release)
@@ -20,7 +20,7 @@ DEV = "$$(scripts/venv.sh dev)"
 RUN_CASE = "$$BIN/occ-case" --tools="$$BIN" --out="$$OUT" $${DATA:+"--data=$$DATA"} \
 	$${KERNELS:+"--kernels=$$KERNELS"} $(foreach name,$(STAGES),$${$(name):+"--set=$(name) $$$(name)"})
 
-.PHONY: demo build test cases june-2011 february-2015 own-case validate calibrate accuracy bench fuzz dist \
+.PHONY: demo build test cases june-2011 february-2015 own-case survey validate calibrate accuracy bench fuzz dist \
 	check-api check-install lint test-scripts docs help
 
 demo: $(BUILD) ## Process a simulated pass, print its profile and draw it
@@ -47,6 +47,10 @@ june-2011 february-2015: $(BUILD)
 
 own-case: $(BUILD)
 	@$(RUN_CASE) --make="$(MAKE)" -- "$$CASE"
+
+survey: $(BUILD) ## Stack the passes of DATA=folder during EVENTS=file against the rest; without DATA, a simulated solar cycle
+	@$(RUN_CASE) --make="$(MAKE)" --survey $${EVENTS:+"--events=$$EVENTS"} $${FLUX:+"--flux=$$FLUX"} \
+		$${SIMULATE:+"--set=simulate $$SIMULATE"} $${STACK:+"--set=stack $$STACK"}
 
 validate: $(BUILD) ## Compare eight passes with their level-4 profiles
 	@$(RUN_CASE) --make="$(MAKE)" -- scripts/cases/validation.case

@@ -26,8 +26,7 @@ const CATALOG_VARIABLE: &str = "OCC_CATALOG";
 pub fn build(settings: &Settings) -> Result<PathBuf> {
     let case = parse::read(&settings.case_file, &settings.overrules)?;
     let given = |path: &Option<PathBuf>| path.as_deref().map(existing).transpose();
-    let (kernels, catalog) = (given(&settings.kernels)?, given(&settings.catalog)?);
-    let tools = existing(&settings.tools)?;
+    let kernels = given(&settings.kernels)?;
     let data = given(&settings.data)?.map(|root| Data {
         archive: Archive::search(&root, case.reference == Reference::Level4),
         kernels,
@@ -36,7 +35,14 @@ pub fn build(settings: &Settings) -> Result<PathBuf> {
         .with_context(|| settings.case_file.display().to_string())?;
 
     let folder = Folder::claim(&settings.out.join(folder_name(&settings.case_file)))?;
-    write_plan(plan, &folder, &mut Stamps::new(&tools, &folder.path)?, catalog.as_deref())?;
+    make(plan, &folder, settings)
+}
+
+/// Brings a plan's report up to date in a folder, and gives its path.
+pub fn make(plan: Plan, folder: &Folder, settings: &Settings) -> Result<PathBuf> {
+    let catalog = settings.catalog.as_deref().map(existing).transpose()?;
+    let tools = existing(&settings.tools)?;
+    write_plan(plan, folder, &mut Stamps::new(&tools, &folder.path)?, catalog.as_deref())?;
     // A name with a folder in it must still be found from the case's folder.
     let has_folder = settings.make.components().count() > 1;
     let make = if has_folder { existing(&settings.make)? } else { settings.make.clone() };
@@ -56,7 +62,7 @@ pub fn build(settings: &Settings) -> Result<PathBuf> {
 }
 
 /// An absolute path, as the jobs run in another folder.
-fn existing(path: &Path) -> Result<PathBuf> {
+pub fn existing(path: &Path) -> Result<PathBuf> {
     ensure!(path.exists(), "{} does not exist; check the path", path.display());
     Ok(std::path::absolute(path)?)
 }

@@ -26,6 +26,10 @@ impl Flags {
         self.words.iter().any(|word| name(word) == flag)
     }
 
+    pub fn names_a_reference(&self) -> bool {
+        self.has("--reference") || self.words.iter().any(|word| word.starts_with("-r"))
+    }
+
     /// The flags whose names are wanted, each with its values.
     pub fn only(&self, is_wanted: impl Fn(&str) -> bool) -> Self {
         let each = self.words.chunk_by(|_, next| !is_flag(next));

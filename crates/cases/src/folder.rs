@@ -23,6 +23,12 @@ pub fn walk(root: &Path, depth: usize) -> impl Iterator<Item = walkdir::Result<D
     entries.into_iter().filter_entry(move |entry| !is_case(entry))
 }
 
+/// Whether a file below `root` lies in the folder of a case.
+pub fn is_in_results(file: &Path, root: &Path) -> bool {
+    let mut folders = file.ancestors().skip(1).take_while(|&folder| folder != root);
+    folders.any(|folder| folder.join(LOCK).exists())
+}
+
 /// A folder that no other build is using.
 pub struct Folder {
     pub path: PathBuf,

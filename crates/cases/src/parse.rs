@@ -30,11 +30,17 @@ fn parse(text: &str, path: &Path, overrules: &[String]) -> Result<Case> {
         draft.take(number, line).with_context(|| draft.origin(number))?;
     }
     for line in overrules {
-        let (keyword, rest) = keyword_and_rest(line.trim());
-        let origin = format!("--set {keyword} (make's {}=)", keyword.to_uppercase());
+        let (keyword, rest, origin) = overrule(line);
         draft.take_stage(&keyword, rest, origin.clone()).context(origin)?;
     }
     draft.finish()
+}
+
+/// The keyword of a line that was given with `--set`, the rest, and its origin.
+pub fn overrule(line: &str) -> (String, &str, String) {
+    let (keyword, rest) = keyword_and_rest(line.trim());
+    let origin = format!("--set {keyword} (make's {}=)", keyword.to_uppercase());
+    (keyword, rest, origin)
 }
 
 /// The first word in lower case, and the text from the blank after it.

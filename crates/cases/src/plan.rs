@@ -1,10 +1,11 @@
 //! The files that a case needs, and the tools that make each.
 
+use crate::calls::{call_with, fixed_call, flag, pipe, split, text};
 use crate::case::{self, BASELINE, COMPARE, Case, Pass, RESIDUALS, Reference, Role, SELECT};
 use crate::flags::Flags;
-use crate::job::{Action, Call, Pipe};
+use crate::job::{Action, Call};
 use crate::volumes::Archive;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 
 pub const REPORT: &str = "report.html";
@@ -250,11 +251,9 @@ impl Planner<'_> {
         for file in self.case.models.iter().chain(&level4) {
             references.arguments.push(flag("--reference", file)?);
         }
-        let names_one = |flags: &Flags| {
-            flags.has("--reference") || flags.words.iter().any(|word| word.starts_with("-r"))
-        };
         let own = member.pass.stages.get(COMPARE);
-        references.has_some = !references.arguments.is_empty() || own.is_some_and(names_one);
+        references.has_some =
+            !references.arguments.is_empty() || own.is_some_and(Flags::names_a_reference);
         if !level4.is_empty() && !own.is_some_and(|flags| flags.has("--use")) {
             references.arguments.push("--use=same-pass".to_owned());
         }
@@ -320,6 +319,11 @@ impl Planner<'_> {
         arguments.extend(self.case.title.iter().map(|title| format!("--title={title}")));
         arguments.extend(self.case.notes.iter().map(|note| format!("--note={note}")));
         arguments.extend([format!("--classic={CLASSIC}"), format!("--missing={MISSING}")]);
+        if self.case.reference == Reference::Level4 {
+            let name =
+                if self.data.is_some() { "the archive's level 4" } else { "a simulated level 4" };
+            arguments.push(format!("--reference-name={name}"));
+        }
         arguments.push(format!("--quiet-passes={QUIET}"));
         needs.extend([CLASSIC, MISSING, QUIET].map(str::to_owned));
         let empty = pipe(Some(COMPARED), vec![call_with("occ-report", None, arguments)]);
@@ -329,33 +333,4 @@ impl Planner<'_> {
         self.add(REPORT.to_owned(), needs, action);
         Ok(())
     }
-}
-
-fn pipe(input: Option<&str>, calls: Vec<Call>) -> Pipe {
-    Pipe { input: input.map(str::to_owned), calls, notices: Vec::new() }
-}
-
-/// A tool with the user's flags, and then `more`.
-fn call_with(tool: &str, flags: Option<&Flags>, more: Vec<String>) -> Call {
-    let own = flags.iter().flat_map(|flags| flags.words.iter().cloned());
-    let origin = flags.map(|flags| flags.origin.clone()).filter(|origin| !origin.is_empty());
-    Call { tool: tool.to_owned(), arguments: own.chain(more).collect(), origin }
-}
-
-/// A command of our own, whose words hold no blanks.
-fn fixed_call(command: &str) -> Call {
-    let (tool, flags) = command.split_once(' ').unwrap_or((command, ""));
-    call_with(tool, None, split(flags))
-}
-
-fn split(flags: &str) -> Vec<String> {
-    flags.split_whitespace().map(str::to_owned).collect()
-}
-
-fn flag(name: &str, path: &Path) -> Result<String> {
-    Ok(format!("{name}={}", text(path)?))
-}
-
-fn text(path: &Path) -> Result<&str> {
-    path.to_str().with_context(|| format!("the path {} is not UTF-8; rename it", path.display()))
 }

@@ -14,6 +14,10 @@ pub struct Settings {
     pub data: Option<PathBuf>,
     /// The kernels for real volumes. Without them, each volume's own are used.
     pub kernels: Option<PathBuf>,
+    /// A survey's lists of events.
+    pub events: Vec<PathBuf>,
+    /// A particle flux for a survey's timeline.
+    pub flux: Option<PathBuf>,
     /// A catalogue for all the tools.
     pub catalog: Option<PathBuf>,
     /// Lines like `thermo --top-km 60`, which replace the case file's for that stage.

@@ -6,21 +6,31 @@ use occ_record::fill;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-/// Build the report of a case file, and print its path.
+/// Build the report of a case file or of a survey, and print its path.
 ///
 /// It runs make, which keeps every stage's output and remakes only what is stale.
-/// `make cases` in the checkout calls it.
+/// `make cases` and `make survey` in the checkout call it.
 #[derive(clap::Parser)]
-#[command(name = TOOL, version, after_help = "Example:
-  occ-case my-event.case --data ~/mars --set 'thermo --top-km 60'")]
+#[command(name = TOOL, version, after_help = "Examples:
+  occ-case my-event.case --data ~/mars --set 'thermo --top-km 60'
+  occ-case --survey --data ~/mars --kernels ~/mars/mex.tm --events storms.csv")]
 struct Args {
     /// The case file
-    #[arg(value_name = "FILE.case", required_unless_present = "job")]
+    #[arg(value_name = "FILE.case", required_unless_present_any = ["job", "survey"])]
     case: Option<PathBuf>,
-    /// The case is built in a folder below this one, named after its file
+    /// With no case file: stack all the passes during events against all the quiet ones
+    #[arg(long, conflicts_with = "case")]
+    survey: bool,
+    /// A survey's list of events or radar blackouts; may be repeated
+    #[arg(long, value_name = "FILE", conflicts_with = "case")]
+    events: Vec<PathBuf>,
+    /// A table of particle flux against time, for a survey's timeline
+    #[arg(long, value_name = "FILE", conflicts_with = "case")]
+    flux: Option<PathBuf>,
+    /// The case is built in a folder below this one, named after its file or `survey`
     #[arg(long, value_name = "FOLDER", default_value = "out")]
     out: PathBuf,
-    /// The folder to search for volumes [default: simulated stand-ins]
+    /// The folder to search for volumes [default: simulated passes]
     #[arg(long, value_name = "FOLDER")]
     data: Option<PathBuf>,
     /// The kernels for those volumes [default: each volume's own]
@@ -57,11 +67,14 @@ fn run(args: Args) -> Result<()> {
     if let Some(target) = &args.job {
         return occ_cases::run_job(target, &tools);
     }
-    let report = occ_cases::build(&fill!(Settings {
+    let build = if args.survey { occ_cases::survey } else { occ_cases::build };
+    let report = build(&fill!(Settings {
         case_file: args.case.unwrap_or_default(),
         out: args.out,
         data: args.data,
         kernels: args.kernels,
+        events: args.events,
+        flux: args.flux,
         catalog: args.catalog,
         overrules: args.set,
         tools,

@@ -36,5 +36,6 @@ mod state_writer;
 mod states;
 mod stream_rules;
 mod support;
+mod survey;
 mod verdicts;
 mod volumes;
