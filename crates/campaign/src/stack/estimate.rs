@@ -29,6 +29,16 @@ pub struct Layer {
     pub size: Number,
 }
 
+impl Layer {
+    /// A level's weight in a layer, from the part of the layer that it shows and its variance.
+    ///
+    /// Errors grow steeply with height. Least squares would judge a high layer by its lowest
+    /// flank alone; these weights keep its size close to the difference at its own height.
+    pub fn weight(shown: f64, variance: f64) -> f64 {
+        shown * shown / variance.sqrt()
+    }
+}
+
 #[derive(Default)]
 pub struct Estimates {
     pub levels: BTreeMap<i32, Level>,

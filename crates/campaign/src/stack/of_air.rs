@@ -113,7 +113,7 @@ pub fn ask(fits: &mut Fits, air: &Air, part: usize, heights: &Heights, estimates
     compared.retain(|(km, ..)| heights.is_near(*km));
     for centre_km in heights.centres_km(&compared.iter().map(|own| own.0).collect::<Vec<_>>()) {
         let weights = compared.iter().fold(none.clone(), |sum, (km, shares, variance)| {
-            sum + shares * (Heights::shape(centre_km, *km) / variance)
+            sum + shares * Layer::weight(Heights::shape(centre_km, *km), *variance)
         });
         let response = weights.dot(&shape(centre_km))
             - missed(fits, &[&none, &weights], DIFFERENCE, centre_km);

@@ -87,9 +87,13 @@ fn levels(
         let shown = |(part, response, _): &(Part, f64, f64)| {
             Heights::shape(centre_km, part.height_km) * response
         };
-        let total: f64 = compared.iter().map(|own| shown(own).powi(2) / own.2).sum();
+        let total: f64 =
+            compared.iter().map(|own| shown(own) * Layer::weight(shown(own), own.2)).sum();
         if total > 0.0 {
-            let size = sum(fits, compared.iter().map(|own| (shown(own) / own.2 / total, &own.0)));
+            let size = sum(
+                fits,
+                compared.iter().map(|own| (Layer::weight(shown(own), own.2) / total, &own.0)),
+            );
             layers.push(Layer { centre_km, size });
         }
     }

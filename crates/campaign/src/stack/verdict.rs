@@ -24,6 +24,15 @@ pub fn tested(estimates: &Estimates) -> impl Iterator<Item = (Layer, bool)> {
     warmth.chain(estimates.electrons.iter().map(|&own| (own, false)))
 }
 
+/// Of the layers that stand out, the one that is surely largest. The most significant would lie
+/// on a real layer's lower flank, where the errors are smaller.
+fn largest(search: &Search, threshold: f64) -> Option<Finding> {
+    let found = search.found.iter().copied().filter(|own| own.significance() > threshold);
+    found
+        .max_by(|a, b| (a.size - a.sigma).total_cmp(&(b.size - b.sigma)))
+        .or(search.strongest(threshold))
+}
+
 pub fn write(
     record: &mut Record,
     fits: &Fits,
@@ -60,8 +69,9 @@ pub fn write(
         charged.found.clear();
     }
     let cold = warm.reversed();
-    let [heating, cooling, electrons] =
-        [&warm, &cold, &charged].map(|own| own.strongest(threshold));
+    let heating = largest(&warm, threshold);
+    let cooling = largest(&cold, threshold);
+    let electrons = largest(&charged, threshold + STRICTER_FOR_ELECTRONS);
     let one_band = fill!(Reason {
         message: format!(
             "{} of the passes have one band, which reads electrons as a change of temperature; stack those with two",
@@ -80,10 +90,10 @@ pub fn write(
     }
     judgement.warn(record, TOOL, cooling);
 
-    let strongest = [heating, cooling, electrons]
+    let strongest = [&warm, &cold, &charged]
         .into_iter()
-        .flatten()
-        .map(|own| own.significance())
+        .flat_map(|own| &own.found)
+        .map(Finding::significance)
         .reduce(f64::max);
     fill!(Comparison {
         verdict: Some(Word::Known(judgement.verdict)),
