@@ -60,7 +60,7 @@ accuracy: ## Print the measured accuracy on simulated and real data
 		reference:: real_data:: real_doppler:: real_planet:: prediction:: round_trips::
 
 calibrate: ## Check the error bars and the verdicts over 500 draws
-	OCC_DRAWS=500 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration:: screening:: derived_errors::
+	OCC_DRAWS=500 $(TEST) -p occ --test pipeline -- --nocapture --test-threads 1 --include-ignored calibration:: screening:: derived_errors:: surveys::
 
 bench: $(BUILD) ## Measure speed and memory beside the peers
 	@scripts/need.sh jq time

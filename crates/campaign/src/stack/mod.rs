@@ -90,6 +90,11 @@ impl<'a> Stacker<'a> {
 
     /// A control has no keys.
     fn take(&mut self, record: &Record, keys: Option<Keys>) -> Result<()> {
+        ensure!(
+            Quantity::ALL.iter().any(|quantity| record.has(quantity.fields().value))
+                || record.has_key(header::QUALITY),
+            "the record has neither `temperature_k` nor `electron_density_m3`; run the pipe as far as occ-uncert"
+        );
         let body = self.catalog.body_of(record)?;
         let profile = Profile::read(record, &body)?;
         let read = (!profile.is_bad())

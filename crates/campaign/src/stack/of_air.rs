@@ -10,8 +10,9 @@ use nalgebra::{DMatrix, DVector};
 use occ_physics::numerics::bracket;
 use occ_physics::stack::{Coordinate, Nodes};
 
-/// A level is given while it shows at least this part of a real layer there.
-const LEAST_RESPONSE: f64 = 0.5;
+/// A level is given while it misses at most this part of a real layer there: the mean, as in
+/// one pass, and the difference.
+const MOST_PRIOR: [f64; 2] = [0.7, 0.5];
 /// Temperatures at heights that no pass sees are kept within this factor of the climate.
 const FURTHEST: f64 = 4.0;
 
@@ -67,10 +68,8 @@ pub fn ask(fits: &mut Fits, air: &Air, part: usize, heights: &Heights, estimates
         let on_mean = vec![&shares; 1 + usize::from(other.is_some())];
         let mut prior_share = missed(fits, &on_mean, 0, height_km);
         // Above the anchor, nothing is given past the first level that is mostly the prior.
-        let goes_on = |was: bool, share: f64| {
-            (was || low < air.column.anchor + 1) && share < 1.0 - LEAST_RESPONSE
-        };
-        is_seen = goes_on(is_seen, prior_share);
+        let goes_on = |was: bool| was || low <= air.column.anchor;
+        is_seen = goes_on(is_seen) && prior_share <= MOST_PRIOR[0];
         if !is_seen {
             continue;
         }
@@ -79,7 +78,7 @@ pub fn ask(fits: &mut Fits, air: &Air, part: usize, heights: &Heights, estimates
         });
         if reference.is_some() {
             let share = missed(fits, &[&none, &shares], DIFFERENCE, height_km);
-            is_compared = goes_on(is_compared, share);
+            is_compared = goes_on(is_compared) && share <= MOST_PRIOR[1];
             reference = reference.filter(|_| is_compared);
             if is_compared {
                 let weights = fits.weights(part, &[&none, &shares]);

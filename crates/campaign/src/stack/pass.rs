@@ -68,10 +68,6 @@ impl Pass {
         body: &Body,
         settings: &Settings,
     ) -> Result<(Self, Vec<&'static str>)> {
-        ensure!(
-            Quantity::ALL.iter().any(|quantity| record.has(quantity.fields().value)),
-            "the record has neither `temperature_k` nor `electron_density_m3`; run the pipe as far as occ-uncert"
-        );
         let Location { lat_deg, ls_deg, sza_deg, local_time_h, .. } = Location::of(record)?;
         let stacking = Uncertainty::read(record)?.and_then(|own| own.stacking);
         let mut pass = Self {

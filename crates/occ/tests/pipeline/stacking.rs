@@ -52,7 +52,7 @@ fn a_hundred_passes_show_8_k_at_50_km_and_a_thin_layer() {
         ["pressure_pa", "pressure_sigma_pa"],
         ["number_density_m3", "number_density_sigma_m3"],
     ] {
-        let logs: Vec<f64> = check.truth(field).iter().map(|own| own.max(1.0).ln()).collect();
+        let logs: Vec<f64> = check.truth(field).iter().map(|own| own.max(1e-9).ln()).collect();
         for km in if field == ELECTRONS[0] {
             [60.0, 140.0, 200.0, 300.0]
         } else {
@@ -82,7 +82,7 @@ fn a_stack_sees_30_k_at_65_km_where_its_passes_do_not() {
     println!("+30 K at 65 km: {kelvin:.1} ± {sigma:.1} K; with the passes' priors {pulled:.1} K");
     assert!(kelvin > 3.0 * sigma && (kelvin - 30.0).abs() < 2.0 * sigma && pulled < 0.8 * kelvin);
     assert_eq!(member(&all[0], "comparison/verdict"), "heating");
-    assert!(top_km(&all[0]) > 5.0 + occ_physics::numerics::median(singles.iter().map(top_km)));
+    assert!(singles.iter().all(|own| top_km(own) < top_km(&all[0])));
 }
 
 /// Each pass comes with a twin whose noise is the opposite, so that no noise is left in the mean.

@@ -44,31 +44,30 @@ fn pool(flags: &str) -> Vec<Record> {
     (101..107).flat_map(batch).collect()
 }
 
-/// Deals quiet surveys, each from one shuffle of the passes. `deal` says whether the next pass is
-/// an event's or a control, given how many each has.
-fn check(
-    name: &str,
-    pool: &[Record],
-    flags: &str,
-    deal: impl Fn(&Record, [usize; 2], &mut Random) -> Option<usize>,
-) {
+/// Says whether the next pass is an event's (0) or a control (1), given how many each has.
+type Deal<'a> = &'a dyn Fn(&Record, [usize; 2], &mut Random) -> Option<usize>;
+
+/// The stack of one shuffle of the passes.
+fn survey(pool: &[Record], number: usize, deal: Deal) -> Record {
     let folder = tempfile::tempdir().unwrap();
-    let survey = |number: usize| {
-        let mut random = Random::new(5, number as u64);
-        let order = occ_physics::numerics::ascending(&random.normals(pool.len()));
-        let (mut sides, mut counts) = ([Vec::new(), Vec::new()], [0; 2]);
-        for pass in order.into_iter().map(|index| &pool[index]) {
-            if let Some(side) = deal(pass, counts, &mut random) {
-                pass.encode(Encoding::Binary, &mut sides[side]);
-                counts[side] += 1;
-            }
+
+    let mut random = Random::new(5, number as u64);
+    let order = occ_physics::numerics::ascending(&random.normals(pool.len()));
+    let (mut sides, mut counts) = ([Vec::new(), Vec::new()], [0; 2]);
+    for pass in order.into_iter().map(|index| &pool[index]) {
+        if let Some(side) = deal(pass, counts, &mut random) {
+            pass.encode(Encoding::Binary, &mut sides[side]);
+            counts[side] += 1;
         }
-        sides.iter().enumerate().for_each(|(side, bytes)| {
-            std::fs::write(folder.path().join(side.to_string()), bytes).unwrap()
-        });
-        one(&format!("cd '{}'; occ-stack -q {flags} -r 1 < 0", folder.path().display()))
-    };
-    let stacks: Vec<Record> = (0..SURVEYS).map(survey).collect();
+    }
+    sides.iter().enumerate().for_each(|(side, bytes)| {
+        std::fs::write(folder.path().join(side.to_string()), bytes).unwrap()
+    });
+    one(&format!("cd '{}'; occ-stack -q -r 1 < 0", folder.path().display()))
+}
+
+fn check(name: &str, pool: &[Record], deal: Deal) {
+    let stacks: Vec<Record> = (0..SURVEYS).map(|number| survey(pool, number, deal)).collect();
     let share = |is: &dyn Fn(&Record) -> bool| {
         stacks.iter().filter(|own| is(own)).count() as f64 / SURVEYS as f64
     };
@@ -99,6 +98,41 @@ fn check(
     assert!(ratios.iter().all(|ratio| (0.8..1.2).contains(ratio)), "{name}");
 }
 
+/// The passes, against twice as many controls, that find a layer nine times in ten: its part that
+/// the stack keeps must be 1.28σ beyond the threshold.
+fn print_passes_needed(pool: &[Record]) {
+    const COUNTS: [usize; 7] = [5, 10, 20, 50, 100, 200, 490];
+    /// What a stack keeps of a high warming beside its prior, from `a_stack_is_not_pulled_towards_the_prior`.
+    const KEPT: f64 = 0.9;
+    let stacks = COUNTS.map(|count| survey(pool, 0, &any([count, 2 * count])));
+    let rows = [
+        (DIFFERENCES[0].0[1], 3.0, [5.0, 10.0, 30.0, 80.0]),
+        (DIFFERENCES[1].0[1], 3.5, [2e8, 3e8, 5e8, 1e9]),
+    ];
+    for (field, threshold, sizes) in rows {
+        for km in [40.0, 50.0, 60.0, 65.0, 70.0] {
+            let kept = |own: &Record| {
+                if field.starts_with("temp") {
+                    KEPT * (1.0 - at_km(own, "prior_share", km))
+                } else {
+                    1.0
+                }
+            };
+            let least =
+                stacks.each_ref().map(|own| (threshold + 1.28) * at_km(own, field, km) / kept(own));
+            let needed = |size: f64| {
+                let enough = least.iter().position(|&own| own <= size)?;
+                let Some(fewer) = enough.checked_sub(1).filter(|&own| least[own] > 0.0) else {
+                    return Some(COUNTS[enough] as f64);
+                };
+                let along = (least[fewer] / size).ln() / (least[fewer] / least[enough]).ln();
+                Some((COUNTS[fewer] as f64).powf(1.0 - along) * (COUNTS[enough] as f64).powf(along))
+            };
+            println!("{field} at {km} km: {sizes:?} need {:.0?} passes", sizes.map(needed));
+        }
+    }
+}
+
 fn any(wanted: [usize; 2]) -> impl Fn(&Record, [usize; 2], &mut Random) -> Option<usize> {
     move |_, counts, _| (0..2).find(|&side| counts[side] < wanted[side])
 }
@@ -107,15 +141,16 @@ fn any(wanted: [usize; 2]) -> impl Fn(&Record, [usize; 2], &mut Random) -> Optio
 #[ignore = "takes minutes"]
 fn quiet_surveys_at_one_place() {
     let pool = pool("--noise mex");
-    check("100 against 200", &pool, "", any([100, 200]));
-    check("10 against 20", &pool, "", any([10, 20]));
+    check("100 against 200", &pool, &any([100, 200]));
+    check("10 against 20", &pool, &any([10, 20]));
+    print_passes_needed(&pool);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn quiet_surveys_over_a_solar_cycle() {
     let pool = pool("--noise mex --years 11 --shape oblate --contrast-k 40");
-    check("anywhere", &pool, "", any([50, 100]));
+    check("anywhere", &pool, &any([50, 100]));
     // Only about a fifth of the controls lie where the events do.
     let apart = |name: &'static str, is_inside: fn(f64) -> bool| {
         move |pass: &Record, counts: [usize; 2], random: &mut Random| match is_inside(number(
@@ -126,6 +161,6 @@ fn quiet_surveys_over_a_solar_cycle() {
             false => (counts[1] < 100 && counts[0] >= 50).then_some(1),
         }
     };
-    check("in one season", &pool, "", apart("location/ls_deg", |ls| (225.0..315.0).contains(&ls)));
-    check("under a high Sun", &pool, "", apart("location/sza_deg", |sza| sza < 80.0));
+    check("in one season", &pool, &apart("location/ls_deg", |ls| (225.0..315.0).contains(&ls)));
+    check("under a high Sun", &pool, &apart("location/sza_deg", |sza| sza < 80.0));
 }
