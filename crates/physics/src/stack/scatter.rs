@@ -2,9 +2,10 @@
 
 use super::observation::Influence;
 
-/// The stated errors count as this many passes, and fade once there are more than the second number.
+/// The stated errors count as this many passes. They are first moved as far as the scatter shows
+/// them to be wrong, at this many standard deviations.
 const STATED_PASSES: f64 = 4.0;
-const FADING_PASSES: f64 = 10.0;
+const REFUTED: f64 = 2.33;
 /// The scatter of both sides together counts, for either side, as this many of its own passes.
 const POOLED_PASSES: f64 = 8.0;
 /// However well passes agree, this part of the variance of their stated noise is counted.
@@ -13,8 +14,12 @@ const LEAST_NOISE: f64 = 0.4;
 /// The factor on a stated variance, given the sum of the squared departures in units of it,
 /// and their degrees of freedom.
 pub fn variance_scale(squares: f64, freedom: f64) -> f64 {
-    let stated_passes = STATED_PASSES / (1.0 + freedom / FADING_PASSES);
-    (squares + stated_passes) / (freedom + stated_passes)
+    // A quantile of χ², by Wilson and Hilferty (1931).
+    let spread = 2.0 / (9.0 * freedom);
+    let quantile = |sigmas: f64| freedom * (1.0 - spread + sigmas * spread.sqrt()).max(0.0).powi(3);
+    let [least, most] = [REFUTED, -REFUTED].map(|sigmas| squares / quantile(sigmas));
+    let stated = if freedom >= 1.0 { most.min(1.0).max(least) } else { 1.0 };
+    (squares + STATED_PASSES * stated) / (freedom + STATED_PASSES)
 }
 
 /// Sums over the influences on one result, for the passes and for the controls.
