@@ -2,9 +2,9 @@
 
 use crate::flags::{self, MatchingArgs};
 use occ_campaign::select::{Blackout, Radars, Selector, Settings, TOOL};
-use occ_record::fill;
 use occ_record::header::{Grade, Phase};
-use occ_stream::{Common, Step};
+use occ_record::{fill, slim};
+use occ_stream::{Common, Record, Step};
 use serde::Serialize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -51,6 +51,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["keep", "blackout", "radar"])]
     #[serde(skip)]
     controls_for: Option<PathBuf>,
+    /// Keep only each pass's profile, its errors and the header, in a tenth of the size
+    #[arg(long)]
+    #[serde(skip)]
+    slim: bool,
     #[command(flatten)]
     #[serde(flatten)]
     tolerances: MatchingArgs,
@@ -86,12 +90,14 @@ pub fn main() -> ExitCode {
         );
     }
     let settings = args.settings();
+    let finish = |record: &mut Record| if args.slim { slim::reduce(record) } else { Ok(()) };
     if !settings.has_lists() && settings.grade.is_empty() {
-        return occ_stream::filter(TOOL, &args.common, |_| Ok(()));
+        return occ_stream::filter(TOOL, &args.common, finish);
     }
     match Selector::new(&settings, Step::new(TOOL, &args)) {
         Ok(selector) => occ_stream::transform(TOOL, &args.common, |record| {
-            selector.select(record).transpose().into_iter().collect()
+            let kept = selector.select(record).transpose().into_iter();
+            kept.map(|kept| kept.and_then(|mut own| finish(&mut own).map(|()| own))).collect()
         }),
         Err(error) => occ_stream::finish(TOOL, Err(error)),
     }

@@ -21,6 +21,8 @@ pub mod header;
 mod masks;
 mod radio;
 mod readings;
+mod shares;
+pub mod slim;
 mod vertical;
 
 pub use areoid::{areoid_km, areoid_radii_km};
@@ -31,6 +33,7 @@ pub use occ_stream::fields::sample;
 pub use occ_stream::stage;
 pub use radio::Radio;
 pub use readings::{apart, sorted_rows, step_s, times, typical};
+pub use shares::common_share;
 pub use vertical::at_levels;
 
 /// A struct literal whose other fields take their defaults. Rust has no such

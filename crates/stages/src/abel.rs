@@ -10,6 +10,7 @@ use occ_stream::Record;
 
 /// Adds the refractivity that a record's bending angles give.
 pub fn invert(record: &mut Record, catalog: &Catalog, settings: &InvertSettings) -> Result<()> {
+    occ_record::slim::require_full(record, "bending to invert")?;
     let pass = pass::read(record, catalog)?;
     pass::require(record, &[sample::IMPACT_KM, sample::BENDING_RAD])?;
     upgrade(record, stage::ABEL)?;

@@ -10,6 +10,7 @@ use occ_time::Clock;
 
 /// Corrects a record's residuals. A record that has been corrected starts again from its raw ones.
 pub fn baseline(record: &mut Record, catalog: &Catalog, settings: &BaselineSettings) -> Result<()> {
+    occ_record::slim::require_full(record, "Doppler to fit a baseline to")?;
     pass::require(record, &[sample::RESIDUAL_HZ])?;
     upgrade(record, stage::BASELINE)?;
     let mut pass = pass::read(record, catalog)?;

@@ -10,6 +10,7 @@ use occ_stream::Record;
 
 /// Adds the rays that explain a record's residuals.
 pub fn bend(record: &mut Record, catalog: &Catalog, settings: &BendSettings) -> Result<()> {
+    occ_record::slim::require_full(record, "Doppler to find the bending from")?;
     pass::require(record, &[sample::RESIDUAL_HZ])?;
     ensure!(
         record.get(header::OCCULTATION)? != Some(false),

@@ -39,6 +39,10 @@ pub fn derive(record: &mut Record, catalog: &Catalog, settings: &DeriveSettings)
     fields::derived::write(record, &derived, &sounding, (gas.as_ref(), settings));
     let tool = stage::DERIVE.tool().unwrap_or_default();
     derived.doubts.iter().for_each(|doubt| record.warn(tool, doubt.code, &doubt.message));
+    if occ_record::slim::is_slim(record) {
+        let message = "a slim record has no rays, so the waves, the Chapman layers and the gradients' errors are rougher than the full record's; put occ-derive before occ-select --slim";
+        record.warn(tool, "slim", message);
+    }
     Ok(())
 }
 

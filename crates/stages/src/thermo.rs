@@ -11,6 +11,7 @@ use occ_stream::Record;
 
 /// Adds the densities, pressure and temperature that a record's refractivity or density gives.
 pub fn thermo(record: &mut Record, catalog: &Catalog, settings: &ThermoSettings) -> Result<()> {
+    occ_record::slim::require_full(record, "refractivity to find a profile from")?;
     upgrade(record, stage::THERMO)?;
     let measured = Measured::read(record, catalog)?;
     let is_from_density = !measured.refraction.density_m3.is_empty();

@@ -20,6 +20,7 @@ const WORK: [(Owner, &str); 4] = [
 
 /// Adds the errors of a record's profile, and its grade.
 pub fn uncert(record: &mut Record, catalog: &Catalog, settings: &UncertSettings) -> Result<()> {
+    occ_record::slim::require_full(record, "Doppler or rays to find errors from")?;
     if ![sample::NUMBER_DENSITY_M3, sample::ELECTRON_DENSITY_M3]
         .iter()
         .any(|field| record.has(field))

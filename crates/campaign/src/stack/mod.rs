@@ -109,7 +109,7 @@ impl<'a> Stacker<'a> {
             first.naif_id == body.naif_id,
             "it is of another body than the passes before it; stack each body alone"
         );
-        let electrons = record.fingerprint(Quantity::Electrons.fields().value);
+        let electrons = occ_record::slim::electron_digest(record)?;
         let digest = BuildHasherDefault::<DefaultHasher>::new().hash_one((
             &profile.id,
             &profile.fingerprint,

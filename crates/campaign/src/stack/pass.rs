@@ -15,8 +15,6 @@ use occ_stream::Record;
 /// No level lies beyond these, whatever a record holds.
 const LOWEST_KM: f64 = -200.0;
 const HIGHEST_KM: f64 = 1000.0;
-/// The sources of error that passes share, as their share fields name them.
-const SHARED: [&str; 8] = ["prior", "boundary", "gaps", "sun", "kappa", "mass", "gravity", "winds"];
 
 /// What is averaged level by level: the four quantities, and two things that describe them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,14 +128,7 @@ impl Levels<'_> {
 
     /// The part of the variance that passes share, at each of a series's levels.
     fn shared_part(&self, series: &Series, stem: &str) -> Result<Vec<f64>> {
-        let mut part = vec![0.0; series.rows.len()];
-        for source in SHARED {
-            if let Some(shares) = self.record.numbers(&format!("{stem}_share_{source}"))? {
-                let terms = part.iter_mut().zip(gather(&shares, &series.rows));
-                terms.for_each(|(sum, own)| *sum = (*sum + own.max(0.0)).min(1.0));
-            }
-        }
-        Ok(part)
+        Ok(gather(&occ_record::common_share(self.record, stem)?, &series.rows))
     }
 
     fn air(&self, pass: &mut Pass) -> Result<()> {

@@ -22,6 +22,7 @@ pub use spool::Sink;
 
 use anyhow::{Result, bail, ensure};
 use occ_record::header::Vertical;
+use occ_record::slim;
 use occ_stream::{Draft, Encoding, Record, Warning};
 use provenance::Origins;
 use spool::Spool;
@@ -90,9 +91,15 @@ impl<'a> Exporter<'a> {
     }
 
     /// Finds every fault of a record now, when it costs no other.
-    pub fn accept(&mut self, record: Record) -> Result<Accepted> {
+    pub fn accept(&mut self, mut record: Record) -> Result<Accepted> {
         let Settings { format, fields, vertical, levels, .. } = self.settings;
         let vertical = vertical.unwrap_or(Vertical::Altitude);
+        if let Some(field) = fields.iter().find(|own| slim::drops(own) && !record.has(own)) {
+            slim::require_full(&record, &format!("`{field}`"))?;
+        }
+        if *format != Format::Ndjson || !fields.is_empty() {
+            slim::restore_heights(&mut record)?;
+        }
         let mut record = match format {
             // A grid has its own rules for levels and fields.
             Format::Grid => record,

@@ -39,6 +39,10 @@ pub struct Args {
     /// Compute every level's error, instead of interpolating where it is smooth
     #[arg(long)]
     pub exact: bool,
+    /// Keep only the profile, its errors and the header, in a tenth of the size
+    #[arg(long)]
+    #[serde(skip)]
+    slim: bool,
     /// Monte Carlo draws
     #[arg(long, value_name = "N", default_value = "200", value_parser = clap::value_parser!(u32).range(2..=100_000))]
     pub draws: u32,
@@ -123,6 +127,7 @@ impl Filter for Args {
         filter::log(
             record,
             Step::new(Self::TOOL, &Self { boundary_k: Some(boundary_k), ..self.clone() }),
-        )
+        )?;
+        if self.slim { occ_record::slim::reduce(record) } else { Ok(()) }
     }
 }

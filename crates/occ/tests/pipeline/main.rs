@@ -32,6 +32,7 @@ mod simulated_cycle;
 mod simulated_faults;
 mod simulated_noise;
 mod simulated_planet;
+mod slim;
 mod stacking;
 mod state_writer;
 mod states;

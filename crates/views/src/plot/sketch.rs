@@ -6,7 +6,7 @@ use crate::along::{self, Along, TIME};
 use crate::collection::Distribution;
 use crate::pass::{PassView, Role};
 use occ_figures::{Axis, Colour, Mark, Panel, Point, Style};
-use occ_record::sample;
+use occ_record::{sample, slim};
 use occ_stream::UpstreamHint;
 
 /// Above this `prior_share`, a level says more of the prior than of the pass.
@@ -22,7 +22,10 @@ const CEILING_KM: f64 = 250.0;
 pub struct NoData(pub String);
 
 impl NoData {
-    pub fn lacking(field: &str) -> Self {
+    pub fn lacking(subject: &Subject, field: &str) -> Self {
+        if slim::drops(field) && subject.passes.iter().any(|pass| pass.is_slim) {
+            return Self(slim::lacking(&format!("`{field}`")));
+        }
         Self(format!("no record has `{field}`{}", UpstreamHint(field)))
     }
 }
@@ -70,7 +73,7 @@ impl<'a> Sketch<'a> {
         };
         let Some(&along) = choices.iter().find(is_held) else {
             let missing = if passes.is_empty() { field } else { choices[0].source };
-            return Err(NoData::lacking(missing));
+            return Err(NoData::lacking(subject, missing));
         };
         let distributions = gathered(&along);
         passes.retain(|pass| {

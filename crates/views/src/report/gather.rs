@@ -71,6 +71,7 @@ impl Gatherer {
             (Part::Pass | Part::Control, _) => self.add_pass(part == Part::Control, record)?,
             (Part::Classic, _) => self.add_classic(PassView::new(record)?),
             (Part::Quiet, _) if self.quiet.len() < MOST_QUIET => {
+                occ_record::slim::require_full(record, "truth to judge it by")?;
                 self.quiet.push(quiet::row(&PassView::new(record)?))
             }
             (Part::Quiet, _) => {}

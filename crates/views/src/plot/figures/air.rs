@@ -1,7 +1,7 @@
 //! The neutral atmosphere.
 
 use crate::pass::{PassView, Role};
-use crate::plot::sketch::{Result, Sketch};
+use crate::plot::sketch::{NoData, Result, Sketch};
 use crate::plot::{Subject, axes};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
 use occ_record::{Catalog, sample};
@@ -132,6 +132,9 @@ pub fn error_budget(subject: &Subject) -> Result<Panel> {
     )?;
     let mut sketch = sketch.where_measured();
     let pass = sketch.detailed().first().copied().unwrap_or(sketch.passes[0]);
+    if pass.is_slim {
+        return Err(NoData(occ_record::slim::lacking("shares of its errors by source")));
+    }
     if subject.passes.len() > 1 {
         sketch.panel.explain(&format!("{}:", pass.label), Colour::INK, Style::Note);
     }

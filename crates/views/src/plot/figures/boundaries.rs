@@ -26,7 +26,7 @@ pub fn panels(subject: &Subject) -> Result<Vec<Panel>> {
     let note = format!("{} of {all} passes are shown", panels.len());
     let is_short = panels.len() < all;
     let Some(last) = panels.last_mut() else {
-        return Err(NoData::lacking(sample::TEMPERATURE_LOW_K));
+        return Err(NoData::lacking(subject, sample::TEMPERATURE_LOW_K));
     };
     if is_short {
         last.explain(&note, Colour::INK, Style::Note);

@@ -126,5 +126,5 @@ fn relative(subject: &Subject, title: &str, change: coordinate::Change) -> Resul
     let is_held = |field| subject.passes.iter().any(|pass| pass.has(field));
     let absent = [change.difference, change.reference].into_iter().find(|&field| !is_held(field));
     of_air(subject, title, "%", [change.name, change.sigma])
-        .map_err(|cause| absent.map_or(cause, NoData::lacking))
+        .map_err(|cause| absent.map_or(cause, |field| NoData::lacking(subject, field)))
 }

@@ -46,7 +46,7 @@ pub fn refractivity_difference(subject: &Subject) -> Result<Vec<Panel>> {
     else {
         let mut passes = subject.passes.iter().filter(|pass| pass.role != Role::Control);
         if !passes.any(|pass| pass.has(sample::REFRACTIVITY)) {
-            return Err(NoData::lacking(sample::REFRACTIVITY));
+            return Err(NoData::lacking(subject, sample::REFRACTIVITY));
         }
         let cause = if subject.count(Role::Control) == 0 {
             "there is no reference; give a file of records with `refractivity` to --reference"
