@@ -13,8 +13,9 @@ use occ_record::header::{
 use occ_record::{Body, sample, sorted_rows};
 use occ_stream::Record;
 
-/// A series reaches this far beyond its ends, which rounding may have moved.
-const ROUNDING_KM: f64 = 1e-9;
+/// A series reaches this far beyond its ends, which rounding may have moved: a slim record's
+/// heights are given to a metre.
+const ROUNDING_KM: f64 = 2e-3;
 /// Errors that come without their covariance are taken to be alike over this distance.
 pub const ASSUMED_CORRELATION_KM: f64 = 15.0;
 

@@ -13,7 +13,7 @@ use occ_stream::Record;
 
 /// The estimate of one pass has fewer layers than this.
 const MOST_LAYERS: usize = 200;
-/// A layer is used if it begins less than this far below the lowest usable level.
+/// A layer's edge and a level are at one height if they lie closer than this.
 const ROUNDING_KM: f64 = 0.01;
 
 #[derive(Encode, Decode)]
@@ -147,6 +147,6 @@ fn usable_layers(
             .fold(masked_km, |least, (km, _)| least.min(km));
     }
     let first = air.edge_km.partition_point(|&km| km < lowest_km - ROUNDING_KM);
-    let end = air.edge_km.partition_point(|&km| km < masked_km).saturating_sub(1);
+    let end = air.edge_km.partition_point(|&km| km < masked_km - ROUNDING_KM).saturating_sub(1);
     Ok((end >= first + 2).then_some(first..end))
 }
