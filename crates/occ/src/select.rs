@@ -51,7 +51,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["keep", "blackout", "radar"])]
     #[serde(skip)]
     controls_for: Option<PathBuf>,
-    /// Keep only each pass's profile, its errors and the header, in a tenth of the size
+    /// Keep only each pass's profile, its errors and the header, in about a tenth of the size
     #[arg(long)]
     #[serde(skip)]
     slim: bool,

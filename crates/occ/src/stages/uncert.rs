@@ -39,7 +39,7 @@ pub struct Args {
     /// Compute every level's error, instead of interpolating where it is smooth
     #[arg(long)]
     pub exact: bool,
-    /// Keep only the profile, its errors and the header, in a tenth of the size
+    /// Keep only the profile, its errors and the header, in about a tenth of the size
     #[arg(long)]
     #[serde(skip)]
     slim: bool,
