@@ -20,7 +20,7 @@ DEV = "$$(scripts/venv.sh dev)"
 RUN_CASE = "$$BIN/occ-case" --tools="$$BIN" --out="$$OUT" $${DATA:+"--data=$$DATA"} \
 	$${KERNELS:+"--kernels=$$KERNELS"} $(foreach name,$(STAGES),$${$(name):+"--set=$(name) $$$(name)"})
 
-.PHONY: demo build test cases june-2011 february-2015 own-case survey validate calibrate accuracy bench fuzz dist \
+.PHONY: demo build test cases june-2011 february-2015 own-case survey validate calibrate accuracy bench fuzz dist wheel \
 	check-api check-install lint test-scripts docs help
 
 demo: $(BUILD) ## Process a simulated pass, print its profile and draw it
@@ -72,12 +72,16 @@ fuzz: ## Fuzz every parser for FUZZ_SECONDS each
 dist: $(BUILD) ## Make the release archive in target/dist
 	OCC_BIN="$$BIN" scripts/dist.sh
 
+wheel: ## Make the Python wheel, with all the tools, in target/wheels
+	@scripts/need.sh jq
+	scripts/wheel.sh
+
 check-api: ## Check that the last release's public Rust items still work
 	$(TEST) --workspace --test released
 	python3 scripts/check_api.py
 
-check-install: ## Check every way of installing, outside the checkout
-	scripts/check_install.sh
+check-install: ## Check every way of installing, outside the checkout, or only ROUTES
+	scripts/check_install.sh $(ROUTES)
 
 docs: $(BUILD) ## Write the generated reference pages and the schema
 	python3 scripts/reference.py "$$BIN"

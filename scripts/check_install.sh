@@ -5,9 +5,10 @@ set -euo pipefail
 
 usage() {
     cat <<'END'
-Usage: scripts/check_install.sh [ROUTE...]    (default: all four)
+Usage: scripts/check_install.sh [ROUTE...]    (default: all five)
 
   dist    the archive from scripts/dist.sh
+  wheel   pip install of scripts/wheel.sh's wheel, in a fresh environment without Rust
   path    cargo install --path crates/occ
   git     cargo install --git, from the commit that is checked out
   crates  cargo install, from the unpacked output of cargo package
@@ -44,6 +45,15 @@ route_dist() {
         [[ -s $prefix/$file ]] || fail "the archive lacks $file"
     done
     data=$prefix/testdata
+}
+
+route_wheel() {
+    local wheel
+    wheel=$("$root/scripts/wheel.sh")
+    python3 -m venv "$prefix"
+    env -i PATH="$prefix/bin" HOME="$PWD" pip install --quiet --disable-pip-version-check --no-index "$wheel"
+    # With no tool on the path, the module must find the wheel's own.
+    env -i PATH="$PWD" HOME="$PWD" "$prefix/bin/python" "$root/scripts/check_wheel.py" "$data/SIM-QUIET"
 }
 
 route_path() {
@@ -99,10 +109,10 @@ check_main_job() {
         fail "the temperatures are not those of the simulated atmosphere"
 }
 
-(($#)) || set -- dist path git crates
+(($#)) || set -- dist wheel path git crates
 for route; do
     case $route in
-    dist | path | git | crates) ;;
+    dist | wheel | path | git | crates) ;;
     -h | --help) usage && exit ;;
     *) usage >&2 && exit 2 ;;
     esac

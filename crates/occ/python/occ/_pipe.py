@@ -1,0 +1,185 @@
+"""A pipe of the tools, and the forms in which its results come."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+import shutil
+import tempfile
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+from ._errors import PipeError
+from ._run import Command, Record, Source, lines
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+Stage = str | Sequence[str | float | os.PathLike[str]]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+RETRIEVAL = ("occ-baseline", "occ-bend", "occ-abel", "occ-thermo", "occ-uncert")
+"""The stages from residuals to a profile with errors."""
+
+
+class Pipe:
+    """Stages, each feeding the next. Nothing runs until a result is asked for, and each runs anew.
+
+    A stage is a command's text, split as a shell would but with nothing expanded, or a list of
+    its words. `input` is a file of records in any encoding, a record, or an iterable of records.
+    Each result raises `PipeError` if a stage fails, and warns with `StageWarning` of doubts.
+    """
+
+    def __init__(
+        self,
+        *stages: Stage,
+        input: str | os.PathLike[str] | Record | Iterable[Mapping[str, Any]] | None = None,
+    ) -> None:
+        if not stages and input is None:
+            raise ValueError("a pipe needs a stage or an input")
+        self._commands = [_command(stage) for stage in stages]
+        self._is_spent = False
+        self._source: Source
+        if isinstance(input, str | os.PathLike):
+            self._source = Path(input)
+        else:
+            self._source = [input] if isinstance(input, dict) else input
+
+    def __repr__(self) -> str:
+        return f"<occ.Pipe: {' | '.join(map(shlex.join, self._commands))}>"
+
+    def __iter__(self) -> Generator[Record, None, None]:
+        """Each record as it comes. A failure is raised after the last good one."""
+        # With no flags, occ-select turns any encoding into one record a line.
+        with closing(self._lines(("occ-select",))) as output:
+            for line in output:
+                # A line is cut short only if occ-select was killed, which is raised next.
+                if line.endswith(b"\n"):
+                    yield json.loads(line)
+
+    def records(self) -> list[Record]:
+        """All the records."""
+        return _gather(self, list)
+
+    def text(self) -> str:
+        """What the last stage prints, such as a table."""
+        return _gather(self._lines(), lambda output: b"".join(output).decode())
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Writes the last stage's output. A failure that gives none leaves the file as it was."""
+        target = Path(path).resolve()
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".occ") as folder:
+            draft = Path(folder, target.name)
+
+            def keep() -> Path:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                return draft.replace(target)
+
+            try:
+                with draft.open("wb") as file:
+                    file.writelines(self._lines())
+            except PipeError as error:
+                error.partial = keep() if draft.stat().st_size else None
+                raise
+            return keep()
+
+    def dataframe(self) -> pandas.DataFrame:
+        """One row for each sample, with its pass's `id`, `simulated` and `grade`."""
+        _require("pandas")
+        import pandas
+
+        def frame(record: Record) -> pandas.DataFrame:
+            of_pass = {
+                "id": record["id"],
+                "simulated": bool(record.get("simulated")),
+                "grade": _scalars(record).get("quality.grade"),
+            }
+            return pandas.DataFrame([of_pass | sample for sample in record.get("samples", [])])
+
+        def join(frames: list[pandas.DataFrame]) -> pandas.DataFrame:
+            return pandas.concat(frames, ignore_index=True) if frames else pandas.DataFrame()
+
+        return _gather(map(frame, self), join)
+
+    def passes(self) -> pandas.DataFrame:
+        """One row for each record, with its single values under names like `location.lat_deg`."""
+        _require("pandas")
+        import pandas
+
+        return _gather(map(_scalars, self), pandas.DataFrame)
+
+    def dataset(
+        self,
+        *,
+        vertical: Literal["height", "altitude", "pressure"] = "height",
+        levels: Iterable[float] = (),
+        fields: Iterable[str] = (),
+    ) -> xarray.Dataset:
+        """All passes on the same levels, as `occ-export --to grid` gives them with these flags."""
+        _require("xarray", "netCDF4")
+        import xarray
+
+        names = [fields] if isinstance(fields, str) else fields
+        lists = {"levels": ",".join(map(str, levels)), "fields": ",".join(names)}
+        flags = [f"--{name}={words}" for name, words in lists.items() if words]
+        with tempfile.TemporaryDirectory() as folder:
+            grid = Path(folder, "grid.nc")
+            export = ("occ-export", "--to=grid", f"--vertical={vertical}", f"--output={grid}")
+            try:
+                list(self._lines((*export, *flags)))
+            except PipeError as error:
+                error.partial = xarray.load_dataset(grid) if grid.exists() else None
+                raise
+            return xarray.load_dataset(grid)
+
+    def _lines(self, *last: Command) -> Generator[bytes, None, None]:
+        if self._is_spent:
+            raise ValueError("this pipe's input was an iterator, and is used up; give it a list")
+        self._is_spent = isinstance(self._source, Iterator)
+        return lines([*self._commands, *last] or [("occ-select",)], self._source)
+
+
+def _command(stage: Stage) -> Command:
+    words = shlex.split(stage) if isinstance(stage, str) else [str(word) for word in stage]
+    if not words:
+        raise ValueError("a stage is empty")
+    if isinstance(stage, str) and {"|", "<", ">"} & set(words):
+        raise ValueError(
+            f"no shell runs {stage!r}; give each stage as an argument, and use input= and save()"
+        )
+    return tuple(words)
+
+
+def _gather(items: Iterable[Item], finish: Callable[[list[Item]], Result]) -> Result:
+    """`finish` of all the items. On a failure, the error carries that of those that came."""
+    gathered: list[Item] = []
+    try:
+        for item in items:
+            gathered.append(item)
+    except PipeError as error:
+        error.partial = finish(gathered)
+        raise
+    return finish(gathered)
+
+
+def _scalars(members: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in members.items():
+        if isinstance(value, dict):
+            found |= _scalars(value, f"{prefix}{key}.")
+        elif not isinstance(value, list):
+            found[prefix + key] = value
+    return found
+
+
+def _require(*modules: str) -> None:
+    missing = " ".join(name for name in modules if find_spec(name) is None)
+    if missing:
+        raise ModuleNotFoundError(f"this result needs more packages: pip install {missing}")

@@ -1,0 +1,111 @@
+"""Processes joined by pipes, with no shell."""
+
+import json
+import math
+import os
+import signal
+import subprocess
+import tempfile
+import threading
+import warnings
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from ._errors import Failure, PipeError, StageWarning, shortened
+from ._tools import tool
+
+Record = dict[str, Any]
+Command = tuple[str, ...]
+Source = Path | Iterable[Mapping[str, Any]] | None
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's values as Python's, and NaN as null, which the tools take for a missing value."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: _plain(own) for key, own in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(own) for own in value]
+    return _plain(value.tolist()) if hasattr(value, "tolist") else value
+
+
+class _Feeder(threading.Thread):
+    """Writes records to the first stage while the last is being read."""
+
+    def __init__(self, records: Iterable[Mapping[str, Any]], stdin: IO[bytes]) -> None:
+        super().__init__(daemon=True)
+        self.records, self.stdin = records, stdin
+        self.error: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            # A stage that stops reading says why itself.
+            with suppress(BrokenPipeError), self.stdin:
+                for record in self.records:
+                    self.stdin.write(json.dumps(_plain(record)).encode() + b"\n")
+                    self.stdin.flush()
+        except BaseException as error:  # noqa: BLE001 - raised again in the caller's thread
+            self.error = error
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+
+
+def _failure(command: Command, status: int, stderr: IO[bytes]) -> Failure | None:
+    stderr.seek(0)
+    doubts = stderr.read().decode(errors="replace").splitlines()
+    failure = None
+    if status not in (0, -signal.SIGPIPE):
+        faults = [line for line in doubts if ": warning [" not in line]
+        doubts = [line for line in doubts if ": warning [" in line]
+        failure = Failure(command, status, "\n".join(faults))
+    if doubts:
+        warnings.warn(shortened("\n".join(doubts)), StageWarning, stacklevel=1)
+    return failure
+
+
+def lines(commands: Sequence[Command], source: Source) -> Generator[bytes, None, None]:
+    """The last command's output as it comes. Closing the generator ends all the processes."""
+    programs = [tool(name) if name.startswith("occ-") else name for name, *_ in commands]
+    with ExitStack() as stack:
+        upstream: IO[bytes] | None = None
+        feeder = None
+        if isinstance(source, Path):
+            upstream = stack.enter_context(source.open("rb"))
+        elif source is not None:
+            reading, writing = os.pipe()
+            upstream = stack.enter_context(os.fdopen(reading, "rb"))
+            feeder = _Feeder(source, os.fdopen(writing, "wb"))
+            feeder.start()
+        running = []
+        for program, command in zip(programs, commands, strict=True):
+            # A file, unlike a pipe, never fills and stalls its stage.
+            stderr = stack.enter_context(tempfile.TemporaryFile())
+            process = subprocess.Popen(
+                [program, *command[1:]],
+                stdin=upstream or subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=stderr,
+            )
+            stack.enter_context(process)
+            stack.callback(_stop, process)
+            running.append((command, process, stderr))
+            if upstream:
+                upstream.close()
+            upstream = process.stdout
+        yield from upstream or ()
+        ends = [_failure(command, own.wait(), stderr) for command, own, stderr in running]
+    if feeder:
+        feeder.join()
+    failures = [failure for failure in ends if failure]
+    if feeder and isinstance(feeder.error, PipeError):
+        failures = feeder.error.failures + failures
+    elif feeder and feeder.error:
+        raise feeder.error
+    if failures:
+        raise PipeError(failures)

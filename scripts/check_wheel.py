@@ -1,0 +1,28 @@
+"""Runs the main job through an installed wheel's module, where it has no extras."""
+
+import sys
+from importlib import metadata, resources
+from pathlib import Path
+
+import occ
+
+
+def main(volume: Path) -> None:
+    assert occ.tool("occ-abel").parent.samefile(Path(sys.prefix, "bin"))
+    assert resources.files(occ).joinpath("py.typed").is_file()
+    assert {"LICENSE.md", "LICENSE-DejaVu"} <= {file.name for file in metadata.files("occ") or []}
+
+    read: occ.Stage = ["occ-residuals", "--shape=sphere", "-k", volume / "kernels.tm", volume]
+    pipe = occ.Pipe(read, *occ.RETRIEVAL)
+    [record] = pipe.records()
+    assert sum("temperature_sigma_k" in sample for sample in record["samples"]) > 30
+    try:
+        pipe.dataframe()
+    except ModuleNotFoundError as error:
+        assert "pip install pandas" in str(error)
+    else:
+        sys.exit("the environment is not fresh: it has pandas")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,134 @@
+"""The module `occ`, and its page of the manual."""
+
+import json
+import os
+import pickle
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import occ
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARIES = Path(os.environ.get("OCC_BIN", ROOT / "target/release")).resolve()
+BAD = {"id": "broken", "samples": [{"altitude_km": 1}]}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("OCC_BIN", str(BINARIES))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def profile(name, kelvin=200.0):
+    return {"id": name, "samples": [{"altitude_km": km, "temperature_k": kelvin} for km in (0, 9)]}
+
+
+def test_the_manuals_cells_run(folder):
+    (folder / "testdata").symlink_to(ROOT / "testdata")
+    page = (ROOT / "docs/python.md").read_text()
+    names = {}
+    for cell in re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL):
+        exec(cell, names)
+    assert (folder / "profile.png").read_bytes().startswith(b"\x89PNG")
+    assert names["grid"].temperature_k.shape == (6, 4)
+    assert names["stack"]["stack"]["passes"] == 6
+
+
+def test_records_are_those_of_the_command_line():
+    printed = subprocess.check_output([BINARIES / "occ-simulate", "--samples", "200"])
+    pipe = occ.Pipe(["occ-simulate", "--samples", 200, "--binary"])
+    assert pipe.records() == [json.loads(printed)]
+    assert occ.Pipe(input=pipe).records() == [json.loads(printed)]
+
+
+@pytest.mark.parametrize(
+    ("result", "ids"),
+    [
+        (occ.Pipe.records, lambda records: [own["id"] for own in records]),
+        (occ.Pipe.dataframe, lambda frame: list(frame.id.unique())),
+        (occ.Pipe.passes, lambda frame: list(frame.id)),
+        (occ.Pipe.dataset, lambda grid: list(grid.id.values)),
+        (occ.Pipe.text, lambda text: re.findall(r'"id":"(\w+)"', text)),
+        (lambda pipe: pipe.save("out"), lambda path: [own["id"] for own in occ.Pipe(input=path)]),
+    ],
+)
+def test_a_failure_has_the_stages_message_and_the_good_records(result, ids):
+    pipe = occ.Pipe("occ-select --slim", input=[profile("a"), BAD, profile("b")])
+    with pytest.raises(
+        occ.PipeError, match=r"(?s)occ-select .*status 1.*broken.*has none"
+    ) as caught:
+        result(pipe)
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert ids(error.partial) == ["a", "b"]
+    assert [own.command for own in error.failures] == [("occ-select", "--slim")]
+
+
+def test_wrong_usage_leaves_a_file_as_it_was(folder):
+    (folder / "old").write_text("kept")
+    with pytest.raises(occ.PipeError, match="--no-such-flag"):
+        occ.Pipe("occ-simulate --no-such-flag").save("old")
+    assert [path.read_text() for path in folder.iterdir()] == ["kept"]
+
+
+def test_a_file_can_be_saved_over_itself_under_any_name():
+    name = "it's $HOME; *.ndjson"
+    occ.Pipe(input=profile("a")).save(name)
+    occ.Pipe("occ-select --binary", input=name).save(name)
+    assert occ.Pipe(input=name).dataframe().temperature_k.tolist() == [200, 200]
+
+
+def test_an_endless_input_streams_and_leaving_ends_the_stages():
+    def endless():
+        while True:
+            yield profile("a")
+
+    records = iter(occ.Pipe("occ-select", input=endless()))
+    assert next(records)["id"] == "a"
+    children = ["pgrep", "-P", str(os.getpid()), "occ-select"]
+    assert len(subprocess.check_output(children).split()) == 2
+    records.close()
+    assert subprocess.run(children, check=False).returncode == 1
+
+
+def test_a_fault_in_the_input_is_raised():
+    def faulty():
+        yield profile("a")
+        raise KeyError("mine")
+
+    pipe = occ.Pipe(input=faulty())
+    with pytest.raises(KeyError, match="mine"):
+        pipe.records()
+    with pytest.raises(ValueError, match="used up"):
+        pipe.records()
+
+
+def test_numpys_numbers_and_nan_are_taken():
+    record = {"samples": [{"a": np.float32(2), "b": np.nan, "c": np.arange(2)}]}
+    assert occ.Pipe(input=record).records()[0]["samples"] == [{"a": 2, "c": [0, 1]}]
+
+
+def test_doubts_become_warnings():
+    with pytest.warns(occ.StageWarning, match="no_errors"):
+        occ.Pipe("occ-derive", input=profile("a")).records()
+
+
+def test_a_grid_takes_levels_below_zero():
+    grid = occ.Pipe(input=profile("a")).dataset(levels=np.array([-1.0, 4]), fields="temperature_k")
+    np.testing.assert_array_equal(grid.temperature_k, [[np.nan, 200]])
+
+
+def test_mistakes_are_named(monkeypatch):
+    with pytest.raises(ValueError, match="no shell"):
+        occ.Pipe("occ-simulate | occ-baseline")
+    with pytest.raises(FileNotFoundError, match="no tool 'occ-able'"):
+        occ.Pipe("occ-able").records()
+    with pytest.raises(occ.PipeError, match="occ-select"):
+        occ.Pipe("occ-export", input=profile("a")).records()
+    monkeypatch.setitem(sys.modules, "xarray", None)
+    with pytest.raises(ModuleNotFoundError, match="pip install xarray"):
+        occ.Pipe("occ-simulate").dataset()
