@@ -40,6 +40,9 @@ pub struct Args {
     /// Average the passes' temperatures as they are, with their priors and boundaries
     #[arg(long)]
     as_retrieved: bool,
+    /// Also use the air and electrons of doubtful passes, whose faults could pass for a change
+    #[arg(long)]
+    keep_doubtful: bool,
     /// The natural variation of temperature that is allowed for, until enough passes measure it
     #[arg(long, value_name = "K", default_value_t = Settings::default().variability_k, value_parser = flags::positive)]
     variability_k: f64,
@@ -80,6 +83,7 @@ pub fn main() -> ExitCode {
         by: args.by.clone(),
         regress: args.regress.clone(),
         as_retrieved: args.as_retrieved,
+        keep_doubtful: args.keep_doubtful,
         variability_k: args.variability_k,
         threshold: args.threshold,
     });

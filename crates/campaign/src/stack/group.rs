@@ -53,7 +53,15 @@ impl Ground<'_> {
         let mut record = samples::record(&keys.label(), &fits, &estimates, &errors.0);
         ensure!(
             !record.is_empty(),
-            "the passes reach no level of the stack; give a smaller --step-km"
+            "{}",
+            match group.left_out.is_empty() {
+                true =>
+                    "the passes reach no level of the stack; give a smaller --step-km".to_owned(),
+                false => format!(
+                    "nothing is left to stack ({}); see each pass's `quality`, or give --keep-doubtful",
+                    group.why_left_out()
+                ),
+            }
         );
         let is_simulated = group.is_simulated || controls.is_some_and(|set| set.is_simulated);
         record.set(header::SIMULATED, &is_simulated.then_some(true));

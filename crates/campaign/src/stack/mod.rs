@@ -145,7 +145,7 @@ impl<'a> Stacker<'a> {
             .body
             .as_ref()
             .filter(|_| !self.groups.is_empty())
-            .context("no pass came on stdin, so there is nothing to stack")?;
+            .context("no usable pass came on stdin, so there is nothing to stack")?;
         let sets: Vec<&Set> = self.groups.values().chain([&self.controls]).collect();
         let air = Air::new(&sets, body, self.settings);
         let controls = (self.controls.count > 0).then(|| {

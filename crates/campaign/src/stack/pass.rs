@@ -2,6 +2,7 @@
 
 use super::measured::Measured;
 use super::settings::Settings;
+use crate::compare::verdict::proven_electrons;
 use crate::compare::{Profile, Quantity, Series};
 use anyhow::{Result, ensure};
 use bincode::{Decode, Encode};
@@ -56,6 +57,8 @@ pub struct Pass {
     pub seen: Option<[Vec<f64>; 3]>,
     /// The areoid's altitude.
     pub areoid_km: f64,
+    /// The height, the density and its error, of electrons that one band proves in the air.
+    pub proven: Option<[f64; 3]>,
 }
 
 impl Pass {
@@ -73,8 +76,14 @@ impl Pass {
             areoid_km: profile.areoid_km(body.ionosphere_base_km / 2.0).unwrap_or(0.0),
             ..Self::default()
         };
-        let has = |is_cause: fn(&Reason) -> bool| profile.reasons().any(is_cause);
+        let proven = proven_electrons(&profile.reasons().collect::<Vec<_>>());
+        pass.proven =
+            proven.map(|own| [profile.height_km(own.centre_km, settings.on), own.size, own.sigma]);
+        let has = |is_cause: fn(&Reason) -> bool| {
+            !settings.keep_doubtful && profile.reasons().any(is_cause)
+        };
         let (levels, mut left_out) = (Levels { record, profile, settings }, Vec::new());
+        left_out.extend(proven.map(|_| "air that electrons hide"));
         if has(|own| own.mimics_ionisation) {
             left_out.push("electrons with a fault");
         } else {

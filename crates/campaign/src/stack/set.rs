@@ -54,6 +54,8 @@ pub struct Set {
     /// The number of passes with air, and of those, with no electrons measured in it.
     pub with_air: usize,
     pub without_electrons: usize,
+    /// The number whose one band proves electrons, and the sums of their heights, densities and errors.
+    pub proven: (usize, [f64; 3]),
     /// The number that lack each condition.
     pub unplaced: [usize; 4],
     pub areoid_km: f64,
@@ -92,12 +94,16 @@ impl Set {
             let level = (air_km / step_km).round() as i32;
             self.without_electrons += usize::from(pass.at(Quantity::Electrons, level).is_none());
         }
+        let add = |sums: &mut [f64; 3], own: [f64; 3]| {
+            sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own)
+        };
+        if let Some(own) = pass.proven {
+            self.proven.0 += 1;
+            add(&mut self.proven.1, own);
+        }
         if let Some(measured) = &pass.measured {
             let (sums, [low_km, high_km]) = (&mut self.soundings, measured.span_km);
-            let ([height_km, log_density], add) =
-                (measured.bottom(), |sums: &mut [f64; 3], own: [f64; 3]| {
-                    sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own)
-                });
+            let [height_km, log_density] = measured.bottom();
             sums.count += 1;
             sums.gravity_m_s2 += measured.gravity_m_s2;
             add(&mut sums.bottom, [low_km, height_km, log_density]);

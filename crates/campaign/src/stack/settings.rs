@@ -22,6 +22,8 @@ pub struct Settings {
     pub regress: Vec<Condition>,
     /// Average the records' own temperatures, with their priors and boundaries.
     pub as_retrieved: bool,
+    /// Also use the air and electrons of passes whose faults could pass for a change.
+    pub keep_doubtful: bool,
     /// The natural variation of temperature that is allowed for, until enough passes measure it.
     pub variability_k: f64,
     /// Standard errors by which a change of temperature must stand out.
@@ -37,6 +39,7 @@ impl Default for Settings {
             by: Vec::new(),
             regress: Condition::ALL.into(),
             as_retrieved: false,
+            keep_doubtful: false,
             variability_k: USUAL_VARIABILITY_K,
             threshold: 3.0,
         }

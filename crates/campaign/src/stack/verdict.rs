@@ -2,6 +2,7 @@
 
 use super::estimate::{Estimates, Layer};
 use super::fits::{Errors, Fits};
+use super::set::Set;
 use super::settings::TOOL;
 use crate::compare::search::{BLIND_K, Heights, Search};
 use crate::compare::verdict::{Findings, STRICTER_FOR_ELECTRONS, judge};
@@ -9,7 +10,7 @@ use occ_physics::detection::Finding;
 use occ_physics::stack::Shuffle;
 use occ_record::fill;
 use occ_record::header::{
-    Blind, Comparison, Header, Reason, Reference, ReferenceKind, Verdict, Word,
+    Blind, Comparison, Header, LeastElectrons, Reason, Reference, ReferenceKind, Verdict, Word,
 };
 use occ_stream::Record;
 
@@ -31,6 +32,21 @@ fn largest(search: &Search, threshold: f64) -> Option<Finding> {
     found
         .max_by(|a, b| (a.size - a.sigma).total_cmp(&(b.size - b.sigma)))
         .or(search.strongest(threshold))
+}
+
+/// The mean of the electrons that single passes prove with one band, if more of the passes than of
+/// the controls do so by `threshold` standard errors. Their air is not in the stack.
+fn proven(group: &Set, controls: &Set, threshold: f64) -> Option<Finding> {
+    let [(own, passes), (others, controls)] =
+        [group, controls].map(|set| (set.proven.0 as f64, set.count as f64));
+    let share = (own + others) / (passes + controls);
+    let error = (share * (1.0 - share) * (1.0 / passes + 1.0 / controls)).sqrt();
+    let [centre_km, size, sigma] = group.proven.1.map(|sum| sum / own);
+    (own / passes - others / controls > threshold * error).then_some(Finding {
+        centre_km,
+        size,
+        sigma,
+    })
 }
 
 pub fn write(
@@ -81,7 +97,19 @@ pub fn write(
     });
     let is_mimicked =
         group.without_electrons > 0 && (is_charged || 2 * group.without_electrons > group.with_air);
-    let reasons = Vec::from_iter(is_mimicked.then_some(&one_band));
+    let proven = proven(group, controls, settings.threshold);
+    let of_electrons = proven.map(|own| {
+        let least = fill!(LeastElectrons {
+            altitudes_km: [own.centre_km; 2],
+            density_m3: own.size,
+            sigma_m3: own.sigma
+        });
+        let message =
+            format!("one band proves electrons in the air of {} of the passes", group.proven.0);
+        fill!(Reason { message, mimics_heating: true, proves_electrons: Some(least) })
+    });
+    let reasons: Vec<&Reason> =
+        of_electrons.iter().chain(is_mimicked.then_some(&one_band)).collect();
     let mut judgement = judge(Findings { heating, cooling, electrons }, threshold, &reasons);
     if judgement.verdict == Verdict::Unusable {
         judgement.doubt = Some(
@@ -109,7 +137,11 @@ pub fn write(
         }),
         heating: heating.map(|layer| warm.heating(layer)),
         cooling: cooling.map(|layer| cold.cooling(layer)),
-        ionisation: electrons.map(|layer| charged.ionisation(layer)),
+        ionisation: electrons
+            .filter(|_| is_charged)
+            .or(proven)
+            .or(electrons)
+            .map(|layer| charged.ionisation(layer)),
         blind_km: Some(fill!(Blind {
             temperature: warm.blind_km(heights.range_km()),
             electrons: charged.blind_km(heights.range_km())

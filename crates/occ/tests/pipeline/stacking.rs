@@ -194,13 +194,40 @@ fn edited_and_stored_profiles_are_averaged_as_they_are() {
 }
 
 #[test]
-fn one_band_cannot_call_a_change_a_warming() {
-    let stack = one(&format!(
-        "{}{}occ-stack -r quiet < event",
+fn one_band_can_prove_electrons_but_not_a_warming() {
+    let all = records(&format!(
+        "{}{}{}occ-stack -r quiet < warm; occ-stack -r quiet < charged",
         passes("quiet", 12, "--bands 1 --seed 19"),
-        passes("event", 12, "--bands 1 --seed 20 --warming-k 25 --warming-km 42")
+        passes("warm", 12, "--bands 1 --seed 20 --warming-k 25 --warming-km 42"),
+        passes("charged", 6, "--bands 1 --seed 21 --layer-m3 1e10 --layer-km 68"),
     ));
-    assert_eq!(member(&stack, "comparison/verdict"), "ambiguous");
+    assert_eq!([0, 1].map(|i| member(&all[i], "comparison/verdict")), ["ambiguous", "ionisation"]);
+}
+
+#[test]
+fn passes_that_differ_widely_are_all_used_on_any_vertical() {
+    let all = records(&format!(
+        "{}for on in height pressure; do occ-stack --keep-doubtful --on $on < all; done; cat all",
+        passes("all", 16, "--variability-k 20 --seed 22")
+    ));
+    let truth = all[2..].iter().map(|own| {
+        resample(
+            &column(own, "altitude_km"),
+            &Check::simulated(own).truth("temperature_k"),
+            &[25.0],
+        )[0]
+    });
+    assert!((at_km(&all[0], "temperature_k", 25.0) - mean(truth)).abs() < 1.5);
+    assert!(all[..2].iter().all(|own| member(own, "stack/left_out") == json!({})));
+}
+
+#[test]
+fn venus_stacks_too() {
+    let stack = one(&format!("occ-simulate --mission vex --count 3 | {QUICK_REST} | occ-stack"));
+    // The catalogue's climate, which the simulator uses.
+    for (km, kelvin) in [(45.0, 384.0), (75.0, 213.5)] {
+        assert!((at_km(&stack, "temperature_k", km) - kelvin).abs() < 1.5);
+    }
 }
 
 #[test]

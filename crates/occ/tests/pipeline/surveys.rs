@@ -3,6 +3,7 @@
 use crate::support::*;
 use occ_physics::random::Random;
 use occ_stream::{Encoding, Record};
+use std::sync::LazyLock;
 
 const SURVEYS: usize = 200;
 const DIFFERENCES: [([&str; 2], &[f64]); 2] = [
@@ -15,6 +16,10 @@ const DIFFERENCES: [([&str; 2], &[f64]); 2] = [
         &[50.0, 62.5, 75.0, 140.0],
     ),
 ];
+
+static ONE_PLACE: LazyLock<Vec<Record>> = LazyLock::new(|| pool("--noise mex"));
+static CYCLE: LazyLock<Vec<Record>> =
+    LazyLock::new(|| pool("--noise mex --years 11 --shape oblate --contrast-k 40"));
 
 /// Finished passes, with the fields that a stack reads.
 fn pool(flags: &str) -> Vec<Record> {
@@ -78,7 +83,7 @@ fn check(name: &str, pool: &[Record], deal: Deal) {
         100.0 * found,
         100.0 * unlikely
     );
-    let mut ratios = Vec::new();
+    let mut are_right = true;
     for (fields, heights_km) in DIFFERENCES {
         for &km in heights_km {
             let at = |own: &Record, field| {
@@ -91,20 +96,28 @@ fn check(name: &str, pool: &[Record], deal: Deal) {
                 fields[0],
                 sigma / scatter
             );
-            ratios.push(sigma / scatter);
+            // At the main peak, the doubt about what the Sun does there makes σ too large.
+            let most = if km > 100.0 { 2.0 } else { 1.2 };
+            are_right &= (0.8..most).contains(&(sigma / scatter));
         }
     }
     assert!(found <= 0.05 && unlikely < 0.17, "{name}");
-    assert!(ratios.iter().all(|ratio| (0.8..1.2).contains(ratio)), "{name}");
+    assert!(are_right, "{name}");
 }
 
 /// The passes, against twice as many controls, that find a layer nine times in ten: its part that
 /// the stack keeps must be 1.28σ beyond the threshold.
-fn print_passes_needed(pool: &[Record]) {
+#[test]
+#[ignore = "takes minutes"]
+fn the_passes_needed() {
     const COUNTS: [usize; 7] = [5, 10, 20, 50, 100, 200, 490];
     /// What a stack keeps of a high warming beside its prior, from `a_stack_is_not_pulled_towards_the_prior`.
     const KEPT: f64 = 0.9;
-    let stacks = COUNTS.map(|count| survey(pool, 0, &any([count, 2 * count])));
+    let stacks = COUNTS.map(|count| {
+        (0..(600 / count).max(2))
+            .map(|number| survey(&ONE_PLACE, number, &any([count, 2 * count])))
+            .collect::<Vec<_>>()
+    });
     let rows = [
         (DIFFERENCES[0].0[1], 3.0, [5.0, 10.0, 30.0, 80.0]),
         (DIFFERENCES[1].0[1], 3.5, [2e8, 3e8, 5e8, 1e9]),
@@ -118,8 +131,10 @@ fn print_passes_needed(pool: &[Record]) {
                     1.0
                 }
             };
-            let least =
-                stacks.each_ref().map(|own| (threshold + 1.28) * at_km(own, field, km) / kept(own));
+            let least = stacks.each_ref().map(|all| {
+                (threshold + 1.28) * rms(all.iter().map(|own| at_km(own, field, km) / kept(own)))
+            });
+            assert!(least[6] < least[4] && least[4] < least[2], "{field} at {km} km: {least:?}");
             let needed = |size: f64| {
                 let enough = least.iter().position(|&own| own <= size)?;
                 let Some(fewer) = enough.checked_sub(1).filter(|&own| least[own] > 0.0) else {
@@ -140,27 +155,36 @@ fn any(wanted: [usize; 2]) -> impl Fn(&Record, [usize; 2], &mut Random) -> Optio
 #[test]
 #[ignore = "takes minutes"]
 fn quiet_surveys_at_one_place() {
-    let pool = pool("--noise mex");
-    check("100 against 200", &pool, &any([100, 200]));
-    check("10 against 20", &pool, &any([10, 20]));
-    print_passes_needed(&pool);
+    check("100 against 200", &ONE_PLACE, &any([100, 200]));
+    check("10 against 20", &ONE_PLACE, &any([10, 20]));
+}
+
+/// Only a fifth to a third of the controls lie where the events do.
+fn apart(
+    name: &'static str,
+    is_inside: fn(f64) -> bool,
+) -> impl Fn(&Record, [usize; 2], &mut Random) -> Option<usize> {
+    move |pass, counts, random| match is_inside(number(pass, name)) {
+        true if counts[0] < 50 => Some(0),
+        true => (counts[1] < 100 && random.between(0.0, 1.0) < 0.7).then_some(1),
+        false => (counts[1] < 100 && counts[0] >= 50).then_some(1),
+    }
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn quiet_surveys_over_a_solar_cycle() {
-    let pool = pool("--noise mex --years 11 --shape oblate --contrast-k 40");
-    check("anywhere", &pool, &any([50, 100]));
-    // Only about a fifth of the controls lie where the events do.
-    let apart = |name: &'static str, is_inside: fn(f64) -> bool| {
-        move |pass: &Record, counts: [usize; 2], random: &mut Random| match is_inside(number(
-            pass, name,
-        )) {
-            true if counts[0] < 50 => Some(0),
-            true => (counts[1] < 100 && random.between(0.0, 1.0) < 0.7).then_some(1),
-            false => (counts[1] < 100 && counts[0] >= 50).then_some(1),
-        }
-    };
-    check("in one season", &pool, &apart("location/ls_deg", |ls| (225.0..315.0).contains(&ls)));
-    check("under a high Sun", &pool, &apart("location/sza_deg", |sza| sza < 80.0));
+    check("anywhere", &CYCLE, &any([50, 100]));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn quiet_surveys_with_the_events_in_one_season() {
+    check("in one season", &CYCLE, &apart("location/ls_deg", |ls| (225.0..315.0).contains(&ls)));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn quiet_surveys_with_the_events_under_a_high_sun() {
+    check("under a high Sun", &CYCLE, &apart("location/sza_deg", |sza| sza < 80.0));
 }

@@ -10,7 +10,7 @@ const FINE_STRUCTURE: f64 = 0.004;
 /// Steps of the search, as a part of the temperature: the longest, and the one that ends it.
 const LONGEST_STEP: f64 = 0.25;
 const LAST_STEP: f64 = 0.01;
-const MOST_STEPS: usize = 30;
+const MOST_STEPS: usize = 60;
 /// Gauss's two points, as parts of a layer.
 const POINTS: [f64; 2] = [0.211_324_865, 0.788_675_135];
 
@@ -45,10 +45,13 @@ impl Sounding<'_> {
     ) -> Option<Observation> {
         let (mut state, last) = (mean.clone(), mean.len() - 1);
         state[last] += self.log_excess(column, &state)?;
-        // The derivatives of the logarithms are those of the mean air. The pass's own would follow
-        // its noise, and bias what the passes do not measure by more the more there are.
-        let (_, log_slopes) = self.densities(column, &state);
+        let (mut damping, mut last_step) = (1.0, DVector::zeros(mean.len()));
         for _ in 0..MOST_STEPS {
+            // The derivatives of the logarithms are those of the mean temperatures. The pass's own would
+            // follow its noise, and bias what the passes do not measure by more the more there are.
+            let mut placed = mean.clone();
+            placed[last] = state[last];
+            let (_, log_slopes) = self.densities(column, &placed);
             let (fitted, _) = self.densities(column, &state);
             let slopes = log_slopes.map_with_location(|layer, _, own| own * fitted[layer]);
             let (spread, across) = (&slopes * nature, slopes.transpose());
@@ -61,6 +64,10 @@ impl Sounding<'_> {
                 - &state;
             let size =
                 (0..last).map(|i| (step[i] / state[i]).abs()).fold(step[last].abs(), f64::max);
+            // A step that turns back on the last one has overshot.
+            if step.dot(&last_step) < -0.5 * last_step.norm_squared() {
+                damping *= 0.6;
+            }
             if size < LAST_STEP {
                 let gain = factor.solve(&slopes).transpose();
                 let seen = Observation {
@@ -70,7 +77,8 @@ impl Sounding<'_> {
                 };
                 return seen.weighted.iter().all(|own| own.is_finite()).then_some(seen);
             }
-            state += step * f64::min(1.0, LONGEST_STEP / size);
+            state += &step * f64::min(damping, LONGEST_STEP / size);
+            last_step = step;
         }
         None
     }
