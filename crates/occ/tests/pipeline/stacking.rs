@@ -14,9 +14,10 @@ fn passes(file: &str, count: usize, flags: &str) -> String {
     )
 }
 
+/// The highest level at which the data outweigh the prior.
 fn top_km(record: &Record) -> f64 {
-    let levels = column(record, "altitude_km").into_iter().zip(column(record, "temperature_k"));
-    levels.filter(|(_, kelvin)| !kelvin.is_nan()).fold(f64::MIN, |top, (km, _)| top.max(km))
+    let levels = column(record, "altitude_km").into_iter().zip(column(record, "prior_share"));
+    levels.filter(|(_, share)| *share < 0.5).fold(f64::MIN, |top, (km, _)| top.max(km))
 }
 
 #[test]

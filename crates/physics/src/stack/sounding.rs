@@ -10,7 +10,7 @@ const FINE_STRUCTURE: f64 = 0.004;
 /// Steps of the search, as a part of the temperature: the longest, and the one that ends it.
 const LONGEST_STEP: f64 = 0.25;
 const LAST_STEP: f64 = 0.01;
-const MOST_STEPS: usize = 60;
+const MOST_STEPS: usize = 40;
 /// Gauss's two points, as parts of a layer.
 const POINTS: [f64; 2] = [0.211_324_865, 0.788_675_135];
 
@@ -43,13 +43,24 @@ impl Sounding<'_> {
         [origin, mean]: [&DVector<f64>; 2],
         nature: &DMatrix<f64>,
     ) -> Option<Observation> {
+        // The derivatives of the logarithms are those of the mean temperatures. The pass's own follow
+        // its noise, and would bias what the passes do not measure by more the more there are. They
+        // serve only the rare pass that is too far from the mean to settle otherwise.
+        [false, true].into_iter().find_map(|own| self.fit(column, [origin, mean], nature, own))
+    }
+
+    fn fit(
+        &self,
+        column: &Column,
+        [origin, mean]: [&DVector<f64>; 2],
+        nature: &DMatrix<f64>,
+        has_own_slopes: bool,
+    ) -> Option<Observation> {
         let (mut state, last) = (mean.clone(), mean.len() - 1);
         state[last] += self.log_excess(column, &state)?;
         let (mut damping, mut last_step) = (1.0, DVector::zeros(mean.len()));
         for _ in 0..MOST_STEPS {
-            // The derivatives of the logarithms are those of the mean temperatures. The pass's own would
-            // follow its noise, and bias what the passes do not measure by more the more there are.
-            let mut placed = mean.clone();
+            let mut placed = if has_own_slopes { &state } else { mean }.clone();
             placed[last] = state[last];
             let (_, log_slopes) = self.densities(column, &placed);
             let (fitted, _) = self.densities(column, &state);
