@@ -122,3 +122,6 @@ def test_every_stage_obeys_the_schema(start, folder):
     assert len(outputs) == len(stages) + 1
     for output in outputs:
         jsonschema.validate(json.loads(output.read_text()), schema)
+    run = shell("occ-stack --keep-doubtful < 6.out", folder)
+    assert run.returncode == 0, run.stderr
+    jsonschema.validate(json.loads(run.stdout), schema)
