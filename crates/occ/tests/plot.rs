@@ -57,6 +57,25 @@ fn a_gap_is_not_bridged() {
 }
 
 #[test]
+fn a_wild_sample_that_was_rejected_does_not_set_the_residuals_scale() {
+    let sample = |second: i32| {
+        let hz = -0.1 * f64::from(second);
+        json!({"et_s": second, "straight_altitude_km": 100 - second, "residual_hz": hz, "second_residual_hz": hz / 4.0})
+    };
+    let mut record = json!({"id": "a", "samples": Vec::from_iter((0..=50).map(sample))});
+    for field in ["residual_hz", "second_residual_hz"] {
+        record["samples"][10][field] = json!(5e5);
+    }
+    let draw = |record: &Value| plot(&["-f", "residual"], record).text();
+    assert!(draw(&record).contains("Residual (1000 Hz)"), "a sample in use must show");
+    record["samples"][10]["spike"] = json!(true);
+    let svg = draw(&record);
+    assert!(svg.contains("Residual (Hz)") && svg.contains("off the scale"));
+    let line = runs(&svg, FIRST_COLOUR).concat();
+    assert!((line[line.len() - 1][1] - place(&svg, "−5")[1]).abs() < 5.0);
+}
+
+#[test]
 fn levels_that_are_mostly_prior_are_ringed() {
     let mut record = profile("a");
     record["samples"][0]["prior_share"] = json!(0.5);

@@ -281,10 +281,16 @@ impl<'a> Sketch<'a> {
     }
 
     /// Every pass's main line, or the distribution of many.
-    pub fn lines(mut self) -> Self {
+    pub fn lines(self) -> Self {
+        let field = self.field;
+        self.lines_of(|pass| pass.get(field).unwrap_or_default())
+    }
+
+    /// Like [`Self::lines`], with other values in the place of the main field's.
+    pub fn lines_of<V: AsRef<[f64]>>(mut self, values: impl Fn(&'a PassView) -> V) -> Self {
         self.draw_distributions();
         for pass in self.passes.clone() {
-            self.main(pass, pass.get(self.field).unwrap_or_default());
+            self.main(pass, values(pass).as_ref());
         }
         self
     }
@@ -314,11 +320,21 @@ impl<'a> Sketch<'a> {
     }
 
     /// Another field of each pass.
-    pub fn beside(mut self, field: &str, style: Style, key: &str) -> Self {
+    pub fn beside(self, field: &str, style: Style, key: &str) -> Self {
+        self.beside_of(|pass| pass.get(field), style, key)
+    }
+
+    /// Other values of each pass that has them.
+    pub fn beside_of<V: AsRef<[f64]>>(
+        mut self,
+        values: impl Fn(&'a PassView) -> Option<V>,
+        style: Style,
+        key: &str,
+    ) -> Self {
         for pass in self.detailed() {
-            if let Some(values) = pass.get(field) {
+            if let Some(values) = values(pass) {
                 let colour = self.companion_colour(pass);
-                self.line(pass, values, colour, style);
+                self.line(pass, values.as_ref(), colour, style);
                 let is_alone = colour == Colour::INK;
                 self.panel.explain(key, if is_alone { colour } else { Colour::GREY }, style);
             }

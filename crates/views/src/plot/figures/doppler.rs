@@ -1,9 +1,9 @@
 //! What the station received, and its residuals.
 
 use crate::along::{STRAIGHT, TIME};
-use crate::pass::coordinate;
-use crate::plot::Subject;
-use crate::plot::sketch::{Result, Sketch};
+use crate::pass::{PassView, coordinate};
+use crate::plot::sketch::{FEW, Result, Sketch};
+use crate::plot::{Subject, axes};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
 use occ_record::sample;
 
@@ -35,25 +35,53 @@ pub fn signal(subject: &Subject) -> Result<Panel> {
 pub fn against_time(subject: &Subject) -> Result<Panel> {
     let sketch =
         Sketch::new(subject, "Doppler residual", sample::RESIDUAL_HZ, residual_axis(), TIME)?;
-    let sketch = sketch.lines().detail(sample::SECOND_RESIDUAL_HZ, Style::Dotted, "second band");
+    let mut sketch = sketch.lines_of(|pass| in_scale(pass, sample::RESIDUAL_HZ));
+    if sketch.detailed().len() <= FEW {
+        let second = |pass: &PassView| {
+            let field = sample::SECOND_RESIDUAL_HZ;
+            pass.has(field).then(|| in_scale(pass, field))
+        };
+        sketch = sketch.beside_of(second, Style::Dotted, "second band");
+    }
     Ok(with_spikes(sketch.truth(sample::TRUE_RESIDUAL_HZ)))
 }
 
 pub fn against_height(subject: &Subject) -> Result<Panel> {
     let axis = residual_axis().with_scale(Scale::SignedLog);
     let sketch = Sketch::new(subject, "Residual by height", sample::RESIDUAL_HZ, axis, STRAIGHT)?;
-    Ok(with_spikes(sketch.lines().truth(sample::TRUE_RESIDUAL_HZ).below_space()))
+    let sketch = sketch.lines_of(|pass| in_scale(pass, sample::RESIDUAL_HZ));
+    Ok(with_spikes(sketch.truth(sample::TRUE_RESIDUAL_HZ).below_space()))
+}
+
+/// Whether each sample was rejected and lies further from the others than those span. One such
+/// would flatten the line: real tracking has single counts that are off by 500 kHz.
+fn wild(pass: &PassView, values: &[f64]) -> Vec<bool> {
+    let spikes = pass.get(sample::SPIKE).unwrap_or_default();
+    let is_spike = |row: usize| spikes.get(row).is_some_and(|&flag| flag > 0.0);
+    let rows = 0..values.len();
+    let kept = rows.clone().filter(|&row| !is_spike(row)).map(|row| values[row]);
+    let [low, high] = axes::ends(kept).unwrap_or([f64::NAN; 2]);
+    let is_far = |hz: f64| hz < low - (high - low) || hz > high + (high - low);
+    rows.map(|row| is_far(values[row])).collect()
+}
+
+/// A residual without its [`wild`] samples.
+fn in_scale(pass: &PassView, field: &str) -> Vec<f64> {
+    let values = pass.get(field).unwrap_or_default();
+    let flags = values.iter().zip(wild(pass, values));
+    flags.map(|(&hz, is_wild)| if is_wild { f64::NAN } else { hz }).collect()
 }
 
 fn with_spikes(mut sketch: Sketch) -> Panel {
     for pass in sketch.detailed() {
-        sketch.rings(
-            pass,
-            pass.get(sample::RESIDUAL_HZ).unwrap_or_default(),
-            coordinate::UNUSED,
-            0.0,
-            "rejected",
-        );
+        let values = in_scale(pass, sample::RESIDUAL_HZ);
+        sketch.rings(pass, &values, coordinate::UNUSED, 0.0, "left out");
+    }
+    let has_wild = |pass: &&PassView| {
+        wild(pass, pass.get(sample::RESIDUAL_HZ).unwrap_or_default()).contains(&true)
+    };
+    if sketch.passes.iter().any(has_wild) {
+        sketch.panel.explain("spikes off the scale are not drawn", Colour::INK, Style::Note);
     }
     sketch.panel
 }
