@@ -61,6 +61,14 @@ pub fn make(plan: Plan, folder: &Folder, settings: &Settings) -> Result<PathBuf>
     Ok(report)
 }
 
+/// A tool as a job would run it: in the case's folder, with the user's catalogue.
+pub fn tool_command(tool: &str, folder: &Path, settings: &Settings) -> Result<Command> {
+    let catalog = settings.catalog.as_deref().map(existing).transpose()?;
+    let mut command = Command::new(existing(&settings.tools)?.join(tool));
+    command.current_dir(folder).envs(catalog.map(|catalog| (CATALOG_VARIABLE, catalog)));
+    Ok(command)
+}
+
 /// An absolute path, as the jobs run in another folder.
 pub fn existing(path: &Path) -> Result<PathBuf> {
     ensure!(path.exists(), "{} does not exist; check the path", path.display());

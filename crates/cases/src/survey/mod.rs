@@ -41,6 +41,7 @@ pub fn survey(settings: &Settings) -> Result<PathBuf> {
     let (plan, batches) = plan::plan(&inputs)?;
 
     let folder = Folder::claim(&settings.out.join(FOLDER))?;
+    inputs.stages.try_flags(&folder.path, settings)?;
     if inputs.data.is_some() {
         sweep(&folder.path, &batches)?;
     }

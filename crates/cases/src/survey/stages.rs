@@ -1,12 +1,16 @@
 //! The user's flags for a survey's tools.
 
+use crate::build::tool_command;
 use crate::calls::{call_with, split};
-use crate::case::{self, COMPARE};
+use crate::case::{self, COMPARE, RESIDUALS};
 use crate::flags::Flags;
 use crate::job::Call;
 use crate::parse::overrule;
+use crate::settings::Settings;
 use crate::words;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use std::path::Path;
+use std::process::Stdio;
 
 pub const SIMULATE: &str = "occ-simulate";
 pub const STACK: &str = "occ-stack";
@@ -30,6 +34,25 @@ impl Stages {
             stages.0.insert(if tool == COMPARE { STACK } else { tool }, Flags { words, origin });
         }
         Ok(stages)
+    }
+
+    /// Runs each stage of the retrieval that has flags on no records, in the survey's `folder`.
+    /// A job that fails leaves no result, so a misspelt flag would cost every pass retrieved so far.
+    pub fn try_flags(&self, folder: &Path, settings: &Settings) -> Result<()> {
+        for tool in [RESIDUALS].into_iter().chain(case::retrieval_tools()) {
+            let Some(Flags { words, origin }) = self.0.get(tool) else { continue };
+            let status = tool_command(tool, folder, settings)?
+                .args(words)
+                .stdin(Stdio::null())
+                .stdout(Stdio::null())
+                .status()
+                .with_context(|| format!("cannot start {tool}"))?;
+            ensure!(
+                status.success(),
+                "{tool} refuses the flags from {origin}; nothing was changed"
+            );
+        }
+        Ok(())
     }
 
     pub fn of(&self, tool: &str) -> Flags {

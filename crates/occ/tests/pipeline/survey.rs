@@ -112,6 +112,19 @@ fn what_cannot_be_surveyed_is_refused() {
 }
 
 #[test]
+fn a_wrong_flag_costs_no_retrieved_pass() {
+    let output = text(
+        "occ-simulate --top-km 300 --volume data/1; survey() { occ-case --survey --data data \"$@\" >&2; }
+         survey; touch mark
+         for line in 'thermo --top 60' 'thermo --prior-from /no/such.csv' 'residuals --shape cube'; do
+             survey --set \"$line\" || echo refused
+         done
+         survey; ls out/survey/passes/*.bin | wc -l; find out/survey/passes out/survey/report.html -newer mark",
+    );
+    assert_eq!(Vec::from_iter(output.split_whitespace()), ["refused", "refused", "refused", "1"]);
+}
+
+#[test]
 fn real_tracking_files_are_surveyed() {
     if shared().is_none() {
         return;
