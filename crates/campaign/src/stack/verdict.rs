@@ -151,7 +151,7 @@ pub fn write(
 
     if chances.is_none() && strongest.is_some() {
         let message = format!(
-            "{} passes and {} controls are too few to shuffle, so the significance rests on the allowance for natural variation",
+            "passes and controls are too few to shuffle ({} against {}), so the significance rests on the allowance for natural variation",
             group.count, controls.count
         );
         record.warn(TOOL, "few_passes", message);

@@ -188,7 +188,7 @@ fn why_none(report: &Report) -> String {
             dates(span)
         ),
         _ if outside == 0 => format!(
-            "There is no quiet control: each of the {passes} is during an event or near one. Add passes from quiet times."
+            "There is no quiet control: each of the {passes} is during an event or near one. Add passes from quiet times, or give occ-select a smaller --near-days."
         ),
         _ => format!(
             "{} during events and {} outside them gave no stack that could be judged. See what was left out, below.",
