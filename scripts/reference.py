@@ -50,7 +50,17 @@ DETAILS: dict[str, Schema] = {
     "comparison": {
         "required": ["verdict", "significance"],
         "properties": {
-            "verdict": {"enum": ["heating", "ionisation", "both", "none", "ambiguous"]},
+            "verdict": {
+                "enum": [
+                    "heating",
+                    "cooling",
+                    "ionisation",
+                    "both",
+                    "none",
+                    "ambiguous",
+                    "unusable",
+                ]
+            },
             "significance": NUMBER,
         },
     },

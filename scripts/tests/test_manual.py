@@ -93,6 +93,14 @@ def test_every_warning_code_is_documented():
     assert [code for code in sorted(codes) if f"`{code}`" not in manual] == []
 
 
+def test_the_schema_allows_every_verdict():
+    source = (ROOT / "crates/record/src/header/comparison.rs").read_text()
+    variants = source.split("pub enum Verdict {")[1].split("}")[0]
+    verdicts = {name.lower() for name in re.findall(r"^ +(\w+),$", variants, re.MULTILINE)}
+    comparison = json.loads(reference.schema())["properties"]["comparison"]
+    assert set(comparison["properties"]["verdict"]["enum"]) == verdicts
+
+
 @pytest.mark.parametrize(
     "start",
     [
