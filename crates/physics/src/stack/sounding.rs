@@ -194,14 +194,19 @@ mod tests {
                     &[1.0],
                     &sounding.observe(&column, [&origin, &mean], &covariance(5.0)).unwrap(),
                 );
+                // The prior is loose enough that it does not pull a single pass towards 165 K.
                 mean = &origin
-                    + regression.solve(&covariance(100.0), &[1.0]).unwrap().coefficients.column(0);
+                    + regression.solve(&covariance(1000.0), &[1.0]).unwrap().coefficients.column(0);
             }
             let nodes = column.nodes(&mean, |km| gravity * km * 1e3);
             for node in 3..14 {
                 let height_km = nodes.geopotential_m2_s2[node] / gravity / 1e3;
                 let true_pa = surface_pa * (-height_km / scale_km).exp();
-                assert!((mean[node] - kelvin).abs() < 0.2, "{coordinate:?} {node}: {}", mean[node]);
+                assert!(
+                    (mean[node] - kelvin).abs() < 0.02,
+                    "{coordinate:?} {node}: {}",
+                    mean[node]
+                );
                 assert!((nodes.log_pressure[node] - true_pa.ln()).abs() < 1e-3);
             }
         }
