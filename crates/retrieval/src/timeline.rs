@@ -2,31 +2,60 @@
 
 use crate::columns::{filled, sorted_rows, value_at, values_at};
 use crate::pass::Pass;
-use occ_physics::numerics::{add_scaled, dot, gather, median};
+use occ_physics::numerics::{Values, add_scaled, dot, dots, gather, lane, median, side_by_side};
 
 /// Two series over a [`Timeline`], or over its first samples, in hertz of the first
 /// band. They are residuals, or the weights that something gives to residuals.
+/// Several pairs may lie side by side.
 #[derive(Clone, Debug, Default)]
-pub struct Pair {
-    pub first: Vec<f64>,
+pub struct Pair<T = f64> {
+    pub first: Vec<T>,
     /// The difference of the bands, scaled to the plasma on the first downlink.
     /// It is empty with one band.
-    pub plasma: Vec<f64>,
+    pub plasma: Vec<T>,
 }
 
-impl Pair {
+impl<T: Values> Pair<T> {
     pub fn zeros(len: usize, is_split: bool) -> Self {
-        Self { first: vec![0.0; len], plasma: vec![0.0; if is_split { len } else { 0 }] }
+        Self { first: vec![T::ZERO; len], plasma: vec![T::ZERO; if is_split { len } else { 0 }] }
     }
 
-    /// One shape in both series, with a factor for each.
-    pub fn along(shape: &[f64], [first, plasma]: [f64; 2], is_split: bool) -> Self {
-        let scaled = |factor: f64| shape.iter().map(|value| value * factor).collect();
-        Self { first: scaled(first), plasma: if is_split { scaled(plasma) } else { Vec::new() } }
+    pub fn side_by_side<'a>(pairs: impl Iterator<Item = &'a Pair> + Clone) -> Self {
+        Self {
+            first: side_by_side(pairs.clone().map(|own| &own.first[..])),
+            plasma: side_by_side(pairs.map(|own| &own.plasma[..])),
+        }
+    }
+
+    pub fn lane(&self, which: usize) -> Pair {
+        Pair { first: lane(&self.first, which), plasma: lane(&self.plasma, which) }
     }
 
     pub fn len(&self) -> usize {
         self.first.len().max(self.plasma.len())
+    }
+
+    /// Both series at a sample. They are zero beyond their ends.
+    #[inline(always)]
+    pub fn at(&self, sample: usize) -> [T; 2] {
+        let at = |series: &[T]| series.get(sample).copied().unwrap_or(T::ZERO);
+        [at(&self.first), at(&self.plasma)]
+    }
+
+    /// The scalar product with each of `others`.
+    pub fn dots<'a>(&self, others: impl IntoIterator<Item = &'a Pair>) -> Vec<T> {
+        let (first, plasma): (Vec<_>, Vec<_>) =
+            others.into_iter().map(|own| (&own.first[..], &own.plasma[..])).unzip();
+        let both = dots(&self.first, &first).into_iter().zip(dots(&self.plasma, &plasma));
+        both.map(|(first, plasma)| first + plasma).collect()
+    }
+}
+
+impl Pair {
+    /// One shape in both series, with a factor for each.
+    pub fn along(shape: &[f64], [first, plasma]: [f64; 2], is_split: bool) -> Self {
+        let scaled = |factor: f64| shape.iter().map(|value| value * factor).collect();
+        Self { first: scaled(first), plasma: if is_split { scaled(plasma) } else { Vec::new() } }
     }
 
     /// The scalar product, over the samples that both have.
@@ -164,7 +193,7 @@ impl Timeline {
 
     /// The transpose of that interpolation: it moves the weight of each sample that
     /// lacks the second band to the two that stand in for it.
-    pub fn move_to_measured(&self, weights: &mut Vec<f64>) {
+    pub fn move_to_measured<T: Values>(&self, weights: &mut Vec<T>) {
         let mut start = 0;
         for run in self.has_second.chunk_by(|a, b| a == b) {
             let missing = start..start + run.len();
@@ -175,14 +204,14 @@ impl Timeline {
             let after = Some(missing.end).filter(|&after| after < self.len());
             let Some(before) = missing.start.checked_sub(1).or(after) else { return };
             let after = after.unwrap_or(before);
-            weights.resize(weights.len().max(after + 1).max(missing.end), 0.0);
+            weights.resize(weights.len().max(after + 1).max(missing.end), T::ZERO);
             let span_s = (self.elapsed_s[after] - self.elapsed_s[before]).max(1e-9);
             for sample in missing {
                 let along =
                     ((self.elapsed_s[sample] - self.elapsed_s[before]) / span_s).clamp(0.0, 1.0);
-                let weight = std::mem::take(&mut weights[sample]);
-                weights[before] += (1.0 - along) * weight;
-                weights[after] += along * weight;
+                let weight = std::mem::replace(&mut weights[sample], T::ZERO);
+                weights[before] += weight * (1.0 - along);
+                weights[after] += weight * along;
             }
         }
     }

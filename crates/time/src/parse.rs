@@ -38,6 +38,9 @@ impl FromStr for Utc {
     /// in an order that only fits one way), then an optional time of day with
     /// AM or PM and a zone.
     fn from_str(text: &str) -> Result<Self, TimeError> {
+        if let Some(utc) = usual(text) {
+            return Ok(utc);
+        }
         let quoted = || text.chars().take(48).collect::<String>();
         let (date, time) = split(text.trim());
         let Some((second, zone_s)) = time_of_day(time) else {
@@ -55,6 +58,21 @@ impl FromStr for Utc {
         }
         Ok(utc)
     }
+}
+
+/// A short cut for the archives' own spelling, 2011-06-11T05:05:49.5, which fills their tables.
+fn usual(text: &str) -> Option<Utc> {
+    const SHAPE: &[u8; 19] = b"0000-00-00T00:00:00";
+    let (head, fraction) = text.as_bytes().split_first_chunk::<19>()?;
+    let fits =
+        |(own, shape): (&u8, &u8)| if *shape == b'0' { own.is_ascii_digit() } else { own == shape };
+    let is_fraction = fraction.iter().all(|own| own.is_ascii_digit() || *own == b'.');
+    (head.iter().zip(SHAPE).all(fits) && is_fraction).then_some(())?;
+    let two = |at: usize| u32::from(head[at] - b'0') * 10 + u32::from(head[at + 1] - b'0');
+    let (hour, minute, second) = (two(11), two(14), text[17..].parse::<f64>().ok()?);
+    (hour < 24 && minute < 60 && second < 60.0).then_some(())?;
+    let year = (two(0) * 100 + two(2)) as i32;
+    Utc::from_date(year, two(5), two(8), f64::from(hour * 3600 + minute * 60) + second)
 }
 
 /// The date, and the time from its hour on.

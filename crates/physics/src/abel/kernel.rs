@@ -3,7 +3,9 @@
 use super::sum::segment_weights;
 use crate::PhysicsError;
 use crate::error::at_least;
-use crate::numerics::{Sharpener, Smoother, add_scaled, bracket, gaps, is_coarse};
+use crate::numerics::{
+    Sharpener, Smoother, Values, bracket, gaps_wider_than, is_coarse, vectorised,
+};
 use std::f64::consts::PI;
 
 /// The relative error of the bending in the middle of a bridged gap, for each
@@ -20,6 +22,8 @@ pub struct Kernel {
     impact_km: Vec<f64>,
     /// a² less the lowest ray's, over the rays that have a weight.
     s: Vec<f64>,
+    /// 1 / 2πa, over the same.
+    scale: Vec<f64>,
     sharpener: Sharpener,
     smoother: Option<Smoother>,
     /// The lower ray of each gap.
@@ -43,8 +47,7 @@ impl Kernel {
     ) -> Result<Self, PhysicsError> {
         at_least("rays", impact_km.len(), 2)?;
         let a = &impact_km[..(used.max(1) + 1).min(impact_km.len())];
-        let gaps: Vec<usize> =
-            gaps(a).into_iter().filter(|&low| a[low + 1] - a[low] > LEAST_GAP_KM).collect();
+        let gaps = gaps_wider_than(a, LEAST_GAP_KM);
         // The inversion sharpens too, by the spread of straight segments. It bridges a
         // gap with segments like those beside it.
         let spread = |i: usize| {
@@ -61,6 +64,7 @@ impl Kernel {
         };
         Ok(Self {
             s: a.iter().map(|impact| (impact - a[0]) * (impact + a[0])).collect(),
+            scale: a.iter().map(|impact| (2.0 * PI * impact).recip()).collect(),
             sharpener: Sharpener::with_next_order(a, spread, |i| is_coarse(a, i)),
             smoother: smoothed_km.map(|resolution| Smoother::new(a, resolution)),
             gaps,
@@ -115,10 +119,10 @@ impl Kernel {
 
     /// Carries weights on the inverted bending back to the bending as it was
     /// measured, before it was sharpened and smoothed.
-    pub fn before_filters(&self, weights: &[f64]) -> Vec<f64> {
+    pub fn before_filters<T: Values>(&self, weights: &[T]) -> Vec<T> {
         match &self.smoother {
-            Some(smoother) => self.sharpener.transposed(&smoother.transposed(weights)),
-            None => self.sharpener.transposed(weights),
+            Some(smoother) => self.sharpener.transposed_each(&smoother.transposed_each(weights)),
+            None => self.sharpener.transposed_each(weights),
         }
     }
 
@@ -131,23 +135,32 @@ impl Kernel {
         segment: impl Fn(f64, f64, f64) -> [f64; 2],
     ) {
         let Some(s) = self.s.get(ray..).filter(|s| s.len() > 1) else { return };
-        let roots: Vec<f64> = s.iter().map(|above| (above - s[0]).sqrt()).collect();
-        let (mut lower, upper): (Vec<f64>, Vec<f64>) = s
-            .iter()
-            .zip(&s[1..])
-            .zip(roots.iter().zip(&roots[1..]))
-            .map(|((low, high), (&a, &b))| <(f64, f64)>::from(segment(high - low, a, b)))
-            .unzip();
-        lower.push(0.0);
-        add_scaled(&mut lower[1..], 1.0, &upper);
-        for ((weight, own), a) in weights[ray..].iter_mut().zip(lower).zip(&self.impact_km[ray..]) {
-            *weight += factor * own / (2.0 * PI * a);
-        }
+        let (len, weights, scale) = (s.len(), &mut weights[ray..], &self.scale[ray..]);
+        // What each ray gets from the segment above it, and from the one below.
+        let [mut roots, mut from_above, mut from_below] = [(); 3].map(|()| vec![0.0; len]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (root, above) in roots.iter_mut().zip(s) {
+                    *root = (above - s[0]).sqrt();
+                }
+                let ends = s.iter().zip(&s[1..]).zip(roots.iter().zip(&roots[1..]));
+                let shares = from_above.iter_mut().zip(&mut from_below[1..]);
+                for ((lower, upper), ((low, high), (&a, &b))) in shares.zip(ends) {
+                    [*lower, *upper] = segment(high - low, a, b);
+                }
+                let shares = from_above.iter().zip(&from_below);
+                for ((weight, scale), (lower, upper)) in weights.iter_mut().zip(scale).zip(shares) {
+                    *weight += factor * scale * (lower + upper);
+                }
+            },
+        )
     }
 }
 
 /// Like [`segment_weights`], for the integral of the refractivity over s from a
 /// ray upwards. Its kernel is 2 √(s − sᵢ) in the place of 1 / √(s − sᵢ).
+#[inline(always)]
 fn content_weights(step: f64, low: f64, high: f64) -> [f64; 2] {
     let scale = (4.0 / 15.0) * step / ((low + high).powi(2) + 1e-200);
     let cubic = |own: f64, other: f64| {

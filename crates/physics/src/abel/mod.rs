@@ -10,7 +10,7 @@ pub use kernel::Kernel;
 
 use crate::PhysicsError;
 use crate::error::{at_least, check_profile};
-use crate::numerics::{Sharpener, gaps, is_coarse};
+use crate::numerics::{Sharpener, evaluate, gaps_wider_than, is_coarse};
 use std::f64::consts::PI;
 
 /// Rays closer than this are one ray.
@@ -64,7 +64,15 @@ pub fn refractivity(
         Method::Direct => curved(&a, &s, &beta, sum::direct),
         Method::Layers => layers::peel(&s, &beta),
     };
-    Ok(node_of.iter().map(|&node| log_index[node].exp_m1()).collect())
+    Ok(node_of.iter().map(|&node| less_one(log_index[node])).collect())
+}
+
+/// n − 1 from ln n. In thin air the series is exact to rounding, and faster.
+fn less_one(log_index: f64) -> f64 {
+    if log_index.abs() > 1e-3 {
+        return log_index.exp_m1();
+    }
+    log_index * evaluate(&[1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0], log_index)
 }
 
 /// The radius of a ray's lowest point, by Bouguer's rule.
@@ -93,10 +101,9 @@ fn curved(a: &[f64], s: &[f64], beta: &[f64], sum: fn(&[f64], &[f64]) -> Vec<f64
         let (below, above) = (s[i] - s[low], s[high] - s[i]);
         let is_smooth =
             (a[i] - a[low]).max(a[high] - a[i]) < LONGEST_SMOOTH_STEP_KM || is_coarse(a, i);
-        if is_smooth { (below * below - below * above + above * above) / 12.0 } else { 0.0 }
+        if is_smooth { (below * below - below * above + above * above) * (1.0 / 12.0) } else { 0.0 }
     };
-    let excess: Vec<f64> =
-        Sharpener::with_next_order(s, spread, |i| is_coarse(a, i)).correction(beta).collect();
+    let excess = Sharpener::correction_once(s, spread, |i| is_coarse(a, i), beta);
     let lowered: Vec<f64> = beta.iter().zip(&excess).map(|(beta, excess)| beta - excess).collect();
     let mut integral = sum(s, &lowered);
     (0..last).for_each(|i| integral[i] += NEAR_SEGMENTS * excess[i] * (s[i + 1] - s[i]).sqrt());
@@ -113,6 +120,14 @@ struct Grid {
 
 impl Grid {
     fn distinct(impact_km: &[f64], bending_rad: &[f64]) -> Self {
+        if impact_km.windows(2).all(|pair| pair[1] - pair[0] >= SAME_RAY_KM) {
+            let node_of = (0..impact_km.len()).collect();
+            return Self {
+                impact_km: impact_km.to_vec(),
+                bending_rad: bending_rad.to_vec(),
+                node_of,
+            };
+        }
         let mut grid = Self::default();
         let mut first = 0;
         for same in impact_km.chunk_by(|low, high| high - low < SAME_RAY_KM) {
@@ -129,7 +144,7 @@ impl Grid {
     /// Adds nodes across each gap, about as close as those beside it.
     fn bridged(self) -> Self {
         let (a, bending) = (&self.impact_km, &self.bending_rad);
-        let mut gaps = gaps(a).into_iter().filter(|&low| a[low + 1] - a[low] > 0.5).peekable();
+        let mut gaps = gaps_wider_than(a, 0.5).into_iter().peekable();
         if gaps.peek().is_none() {
             return self;
         }

@@ -1,14 +1,15 @@
 //! ∫ β ds / √(s − sᵢ) from each node upwards, with β linear between nodes.
 
+use crate::numerics::{Lanes, Values as _, vectorised};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 /// Segments in a leaf of the tree.
 const LEAF: usize = 16;
 /// Chebyshev points that stand for a cluster. The error falls sixfold with each.
-const ORDER: usize = 10;
+const ORDER: usize = 8;
 
-type Values = [f64; ORDER];
+type Values = Lanes<ORDER>;
 
 /// The weights of β at the lower and upper ends of a segment of length `step`.
 /// `low` and `high` are √(s − sᵢ) there. The form has no cancellation.
@@ -34,24 +35,30 @@ pub(super) fn direct(s: &[f64], beta: &[f64]) -> Vec<f64> {
 
 /// By the fast multipole method. The kernel is smooth away from its diagonal,
 /// so distant clusters of segments meet through a few Chebyshev points each.
+///
+/// The kernel's roots and quotients take most of the time, and are done in single precision.
+/// They have no cancellation, so the sum keeps seven digits, and it is still linear in β.
 pub(super) fn fast(s: &[f64], beta: &[f64]) -> Vec<f64> {
-    struct Job<'a>(Tree<'a>);
-    impl pulp::WithSimd for Job<'_> {
-        type Output = Vec<f64>;
-
-        // Inlining compiles the loops below once for each instruction set.
+    let tree = Tree::new(s, beta);
+    vectorised(
         #[inline(always)]
-        fn with_simd<S: pulp::Simd>(self, _: S) -> Vec<f64> {
-            self.0.evaluate()
-        }
+        || tree.evaluate(),
+    )
+}
+
+/// Adds each row times its factor.
+#[inline(always)]
+fn add_rows<const N: usize>(sums: &mut Lanes<N>, rows: &[[f32; N]], factors: Lanes<N>) {
+    for (row, factor) in rows.iter().zip(factors.0) {
+        sums.0.iter_mut().zip(row).for_each(|(sum, &own)| *sum += f64::from(own) * factor);
     }
-    pulp::Arch::new().dispatch(Job(Tree::new(s, beta)))
 }
 
 struct Chebyshev {
     points: Values,
     /// `transform[k][j]`: the weight of the value at point j in the coefficient of Tₖ.
     transform: [Values; ORDER],
+    transposed: [Values; ORDER],
 }
 
 static CHEBYSHEV: LazyLock<Chebyshev> = LazyLock::new(|| {
@@ -60,13 +67,13 @@ static CHEBYSHEV: LazyLock<Chebyshev> = LazyLock::new(|| {
         (k as f64 * angle(j)).cos() * if k == 0 { 1.0 } else { 2.0 } / ORDER as f64
     };
     Chebyshev {
-        points: std::array::from_fn(|j| angle(j).cos()),
-        transform: std::array::from_fn(|k| std::array::from_fn(|j| weight(k, j))),
+        points: Lanes(std::array::from_fn(|j| angle(j).cos())),
+        transform: std::array::from_fn(|k| Lanes(std::array::from_fn(|j| weight(k, j)))),
+        transposed: std::array::from_fn(|j| Lanes(std::array::from_fn(|k| weight(k, j)))),
     }
 });
 
 /// A run of segments, and the nodes at their lower ends.
-#[derive(Clone)]
 struct Cluster {
     first: usize,
     end: usize,
@@ -83,47 +90,60 @@ struct Cluster {
 impl Cluster {
     #[inline(always)]
     fn points(&self, chebyshev: &Chebyshev) -> Values {
-        chebyshev.points.map(|point| self.centre + self.radius * point)
+        chebyshev.points * self.radius + Lanes([self.centre; ORDER])
+    }
+
+    /// A series at the lower and upper ends of a leaf's segments. The last node fills a short leaf.
+    #[inline(always)]
+    fn ends(&self, series: &[f64]) -> [Lanes<LEAF>; 2] {
+        let own = &series[self.first..=self.end];
+        if let Some((low, high)) = own.first_chunk().zip(own[1..].first_chunk()) {
+            return [Lanes(*low), Lanes(*high)];
+        }
+        [0, 1].map(|up| Lanes(std::array::from_fn(|i| own[(i + up).min(own.len() - 1)])))
+    }
+
+    /// Twice the places, on a scale on which the cluster runs from −1 to 1.
+    #[inline(always)]
+    fn doubled<const N: usize>(&self, at: Lanes<N>) -> Lanes<N> {
+        (at - Lanes([self.centre; N])) * (2.0 / self.radius)
     }
 
     /// Adds point sources within the cluster to its own.
     #[inline(always)]
-    fn absorb<const N: usize>(
-        &mut self,
-        chebyshev: &Chebyshev,
-        at: &[f64; N],
-        strength: &[f64; N],
-    ) {
-        let x = at.map(|at| (at - self.centre) / self.radius);
-        let mut now = *strength;
-        let mut before: [f64; N] = std::array::from_fn(|i| strength[i] * x[i]);
-        for row in &chebyshev.transform {
-            let moment: f64 = now
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .fold([0.0; 2], |[a, b], [c, d]| [a + c, b + d])
-                .iter()
-                .sum();
-            (0..ORDER).for_each(|j| self.sources[j] += moment * row[j]);
-            for i in 0..N {
-                (before[i], now[i]) = (now[i], 2.0 * x[i] * now[i] - before[i]);
+    fn absorb<const N: usize>(&mut self, chebyshev: &Chebyshev, points: [(Lanes<N>, Lanes<N>); 2]) {
+        let mut moments = [Lanes::<4>::ZERO; ORDER];
+        for (at, strength) in points {
+            let twice = self.doubled(at);
+            let (mut before, mut now) = (strength * twice * 0.5, strength);
+            for moment in &mut moments {
+                now.0.as_chunks().0.iter().for_each(|four| *moment += Lanes(*four));
+                (before, now) = (now, twice * now - before);
             }
+        }
+        for (&row, Lanes([a, b, c, d])) in chebyshev.transform.iter().zip(moments) {
+            self.sources += row * ((a + c) + (b + d));
         }
     }
 
-    /// The field at places within the cluster, by Clenshaw's recurrence.
+    /// The field's coefficients in Chebyshev's polynomials.
     #[inline(always)]
-    fn field_at<const N: usize>(&self, chebyshev: &Chebyshev, at: &[f64; N]) -> [f64; N] {
-        let x = at.map(|at| (at - self.centre) / self.radius);
-        let (mut now, mut before) = ([0.0; N], [0.0; N]);
-        for row in chebyshev.transform.iter().rev() {
-            let coefficient: f64 = (0..ORDER).map(|j| row[j] * self.field[j]).sum();
-            for i in 0..N {
-                (before[i], now[i]) = (now[i], coefficient + 2.0 * x[i] * now[i] - before[i]);
-            }
+    fn series(&self, chebyshev: &Chebyshev) -> Values {
+        let mut series = Values::ZERO;
+        for (&row, value) in chebyshev.transposed.iter().zip(self.field.0) {
+            series += row * value;
         }
-        std::array::from_fn(|i| now[i] - x[i] * before[i])
+        series
+    }
+
+    /// Their sum at places within the cluster, by Clenshaw's recurrence.
+    #[inline(always)]
+    fn field_at<const N: usize>(&self, series: &Values, at: Lanes<N>) -> Lanes<N> {
+        let (twice, mut now, mut before) = (self.doubled(at), Lanes::ZERO, Lanes::ZERO);
+        for &coefficient in series.0.iter().rev() {
+            (before, now) = (now, Lanes([coefficient; N]) - before + twice * now);
+        }
+        now - twice * before * 0.5
     }
 }
 
@@ -154,8 +174,8 @@ impl<'a> Tree<'a> {
             centre,
             radius,
             children,
-            sources: [0.0; ORDER],
-            field: [0.0; ORDER],
+            sources: Values::ZERO,
+            field: Values::ZERO,
         });
         self.clusters.len() - 1
     }
@@ -179,29 +199,22 @@ impl<'a> Tree<'a> {
     fn gather_sources(&mut self, chebyshev: &Chebyshev, index: usize) {
         const GAUSS: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];
         let (lower, [cluster, ..]) = self.clusters.split_at_mut(index) else { return };
-        if let Some(children) = cluster.children {
-            for child in children {
-                cluster.absorb(chebyshev, &lower[child].points(chebyshev), &lower[child].sources);
-            }
+        if let Some([one, other]) = cluster.children {
+            let points = |child: &Cluster| (child.points(chebyshev), child.sources);
+            cluster.absorb(chebyshev, [points(&lower[one]), points(&lower[other])]);
             return;
         }
-        let (s, beta) =
-            (&self.s[cluster.first..=cluster.end], &self.beta[cluster.first..=cluster.end]);
+        let ([low, high], [start, end]) = (cluster.ends(self.s), cluster.ends(self.beta));
+        let step = high - low;
         // Two Gauss points suffice for a piece that is a small part of the leaf.
-        let longest = s.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        let longest = step.0.iter().fold(0.0, |most, &own| if own > most { own } else { most });
         let pieces = (7.0 * longest / cluster.radius).ceil();
         for piece in 0..pieces as usize {
-            let (mut at, mut strength) = ([cluster.centre; 2 * LEAF], [0.0; 2 * LEAF]);
-            for (k, point) in GAUSS.iter().enumerate() {
-                let along = (piece as f64 + point) / pieces;
-                for j in 0..s.len() - 1 {
-                    let step = s[j + 1] - s[j];
-                    at[k * LEAF + j] = s[j] + along * step;
-                    strength[k * LEAF + j] =
-                        (beta[j] + along * (beta[j + 1] - beta[j])) * step * (0.5 / pieces);
-                }
-            }
-            cluster.absorb(chebyshev, &at, &strength);
+            let point = |gauss: f64| {
+                let along = (piece as f64 + gauss) / pieces;
+                (low + step * along, (start + (end - start) * along) * step * (0.5 / pieces))
+            };
+            cluster.absorb(chebyshev, [point(GAUSS[0]), point(GAUSS[1])]);
         }
     }
 
@@ -218,17 +231,14 @@ impl<'a> Tree<'a> {
                 self.s[source.first] - self.s[target.end] > 1.8 * target.radius.max(source.radius);
             match (target.children, source.children) {
                 _ if is_far => {
-                    let (at, from, sources) =
-                        (target.points(chebyshev), source.points(chebyshev), source.sources);
-                    let mut terms = [0.0; ORDER * ORDER];
-                    for (row, from) in terms.as_chunks_mut::<ORDER>().0.iter_mut().zip(from) {
-                        *row = at.map(|at| from - at);
+                    let (at, mut field) = (target.points(chebyshev), target.field);
+                    let mut kernel = [[0.0; ORDER]; ORDER];
+                    for (row, from) in kernel.iter_mut().zip(source.points(chebyshev).0) {
+                        row.iter_mut().zip(at.0).for_each(|(own, at)| *own = (from - at) as f32);
                     }
-                    terms.iter_mut().for_each(|term| *term = 1.0 / term.sqrt());
-                    let field = &mut self.clusters[t].field;
-                    for (row, strength) in terms.as_chunks::<ORDER>().0.iter().zip(sources) {
-                        (0..ORDER).for_each(|j| field[j] += strength * row[j]);
-                    }
+                    kernel.as_flattened_mut().iter_mut().for_each(|own| *own = own.sqrt().recip());
+                    add_rows(&mut field, &kernel, source.sources);
+                    self.clusters[t].field = field;
                 }
                 (None, None) => self.add_near(t, u),
                 (Some(halves), None) => pairs.extend(halves.map(|half| (half, u))),
@@ -240,43 +250,43 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// A leaf's nodes, the last repeated to fill it.
-    #[inline(always)]
-    fn nodes(&self, leaf: &Cluster) -> [f64; LEAF] {
-        std::array::from_fn(|i| self.s[(leaf.first + i).min(leaf.end)])
-    }
-
+    /// The sum of [`segment_weights`] over one leaf's segments, at another's nodes.
     #[inline(always)]
     fn add_near(&mut self, target: usize, source: usize) {
         let (target, source) = (&self.clusters[target], &self.clusters[source]);
-        let at = self.nodes(target);
-        let root = |s: f64, at: f64| if s > at { s - at } else { 0.0 }.sqrt();
-        let (mut sums, mut low) = ([0.0; LEAF], at.map(|at| root(self.s[source.first], at)));
-        for j in source.first..source.end {
-            let (top, step, beta) =
-                (self.s[j + 1], self.s[j + 1] - self.s[j], [self.beta[j], self.beta[j + 1]]);
-            for i in 0..LEAF {
-                let high = root(top, at[i]);
-                let weights = segment_weights(step, low[i], high);
-                sums[i] += weights[0] * beta[0] + weights[1] * beta[1];
-                low[i] = high;
-            }
+        let ([at, _], [bottoms, tops]) = (target.ends(self.s), source.ends(self.s));
+        // Each step is a plain loop over all pairs, which the compiler makes into vectors.
+        let mut roots = [[0.0; LEAF]; LEAF + 1];
+        for (row, &s) in roots.iter_mut().zip(bottoms.0[..1].iter().chain(&tops.0)) {
+            row.iter_mut().zip(at.0).for_each(|(own, at)| *own = (s - at) as f32);
         }
-        self.sums[target.first..].iter_mut().zip(sums).for_each(|(sum, near)| *sum += near);
+        let roots = roots.as_flattened_mut();
+        roots.iter_mut().for_each(|own| *own = if *own > 0.0 { *own } else { 0.0 }.sqrt());
+        let (mut lows, mut highs) = ([0.0; LEAF * LEAF], [0.0; LEAF * LEAF]);
+        for pair in 0..LEAF * LEAF {
+            let (low, high) = (roots[pair], roots[pair + LEAF]);
+            let per_square = ((low + high) * (low + high) + 1e-30).recip();
+            (lows[pair], highs[pair]) = (low * per_square, high * per_square);
+        }
+        let ([lower, upper], scale) = (source.ends(self.beta), (tops - bottoms) * (2.0 / 3.0));
+        let mut sums = Lanes::<LEAF>::ZERO;
+        add_rows(&mut sums, lows.as_chunks().0, (lower + upper * 2.0) * scale);
+        add_rows(&mut sums, highs.as_chunks().0, (lower * 2.0 + upper) * scale);
+        self.sums[target.first..].iter_mut().zip(sums.0).for_each(|(sum, near)| *sum += near);
     }
 
     #[inline(always)]
     fn spread_field(&mut self, chebyshev: &Chebyshev, index: usize) {
-        let cluster = self.clusters[index].clone();
+        let (lower, [cluster, ..]) = self.clusters.split_at_mut(index) else { return };
+        let series = cluster.series(chebyshev);
         let Some(children) = cluster.children else {
-            let far = cluster.field_at(chebyshev, &self.nodes(&cluster));
-            self.sums[cluster.first..].iter_mut().zip(far).for_each(|(sum, far)| *sum += far);
+            let far = cluster.field_at(&series, cluster.ends(self.s)[0]);
+            self.sums[cluster.first..].iter_mut().zip(far.0).for_each(|(sum, far)| *sum += far);
             return;
         };
         for child in children {
-            let child = &mut self.clusters[child];
-            let inherited = cluster.field_at(chebyshev, &child.points(chebyshev));
-            (0..ORDER).for_each(|j| child.field[j] += inherited[j]);
+            let child = &mut lower[child];
+            child.field += cluster.field_at(&series, child.points(chebyshev));
         }
     }
 }

@@ -1,7 +1,5 @@
 //! Evaluating a costly, mostly smooth function of the level at few levels.
 
-use std::collections::VecDeque;
-
 /// The most evaluations beyond the seeds and the levels midway between them,
 /// which keeps the cost linear.
 const MOST_REFINEMENTS: usize = 200;
@@ -10,23 +8,24 @@ const MOST_REFINEMENTS: usize = 200;
 /// wherever interpolation would miss by more than `tolerance`, and
 /// interpolated elsewhere. A tolerance of zero evaluates every level.
 ///
+/// `evaluate` is given many levels at a time, and returns the values of each.
 /// A level's values are groups of `group` variances each. The miss is that of
 /// each group's sum, relative to it.
 pub fn interpolate_adaptively(
     len: usize,
     seeds: impl IntoIterator<Item = usize>,
     (group, tolerance): (usize, f64),
-    mut evaluate: impl FnMut(usize) -> Vec<f64>,
+    mut evaluate: impl FnMut(&[usize]) -> Vec<Vec<f64>>,
 ) -> Vec<Vec<f64>> {
     if len == 0 || tolerance == 0.0 {
-        return (0..len).map(evaluate).collect();
+        return evaluate(&Vec::from_iter(0..len));
     }
     let mut known: Vec<usize> =
         seeds.into_iter().filter(|&seed| seed < len).chain([0, len - 1]).collect();
     known.sort_unstable();
     known.dedup();
     let mut values = vec![Vec::new(); len];
-    known.iter().for_each(|&level| values[level] = evaluate(level));
+    known.iter().zip(evaluate(&known)).for_each(|(&level, exact)| values[level] = exact);
     let blend = |values: &[Vec<f64>], (low, high): (usize, usize), level: usize| -> Vec<f64> {
         let along = (level - low) as f64 / (high - low) as f64;
         values[low]
@@ -35,26 +34,30 @@ pub fn interpolate_adaptively(
             .map(|(low, high)| low + along * (high - low))
             .collect()
     };
-    let mut open: VecDeque<_> = known.windows(2).map(|pair| (pair[0], pair[1])).collect();
+    let mut open: Vec<_> = known.windows(2).map(|pair| (pair[0], pair[1])).collect();
     let mut budget = MOST_REFINEMENTS + open.len();
-    while let Some((low, high)) = open.pop_front() {
-        let middle = (low + high) / 2;
-        if middle == low {
-            continue;
-        }
-        let guess = blend(&values, (low, high), middle);
-        values[middle] = if budget > 0 { evaluate(middle) } else { guess.clone() };
-        budget = budget.saturating_sub(1);
-        let mut groups = guess.chunks(group.max(1)).zip(values[middle].chunks(group.max(1)));
-        let is_close = groups.all(|(guess, exact)| {
-            let (guess, exact): (f64, f64) = (guess.iter().sum(), exact.iter().sum());
-            (guess - exact).abs() <= tolerance * exact.abs()
-        });
-        for half in [(low, middle), (middle, high)] {
-            if is_close || budget == 0 {
-                (half.0 + 1..half.1).for_each(|level| values[level] = blend(&values, half, level));
-            } else {
-                open.push_back(half);
+    while !open.is_empty() {
+        open.retain(|(low, high)| high - low > 1);
+        let middles: Vec<usize> =
+            open.iter().take(budget).map(|(low, high)| (low + high) / 2).collect();
+        budget -= middles.len();
+        let mut found = middles.iter().copied().zip(evaluate(&middles));
+        for (low, high) in std::mem::take(&mut open) {
+            let mut settled = vec![(low, high)];
+            if let Some((middle, exact)) = found.next() {
+                let guess = blend(&values, (low, high), middle);
+                let mut groups = guess.chunks(group.max(1)).zip(exact.chunks(group.max(1)));
+                let is_close = groups.all(|(guess, exact)| {
+                    let (guess, exact): (f64, f64) = (guess.iter().sum(), exact.iter().sum());
+                    (guess - exact).abs() <= tolerance * exact.abs()
+                });
+                (values[middle], settled) = (exact, vec![(low, middle), (middle, high)]);
+                if !is_close {
+                    open.append(&mut settled);
+                }
+            }
+            for span in settled {
+                (span.0 + 1..span.1).for_each(|level| values[level] = blend(&values, span, level));
             }
         }
     }
@@ -68,7 +71,9 @@ pub fn sample_adaptively<const GROUPS: usize, const N: usize>(
     tolerance: f64,
     mut evaluate: impl FnMut(usize) -> [[f64; N]; GROUPS],
 ) -> Vec<[[f64; N]; GROUPS]> {
-    let flat = |level: usize| evaluate(level).as_flattened().to_vec();
+    let flat = |levels: &[usize]| {
+        levels.iter().map(|&own| evaluate(own).as_flattened().to_vec()).collect()
+    };
     let grouped = |values: Vec<f64>| {
         std::array::from_fn(|group| std::array::from_fn(|k| values[group * N + k]))
     };

@@ -1,5 +1,7 @@
 //! Undoing a slight smoothing by subtracting curvature.
 
+use super::{Values, vectorised};
+
 /// The least distance between a sharpener's taps, in units of √spread. At this
 /// distance the four taps weigh 0.115 each, and the variance of white noise grows by 5 %.
 pub(crate) const TAP_DISTANCE: f64 = 1.7;
@@ -27,8 +29,16 @@ struct Tap {
     weights: [f64; 5],
 }
 
+impl Tap {
+    #[inline(always)]
+    fn of(&self, y: &[f64]) -> f64 {
+        (0..5).map(|k| self.weights[k] * y[self.samples[k] as usize]).sum()
+    }
+}
+
 /// Whether the rays about one are evenly spaced, and so far apart that a sharpener
 /// needs its next order there. `km` rises.
+#[inline]
 pub fn is_coarse(km: &[f64], ray: usize) -> bool {
     let Some(last) = km.len().checked_sub(5) else { return false };
     let near = &km[ray.saturating_sub(2).min(last)..][..5];
@@ -50,36 +60,22 @@ impl Sharpener {
         spread: impl Fn(usize) -> f64,
         is_coarse: impl Fn(usize) -> bool,
     ) -> Self {
-        let spreads: Vec<f64> = (0..x.len()).map(spread).collect();
-        let (below, above) = neighbours(x, &spreads);
-        let tap = |i: usize| {
-            if x.len() >= 5 && is_coarse(i) {
-                return fourth_order(x, i, spreads[i]);
-            }
-            let up = |j: Option<usize>| j.and_then(|j| above[j]);
-            let down = |j: Option<usize>| j.and_then(|j| below[j]);
-            let (b1, a1, own) = (below[i], above[i], Some(i));
-            let (b2, a2) = (down(b1), up(a1));
-            let nodes = match (b2, a2) {
-                (Some(_), Some(_)) => [b2, b1, a1, a2],
-                (None, _) if b1.is_some() => [b1, own, a1, a2],
-                (None, _) => [own, a1, a2, up(a2)],
-                _ if a1.is_some() => [b2, b1, own, a1],
-                _ => [down(b2), b2, b1, own],
-            };
-            let [Some(a), Some(b), Some(c), Some(d)] = nodes else { return Tap::default() };
-            let [p, q, r, s] = second_derivative([a, b, c, d].map(|j| x[j] - x[i]))
-                .map(|weight| weight * spreads[i]);
-            Tap { samples: [a, b, c, d, i].map(|j| j as u32), weights: [p, q, r, s, 0.0] }
-        };
-        Self { taps: (0..x.len()).map(tap).collect() }
+        Self { taps: taps(x, spread, is_coarse).collect() }
+    }
+
+    /// [`Self::correction`] for a single series, without keeping the filter.
+    pub(crate) fn correction_once(
+        x: &[f64],
+        spread: impl Fn(usize) -> f64,
+        is_coarse: impl Fn(usize) -> bool,
+        y: &[f64],
+    ) -> Vec<f64> {
+        taps(x, spread, is_coarse).map(|tap| tap.of(y)).collect()
     }
 
     /// spread · y″ at each sample.
     pub fn correction<'a>(&'a self, y: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        self.taps
-            .iter()
-            .map(|tap| (0..5).map(|k| tap.weights[k] * y[tap.samples[k] as usize]).sum())
+        self.taps.iter().map(|tap| tap.of(y))
     }
 
     pub fn apply(&self, y: &[f64]) -> Vec<f64> {
@@ -88,12 +84,56 @@ impl Sharpener {
 
     /// The transposed filter, which carries sensitivities backwards.
     pub fn transposed(&self, weights: &[f64]) -> Vec<f64> {
+        self.transposed_each(weights)
+    }
+
+    /// The same, for one series or several.
+    pub(crate) fn transposed_each<T: Values>(&self, weights: &[T]) -> Vec<T> {
         let mut out = weights.to_vec();
-        for (tap, &weight) in self.taps.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
-            (0..5).for_each(|k| out[tap.samples[k] as usize] -= tap.weights[k] * weight);
-        }
+        let below = weights.iter().take_while(|own| own.lanes().iter().all(|&w| w == 0.0)).count();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (tap, &weight) in self.taps.iter().zip(weights).skip(below) {
+                    for (&sample, &share) in tap.samples.iter().zip(&tap.weights) {
+                        out[sample as usize] -= weight * share;
+                    }
+                }
+            },
+        );
         out
     }
+}
+
+fn taps(
+    x: &[f64],
+    spread: impl Fn(usize) -> f64,
+    is_coarse: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = Tap> {
+    let spreads: Vec<f64> = (0..x.len()).map(spread).collect();
+    let neighbours = neighbours(x, &spreads);
+    (0..x.len()).map(move |i| {
+        if x.len() >= 5 && is_coarse(i) {
+            return fourth_order(x, i, spreads[i]);
+        }
+        let [b1, a1] = neighbours[i];
+        let next = |side: usize, j: u32| neighbours.get(j as usize).map_or(NONE, |own| own[side]);
+        let (b2, a2, own) = (next(0, b1), next(1, a1), i as u32);
+        let [a, b, c, d] = match (b2, a2) {
+            (NONE, _) if b1 != NONE => [b1, own, a1, a2],
+            (NONE, _) => [own, a1, a2, next(1, a2)],
+            (_, NONE) if a1 != NONE => [b2, b1, own, a1],
+            (_, NONE) => [next(0, b2), b2, b1, own],
+            _ => [b2, b1, a1, a2],
+        };
+        if a == NONE || d == NONE {
+            return Tap::default();
+        }
+        let from_own = |j: u32| x[j as usize] - x[i];
+        let [p, q, r, s] =
+            second_derivative([from_own(a), from_own(b), from_own(c), from_own(d)], spreads[i]);
+        Tap { samples: [a, b, c, d, own], weights: [p, q, r, s, 0.0] }
+    })
 }
 
 /// spread · y″ less the next order, from the quartic through the five nearest samples.
@@ -113,32 +153,40 @@ fn fourth_order(x: &[f64], i: usize, spread: f64) -> Tap {
     }
 }
 
+/// Stands for a neighbour that is not there.
+const NONE: u32 = u32::MAX;
+
 /// For each sample, the nearest ones below and above that are far enough off.
-fn neighbours(x: &[f64], spreads: &[f64]) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
-    // The number of samples for which `is_before` holds, found from a near guess.
-    let count_before = |cursor: &mut usize, is_before: &dyn Fn(f64) -> bool| {
-        while *cursor < x.len() && is_before(x[*cursor]) {
-            *cursor += 1;
+fn neighbours(x: &[f64], spreads: &[f64]) -> Vec<[u32; 2]> {
+    /// The number of samples for which `is_before` holds, found from a near guess.
+    fn count_before(x: &[f64], mut count: usize, is_before: impl Fn(f64) -> bool) -> usize {
+        while count < x.len() && is_before(x[count]) {
+            count += 1;
         }
-        while *cursor > 0 && !is_before(x[*cursor - 1]) {
-            *cursor -= 1;
+        while count > 0 && !is_before(x[count - 1]) {
+            count -= 1;
         }
-        *cursor
-    };
+        count
+    }
     let (mut low, mut high) = (0, 0);
     let both = x.iter().zip(spreads).map(|(&here, spread)| {
         let reach = TAP_DISTANCE * spread.sqrt();
-        let below = count_before(&mut low, &|x| x < here - reach).checked_sub(1);
-        let above = count_before(&mut high, &|x| x <= here + reach);
-        (below, (above < x.len()).then_some(above))
+        low = count_before(x, (low + 1).min(x.len()), |x| x < here - reach);
+        high = count_before(x, (high + 1).min(x.len()), |x| x <= here + reach);
+        [
+            if low > 0 { low as u32 - 1 } else { NONE },
+            if high < x.len() { high as u32 } else { NONE },
+        ]
     });
-    both.unzip()
+    both.collect()
 }
 
-/// The weights that give, at zero, the second derivative of the cubic through
+/// The weights that give, at zero, `factor` times the second derivative of the cubic through
 /// four distinct places.
-fn second_derivative([a, b, c, d]: [f64; 4]) -> [f64; 4] {
-    let weight =
-        |own: f64, p: f64, q: f64, r: f64| -2.0 * (p + q + r) / ((own - p) * (own - q) * (own - r));
+#[inline(always)]
+fn second_derivative([a, b, c, d]: [f64; 4], factor: f64) -> [f64; 4] {
+    let weight = |own: f64, p: f64, q: f64, r: f64| {
+        -2.0 * factor * (p + q + r) / ((own - p) * (own - q) * (own - r))
+    };
     [weight(a, b, c, d), weight(b, a, c, d), weight(c, a, b, d), weight(d, a, b, c)]
 }

@@ -2,17 +2,21 @@
 
 mod curvature;
 mod interpolate;
+mod lanes;
 mod polynomial;
 mod smoothing;
 mod spline;
 
 pub use curvature::{Sharpener, is_coarse};
 pub use interpolate::{Curve, bracket, interpolate};
+pub use lanes::{BATCH, Batch, Lanes, Values, dots, lane, side_by_side, vectorised};
 pub use polynomial::{Basis, evaluate};
 pub use smoothing::Smoother;
 pub use spline::Spline;
 
 pub(crate) use curvature::TAP_DISTANCE;
+
+use nalgebra::{DMatrix, DVector};
 
 /// The median, or NaN of nothing.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -49,23 +53,57 @@ pub fn gather<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
 /// The scalar product, over the shorter slice. The order of the additions is
 /// fixed, so the result is the same with any vector instructions.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    const LANES: usize = 16;
     let len = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<8>(), b[..len].as_chunks::<8>());
-    let mut lanes = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<LANES>(), b[..len].as_chunks());
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    if a.is_empty() {
+        return 0.0 + rest;
     }
-    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    rest + vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = Lanes::ZERO;
+            for (a, b) in a.iter().zip(b) {
+                sums += Lanes(*a) * Lanes(*b);
+            }
+            let quarters = sums.0.as_chunks::<4>().0.iter();
+            quarters.fold(Lanes::ZERO, |sum, own| sum + Lanes(*own)).0.iter().sum::<f64>()
+        },
+    )
 }
 
 /// Adds `factor` times `source` to `target`, over the shorter slice.
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+    vectorised(
+        #[inline(always)]
+        || target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source),
+    );
+}
+
+/// A matrix times a vector, with vector instructions, which nalgebra's own lacks.
+pub fn product(matrix: &DMatrix<f64>, vector: &DVector<f64>) -> DVector<f64> {
+    assert_eq!(matrix.ncols(), vector.len());
+    let mut sum = vec![0.0; matrix.nrows()];
+    let columns = matrix.as_slice().chunks_exact(sum.len().max(1));
+    vectorised(
+        #[inline(always)]
+        || {
+            for (column, factor) in columns.zip(vector.as_slice()) {
+                sum.iter_mut().zip(column).for_each(|(sum, own)| *sum += factor * own);
+            }
+        },
+    );
+    sum.into()
 }
 
 /// The indices after which a rising `x` skips a step: those whose step is
 /// well above the typical steps on both sides.
 pub fn gaps(x: &[f64]) -> Vec<usize> {
+    gaps_wider_than(x, f64::NEG_INFINITY)
+}
+
+pub(crate) fn gaps_wider_than(x: &[f64], least: f64) -> Vec<usize> {
     let step = |i: usize| x[i + 1] - x[i];
     let steps = x.len().saturating_sub(1);
     let is_gap = |i: usize| {
@@ -76,5 +114,9 @@ pub fn gaps(x: &[f64]) -> Vec<usize> {
         };
         exceeds(below) && exceeds(above)
     };
-    if steps < 4 { Vec::new() } else { (0..steps).filter(|&i| is_gap(i)).collect() }
+    if steps < 4 {
+        Vec::new()
+    } else {
+        (0..steps).filter(|&i| step(i) > least && is_gap(i)).collect()
+    }
 }

@@ -4,6 +4,7 @@ use super::{add_scaled, dot};
 use crate::PhysicsError;
 
 /// A polynomial's value. Coefficients begin with the constant.
+#[inline]
 pub fn evaluate(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
 }

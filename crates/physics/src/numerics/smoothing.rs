@@ -1,6 +1,6 @@
 //! Smoothing to a stated resolution.
 
-use super::bracket;
+use super::{Values, bracket, vectorised};
 
 /// The filter's width at half maximum, in widths of its running mean.
 const WIDTH_RATIO: f64 = 0.8;
@@ -35,10 +35,16 @@ impl Smoother {
 
     /// The transposed filter, which carries sensitivities backwards.
     pub fn transposed(&self, weights: &[f64]) -> Vec<f64> {
+        self.transposed_each(weights)
+    }
+
+    /// The same, for one series or several.
+    pub(crate) fn transposed_each<T: Values>(&self, weights: &[T]) -> Vec<T> {
         twice(weights, |weights| self.mean_transposed(weights))
     }
 
     /// The weights of an interval's ends in the integral from `along` to its top.
+    #[inline(always)]
     fn upper_part(&self, (low, along): (usize, f64)) -> [f64; 2] {
         let half_step = (self.x[low + 1] - self.x[low]) / 2.0;
         [half_step * (1.0 - along).powi(2), half_step * (1.0 - along * along)]
@@ -60,31 +66,44 @@ impl Smoother {
         self.windows.iter().zip(y).map(mean).collect()
     }
 
-    fn mean_transposed(&self, weights: &[f64]) -> Vec<f64> {
-        let (mut out, mut above) = (vec![0.0; weights.len()], vec![0.0; weights.len()]);
-        let spread = |out: &mut [f64], above: &mut [f64], end: (usize, f64), weight: f64| {
-            let [lower, upper] = self.upper_part(end);
-            above[end.0 + 1] += weight;
-            out[end.0] += lower * weight;
-            out[end.0 + 1] += upper * weight;
-        };
-        for (i, (&([start, end], width), &weight)) in self.windows.iter().zip(weights).enumerate() {
-            if width > 1e-6 {
-                spread(&mut out, &mut above, start, weight / width);
-                spread(&mut out, &mut above, end, -weight / width);
-            } else {
-                out[i] += weight;
-            }
-        }
-        for low in 0..weights.len() - 1 {
-            let weight = above[low];
-            spread(&mut out, &mut above, (low, 0.0), weight);
-        }
+    fn mean_transposed<T: Values>(&self, weights: &[T]) -> Vec<T> {
+        let (mut out, mut above) = (vec![T::ZERO; weights.len()], vec![T::ZERO; weights.len()]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (i, (&([start, end], width), &weight)) in
+                    self.windows.iter().zip(weights).enumerate()
+                {
+                    if width > 1e-6 {
+                        self.spread(&mut out, &mut above, start, weight * width.recip());
+                        self.spread(&mut out, &mut above, end, weight * -width.recip());
+                    } else {
+                        out[i] += weight;
+                    }
+                }
+                for low in 0..weights.len() - 1 {
+                    let weight = above[low];
+                    self.spread(&mut out, &mut above, (low, 0.0), weight);
+                }
+            },
+        );
         out
+    }
+
+    /// Hands the weight of an integral from `end` upwards to the samples beside that, and to the
+    /// integral from the upper one.
+    #[inline(always)]
+    fn spread<T: Values>(&self, out: &mut [T], above: &mut [T], end: (usize, f64), weight: T) {
+        let [lower, upper] = self.upper_part(end);
+        above[end.0 + 1] += weight;
+        out[end.0] += weight * lower;
+        out[end.0 + 1] += weight * upper;
     }
 }
 
-fn twice(y: &[f64], mean: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
-    let once = mean(&mean(y));
-    once.iter().zip(mean(&mean(&once))).map(|(once, again)| 2.0 * once - again).collect()
+fn twice<T: Values>(y: &[T], mean: impl Fn(&[T]) -> Vec<T>) -> Vec<T> {
+    let mut once = mean(&mean(y));
+    let again = mean(&mean(&once));
+    once.iter_mut().zip(again).for_each(|(own, again)| *own = *own * 2.0 - again);
+    once
 }

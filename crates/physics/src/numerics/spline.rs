@@ -1,5 +1,6 @@
 //! Smoothing by a penalty on curvature.
 
+use super::{Values, vectorised};
 use std::f64::consts::TAU;
 
 /// The filter that gives the curve z which makes Σ (y − z)² + Σ λ (z″)² least.
@@ -57,19 +58,29 @@ impl Spline {
     /// as zero; it should then end in zeros for a few cutoffs.
     pub fn apply(&self, y: &[f64]) -> Vec<f64> {
         let mut z = y.to_vec();
-        let mut earlier = [0.0; 2];
-        for (value, [near, far]) in z.iter_mut().zip(&self.lower) {
-            *value = *value - far * earlier[1] - near * earlier[0];
-            earlier = [*value, earlier[0]];
-        }
-        // What the rows already solved take from the next two.
-        let mut taken = [0.0; 2];
-        for ((value, [near, far]), inverse) in
-            z.iter_mut().zip(&self.lower).zip(&self.inverse_pivot).rev()
-        {
-            *value = *value * inverse - taken[0];
-            taken = [taken[1] + near * *value, far * *value];
-        }
+        self.apply_in_place(&mut z);
         z
+    }
+
+    /// The same, for one series or several.
+    pub fn apply_in_place<T: Values>(&self, z: &mut [T]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut earlier = [T::ZERO; 2];
+                for (value, &[near, far]) in z.iter_mut().zip(&self.lower) {
+                    *value = *value - earlier[1] * far - earlier[0] * near;
+                    earlier = [*value, earlier[0]];
+                }
+                // What the rows already solved take from the next two.
+                let mut taken = [T::ZERO; 2];
+                for ((value, &[near, far]), &inverse) in
+                    z.iter_mut().zip(&self.lower).zip(&self.inverse_pivot).rev()
+                {
+                    *value = *value * inverse - taken[0];
+                    taken = [taken[1] + *value * near, *value * far];
+                }
+            },
+        )
     }
 }

@@ -1,7 +1,7 @@
 //! The electrons along a few straight rays that stand in for a pass.
 
-use super::layers::{Electrons, Layer, Layers};
-use crate::numerics::{Curve, dot, interpolate};
+use super::layers::{Layer, Layers, SEVERAL, Several};
+use crate::numerics::{Curve, Lanes, dot, interpolate, vectorised};
 
 /// The points on each half of a ray.
 const POINTS: usize = 28;
@@ -12,13 +12,54 @@ const POWER_ERROR: f64 = 0.035;
 const LAYER_ERRORS: [f64; 3] = [0.08, 0.25, 1.0];
 const HEIGHT_ERROR: f64 = 0.15;
 
-/// Two places on a ray, one to each side of its lowest point.
-struct Point {
-    radius_km: f64,
-    length_km: f64,
-    cos_zenith: [f64; 2],
-    /// The same where the track of the lowest points has this radius.
-    on_track: f64,
+/// Places on a ray, several to an entry.
+struct Places {
+    /// The radius from which heights count.
+    base_km: f64,
+    /// Their heights, the lengths of ray that they stand for, and the cosines of their zenith angles.
+    entries: Vec<[Several; 3]>,
+}
+
+impl Places {
+    fn new(base_km: f64, places: &[[f64; 3]]) -> Self {
+        let entry = |places: &[[f64; 3]]| {
+            // Spare places are in the Sun, and have no length.
+            let mut entry = [[0.0; SEVERAL]; 3];
+            for (k, &[radius_km, length_km, cos]) in places.iter().enumerate() {
+                (entry[0][k], entry[1][k], entry[2][k]) =
+                    ((radius_km - base_km) as f32, length_km as f32, cos as f32);
+            }
+            entry.map(Several::new)
+        };
+        Self { base_km, entries: places.chunks(SEVERAL).map(entry).collect() }
+    }
+
+    /// See [`Fan::content`].
+    fn content(&self, layer: &Layer, power: f64) -> Lanes<4> {
+        let peak_km = (layer.radius_km - self.base_km) as f32;
+        let mut sums = [Several::ZERO; 4];
+        vectorised(
+            #[inline(always)]
+            || {
+                for &[height_km, length_km, cos_zenith] in &self.entries {
+                    let own = layer.at(power, height_km - peak_km, cos_zenith);
+                    let content = own.share * length_km;
+                    sums[0] += content;
+                    sums[1] += content * own.per_radius_km;
+                    sums[2] += content * own.per_log_scale;
+                    sums[3] += content * own.per_power;
+                }
+            },
+        );
+        Lanes(sums.map(|own| own.reduce_add().into())) * layer.peak_m3
+    }
+}
+
+/// A ray's places under the Sun that they have, and under that which the track of the lowest points
+/// has at their radius.
+struct Ray {
+    real: Places,
+    on_track: Places,
 }
 
 /// The lowest points of a pass's rays, from the bottom up.
@@ -37,7 +78,7 @@ pub struct Fan {
     pub(super) impact_km: Vec<f64>,
     /// The cosine of the zenith angle where the track crosses the main layer.
     pub(super) cos_zenith: f64,
-    points: Vec<Point>,
+    rays: Vec<Ray>,
 }
 
 /// The bending that is not that of the profile along the track.
@@ -79,7 +120,7 @@ impl Fan {
         let cos_bearing: Vec<f64> = bearing_rad.iter().map(|rad| rad.cos()).collect();
         let cos_zenith: Vec<f64> =
             impact_km.iter().map(|&km| interpolate(rays_km, zenith_rad, km).cos()).collect();
-        let mut points = Vec::with_capacity(POINTS * impact_km.len());
+        let mut rays = Vec::with_capacity(impact_km.len());
         for (&a, &cos) in impact_km.iter().zip(&cos_zenith) {
             let ahead = (1.0 - cos * cos).sqrt() * interpolate(rays_km, &cos_bearing, a);
             let turn_rad = interpolate(rays_km, shift_km, a) / a;
@@ -87,50 +128,40 @@ impl Fan {
             let along = |radius: f64| (radius * radius - a * a).max(0.0).sqrt();
             let (start, end) =
                 (along(scales(-4.5)), along(scales(19.0).max(a + 11.0 * usual.scale_km)));
-            points.extend((0..POINTS).map(|point| {
+            let (mut real, mut on_track) = ([[0.0; 3]; 2 * POINTS], [[0.0; 3]; POINTS]);
+            for point in 0..POINTS {
                 // The points crowd towards the layers' sharp undersides.
                 let u = (point as f64 + 0.5) / POINTS as f64;
                 let s = start + (end - start) * (u + u.powi(3) / 2.0) / 1.5;
                 let radius_km = (a * a + s * s).sqrt();
-                Point {
-                    radius_km,
-                    length_km: (end - start) * (1.0 / 1.5 + u * u) / POINTS as f64,
-                    cos_zenith: [s, -s].map(|s| (cos * a + ahead * s) / radius_km),
-                    on_track: interpolate(&impact_km, &cos_zenith, radius_km),
+                let length_km = (end - start) * (1.0 / 1.5 + u * u) / POINTS as f64;
+                for (side, s) in [s, -s].into_iter().enumerate() {
+                    real[side * POINTS + point] =
+                        [radius_km, length_km, (cos * a + ahead * s) / radius_km];
                 }
-            }));
+                on_track[point] =
+                    [radius_km, 2.0 * length_km, interpolate(&impact_km, &cos_zenith, radius_km)];
+            }
+            rays.push(Ray {
+                real: Places::new(usual.radius_km, &real),
+                on_track: Places::new(usual.radius_km, &on_track),
+            });
         }
-        Self { cos_zenith: interpolate(&impact_km, &cos_zenith, scales(1.0)), impact_km, points }
+        Self { cos_zenith: interpolate(&impact_km, &cos_zenith, scales(1.0)), impact_km, rays }
     }
 
     /// A layer's content along one ray, and its derivatives with the layer's radius, the
     /// logarithm of its scale height, and the power.
     pub(super) fn content(&self, ray: usize, layer: &Layer, power: f64) -> [f64; 4] {
-        self.sum(ray, |point| point.cos_zenith.map(|cos| layer.at(power, point.radius_km, cos)))
-    }
-
-    fn sum(&self, ray: usize, at: impl Fn(&Point) -> [Electrons; 2]) -> [f64; 4] {
-        let mut sums = [0.0; 4];
-        for point in &self.points[ray * POINTS..][..POINTS] {
-            for own in at(point) {
-                let factors = [1.0, own.per_radius_km, own.per_log_scale, own.per_power];
-                sums.iter_mut()
-                    .zip(factors)
-                    .for_each(|(sum, factor)| *sum += own.m3 * point.length_km * factor);
-            }
-        }
-        sums
+        self.rays[ray].real.content(layer, power).0
     }
 
     pub(super) fn false_slopes(&self, layers: &Layers) -> FalseSlopes {
         layers.each.map(|layer| {
-            let excess = |ray: usize| {
-                let real = self.content(ray, &layer, layers.power);
-                let seen = self
-                    .sum(ray, |point| [layer.at(layers.power, point.radius_km, point.on_track); 2]);
-                std::array::from_fn(|part| real[part] - seen[part])
+            let excess = |Ray { real, on_track }: &Ray| {
+                (real.content(&layer, layers.power) - on_track.content(&layer, layers.power)).0
             };
-            let excess: Vec<[f64; 4]> = (0..self.impact_km.len()).map(excess).collect();
+            let excess: Vec<[f64; 4]> = self.rays.iter().map(excess).collect();
             let slope = |(ends, km): (&[[f64; 4]], &[f64])| {
                 std::array::from_fn(|part| (ends[0][part] - ends[1][part]) / (km[1] - km[0]))
             };

@@ -13,6 +13,7 @@ use crate::radio::Radio;
 use crate::timeline::{Pair, Timeline};
 use nalgebra::{DMatrix, DVector};
 use occ_physics::PhysicsError;
+use occ_physics::numerics::{BATCH, Batch, Values, product};
 use occ_physics::random::Random;
 
 /// The sums and the shapes, before they are weighed.
@@ -29,11 +30,11 @@ pub struct Sums {
 
 impl Sums {
     pub fn new(weights: Vec<Pair>, shapes: Vec<Pair>, covariance: &Covariance, len: usize) -> Self {
-        let spread = |weights: &Pair| {
-            let [_, all] = covariance.times(weights, len);
-            all
+        let spread = |weights: &[Pair]| {
+            let [_, all] = covariance.times(&Pair::<Batch>::side_by_side(weights.iter()), len);
+            (0..weights.len()).map(move |lane| all.lane(lane))
         };
-        let mut basis: Vec<Pair> = weights.iter().map(spread).collect();
+        let mut basis: Vec<Pair> = weights.chunks(BATCH).flat_map(spread).collect();
         let mut noise = DMatrix::zeros(weights.len(), weights.len());
         for (i, own) in weights.iter().enumerate() {
             for (j, other) in basis.iter().enumerate().skip(i) {
@@ -156,8 +157,11 @@ impl Estimator {
         sum
     }
 
-    pub fn correction(&self, weights: &Pair) -> Correction {
-        self.correction_along(self.sums.basis.iter().map(|own| own.dot(weights)))
+    /// For each lane of `weights`.
+    pub fn corrections<T: Values>(&self, weights: &Pair<T>) -> impl Iterator<Item = Correction> {
+        let along = weights.dots(&self.sums.basis);
+        (0..T::ZERO.lanes().len())
+            .map(move |lane| self.correction_along(along.iter().map(|own| own.lanes()[lane])))
     }
 
     /// What the baseline adds to the variance of one sample's first band.
@@ -173,9 +177,9 @@ impl Estimator {
         let taken = self.gain.tr_mul(&along);
         let shared = along.rows(0, count).into_owned();
         let left = along.rows(count, shapes) - self.sums.seen.tr_mul(&taken);
-        let with_signal = &self.signal * &taken;
+        let with_signal = product(&self.signal, &taken);
         Correction {
-            excess: &self.sums.noise * &taken + &with_signal - &shared,
+            excess: product(&self.sums.noise, &taken) + &with_signal - &shared,
             with_signal,
             left: left.component_mul(&self.shape_sigma),
             taken,

@@ -12,7 +12,7 @@
 use crate::noise::placed::Placed;
 use crate::pass::Pass;
 use crate::timeline::Pair;
-use occ_physics::numerics::{Spline, add_scaled, gather, median};
+use occ_physics::numerics::{Spline, Values, gather, median, vectorised};
 
 /// H halves a wave of this length when the noise is this many electrons per m³ at each
 /// ray, as it is for Mars Express. A layer whose standard deviation is 4 km then keeps
@@ -116,22 +116,40 @@ impl Combination {
     }
 
     /// Carries weights on the combined neutral part and plasma back to X and Δ.
-    pub fn transposed(&self, neutral: &[f64], plasma: &[f64]) -> Pair {
-        let len = (neutral.len().max(plasma.len()) + self.reach).min(self.samples.len());
-        // The weights on the plasma, counting that it is taken from the neutral part.
-        let mut on_plasma = vec![0.0; len];
-        add_scaled(&mut on_plasma, 1.0, plasma);
-        add_scaled(&mut on_plasma, -self.plasma_weight, neutral);
-        let on_added: Vec<f64> =
-            on_plasma.iter().zip(&self.above_air).map(|(a, b)| a * b).collect();
-        let shared: Vec<f64> = on_added.iter().zip(&self.first_share).map(|(a, b)| a * b).collect();
-        let broad = self
-            .smooth(&on_added.iter().zip(&shared).map(|(all, own)| all - own).collect::<Vec<_>>());
-        let mut first: Vec<f64> =
-            (0..len).map(|k| (on_added[k] - broad[k]) / self.plasma_weight).collect();
-        add_scaled(&mut first, 1.0, neutral);
-        add_scaled(&mut on_plasma, -1.0, &shared);
-        Pair { first, plasma: self.smooth(&on_plasma) }
+    pub fn transposed<T: Values>(&self, weights: Pair<T>) -> Pair<T> {
+        let len = (weights.len() + self.reach).min(self.samples.len());
+        let (Pair { mut first, mut plasma }, mut broad) = (weights, vec![T::ZERO; len]);
+        first.resize(len, T::ZERO);
+        plasma.resize(len, T::ZERO);
+        let per_weight = self.plasma_weight.recip();
+        vectorised(
+            #[inline(always)]
+            || {
+                for k in 0..len {
+                    // The weight on the plasma, counting that it is taken from the neutral part.
+                    let on_plasma = plasma[k] - first[k] * self.plasma_weight;
+                    let on_added = on_plasma * self.above_air[k];
+                    let shared = on_added * self.first_share[k];
+                    broad[k] = (on_added - shared) * per_weight;
+                    first[k] += on_added * per_weight;
+                    plasma[k] = on_plasma - shared;
+                }
+            },
+        );
+        self.smoother.apply_in_place(&mut broad);
+        self.smoother.apply_in_place(&mut plasma);
+        first.iter_mut().zip(broad).for_each(|(own, broad)| *own -= broad);
+        Pair { first, plasma }
+    }
+
+    /// Moves values at the first of [`Self::samples`] to their places on the timeline.
+    pub fn spread<T: Values>(&self, values: &mut Vec<T>) {
+        let samples = &self.samples[..values.len()];
+        values.resize(samples.last().map_or(0, |last| last + 1), T::ZERO);
+        for (k, &sample) in samples.iter().enumerate().rev().take_while(|&(k, &sample)| k < sample)
+        {
+            values.swap(k, sample);
+        }
     }
 }
 

@@ -9,9 +9,10 @@ use crate::columns::value_at;
 use crate::radio::Radio;
 use crate::timeline::{Pair, Timeline};
 use occ_physics::ionosphere::density_per_refractivity;
-use occ_physics::numerics::add_scaled;
+use occ_physics::numerics::{Values, vectorised};
 use occ_physics::random::Random;
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
+use std::ops::Range;
 
 /// A component on a timeline.
 pub struct Process {
@@ -20,7 +21,7 @@ pub struct Process {
     loading: [f64; 2],
     /// Its standard deviation at each sample.
     size: Vec<f64>,
-    /// Its correlation from each sample to the next.
+    /// Its correlation from each sample to the next, and nil from the last.
     link: Vec<f64>,
 }
 
@@ -52,52 +53,66 @@ impl Process {
                 }
             }
         };
-        let link = (0..timeline.len().saturating_sub(1)).map(link).collect();
+        let link = (0..timeline.len().saturating_sub(1)).map(link).chain([0.0]).collect();
         Self { colour, loading: [1.0, 0.0], size, link }
+    }
+
+    /// What reaches the next sample from a weight, and from the `earlier` ones that reached its own.
+    #[inline(always)]
+    fn carried<T: Values>(&self, own: T, earlier: T, link: f64) -> T {
+        match self.colour {
+            Colour::Red { .. } => (earlier + own) * link,
+            Colour::Phase | Colour::Frequency => own * link,
+        }
+    }
+
+    /// The weight that a pair of them gives to a unit of this process.
+    #[inline(always)]
+    fn loaded<T: Values>(&self, [first, plasma]: [T; 2], size: f64) -> T {
+        first * (self.loading[0] * size) + plasma * (self.loading[1] * size)
     }
 
     /// The variance of a weighted sum of the samples from `start` on.
     pub fn variance(&self, start: usize, weights: &[f64]) -> f64 {
-        let (mut variance, mut earlier) = (0.0, 0.0);
-        let is_red = matches!(self.colour, Colour::Red { .. });
-        for (i, weight) in (start..).zip(weights) {
-            let own = weight * self.size[i];
-            variance += own * (own + 2.0 * earlier);
-            let carried = if is_red { earlier + own } else { own };
-            earlier = carried * self.link.get(i).unwrap_or(&0.0);
+        self.variance_of(start..start + weights.len(), |i| weights[i - start] * self.size[i])
+    }
+
+    #[inline(always)]
+    fn variance_of<T: Values>(&self, samples: Range<usize>, weight: impl Fn(usize) -> T) -> T {
+        let (mut variance, mut earlier) = (T::ZERO, T::ZERO);
+        for (i, &link) in samples.clone().zip(&self.link[samples]) {
+            let own = weight(i);
+            variance += own * (own + earlier + earlier);
+            earlier = self.carried(own, earlier, link);
         }
         variance
     }
 
-    /// Adds the covariance of each sample in `product` with a weighted sum.
-    fn add_product(&self, weights: &Pair, product: &mut Pair) {
-        let mut own = vec![0.0; product.len()];
-        add_scaled(&mut own, self.loading[0], &weights.first);
-        add_scaled(&mut own, self.loading[1], &weights.plasma);
-        own.iter_mut().zip(&self.size).for_each(|(weight, size)| *weight *= size);
-        let mut sums = own.clone();
-        let link = &self.link[..own.len().saturating_sub(1)];
-        match self.colour {
-            Colour::Frequency => {}
-            Colour::Phase => {
-                for (i, link) in link.iter().enumerate() {
-                    sums[i] += link * own[i + 1];
-                    sums[i + 1] += link * own[i];
-                }
-            }
-            Colour::Red { .. } => {
-                let (mut forward, mut backward) = (0.0, 0.0);
-                for (i, j) in (0..link.len()).zip((0..link.len()).rev()) {
-                    forward = link[i] * (forward + own[i]);
-                    sums[i + 1] += forward;
-                    backward = link[j] * (backward + own[j + 1]);
-                    sums[j] += backward;
-                }
+    /// Adds the covariance of each sample in `product` with a weighted sum. `room` is as long.
+    #[inline(always)]
+    fn add_product<T: Values>(
+        &self,
+        weights: &Pair<T>,
+        product: &mut Pair<T>,
+        room: &mut [[T; 2]],
+    ) {
+        let mut earlier = T::ZERO;
+        for (i, (kept, (&size, &link))) in
+            room.iter_mut().zip(self.size.iter().zip(&self.link)).enumerate()
+        {
+            let own = self.loaded(weights.at(i), size);
+            *kept = [own, earlier];
+            earlier = self.carried(own, earlier, link);
+        }
+        let (mut next, mut later) = (T::ZERO, T::ZERO);
+        for (i, &[own, earlier]) in room.iter().enumerate().rev() {
+            (next, later) = (own, self.carried(next, later, self.link[i]));
+            let sum = earlier + own + later;
+            product.first[i] += sum * (self.loading[0] * self.size[i]);
+            if let Some(plasma) = product.plasma.get_mut(i) {
+                *plasma += sum * (self.loading[1] * self.size[i]);
             }
         }
-        sums.iter_mut().zip(&self.size).for_each(|(sum, size)| *sum *= size);
-        add_scaled(&mut product.first, self.loading[0], &sums);
-        add_scaled(&mut product.plasma, self.loading[1], &sums);
     }
 
     fn draw(&self, random: &mut Random) -> Vec<f64> {
@@ -119,10 +134,9 @@ impl Process {
     }
 
     /// The variance that white frequency noise would need at a sample, to have this
-    /// process's power at a period.
-    fn power(&self, sample: usize, count_s: f64, period_s: f64) -> f64 {
-        let cos = (TAU * count_s / period_s).min(TAU / 2.0).cos();
-        let link = self.link.get(sample).or(self.link.last()).copied().unwrap_or(0.0);
+    /// process's power in a wave. `cos` is of the angle by which that turns in a sample.
+    fn power(&self, sample: usize, cos: f64) -> f64 {
+        let link = self.link[sample.min(self.link.len().saturating_sub(2))];
         self.size[sample].powi(2)
             * match self.colour {
                 Colour::Red { .. } => (1.0 - link * link) / (1.0 - 2.0 * link * cos + link * link),
@@ -169,12 +183,38 @@ impl Covariance {
 
     /// The covariance of each of the first `len` samples with a weighted sum: that
     /// of the brief components, and that of all.
-    pub fn times(&self, weights: &Pair, len: usize) -> [Pair; 2] {
-        let mut brief = Pair::zeros(len, self.is_split);
-        self.brief.iter().for_each(|process| process.add_product(weights, &mut brief));
-        let mut all = brief.clone();
-        self.slow.iter().for_each(|process| process.add_product(weights, &mut all));
+    pub fn times<T: Values>(&self, weights: &Pair<T>, len: usize) -> [Pair<T>; 2] {
+        let mut room = vec![[T::ZERO; 2]; len];
+        let mut with = |processes: &[Process], mut product: Pair<T>| {
+            for process in processes {
+                vectorised(
+                    #[inline(always)]
+                    || process.add_product(weights, &mut product, &mut room),
+                );
+            }
+            product
+        };
+        let brief = with(&self.brief, Pair::zeros(len, self.is_split));
+        let all = with(&self.slow, brief.clone());
         [brief, all]
+    }
+
+    /// The variance of a weighted sum: from the brief components, and from all.
+    pub fn variances<T: Values>(&self, weights: &Pair<T>) -> [T; 2] {
+        let add = |sum: T, own: &Process| {
+            sum + vectorised(
+                #[inline(always)]
+                || {
+                    own.variance_of(
+                        0..weights.len(),
+                        #[inline(always)]
+                        |i| own.loaded(weights.at(i), own.size[i]),
+                    )
+                },
+            )
+        };
+        let brief = self.brief.iter().fold(T::ZERO, add);
+        [brief, self.slow.iter().fold(brief, add)]
     }
 
     /// The brief noise of a mixture of the two series, at each sample.
@@ -202,10 +242,9 @@ impl Covariance {
     /// The cross power of two mixtures at a sample and a period, in Hz² s.
     pub fn power(&self, [one, other]: [[f64; 2]; 2], sample: usize, period_s: f64) -> f64 {
         let count_s = self.count_s[sample];
+        let cos = (TAU * count_s / period_s).min(PI).cos();
         let power = |own: &Process| {
-            mixed(own.loading, one)
-                * mixed(own.loading, other)
-                * own.power(sample, count_s, period_s)
+            mixed(own.loading, one) * mixed(own.loading, other) * own.power(sample, cos)
         };
         self.brief.iter().chain(&self.slow).map(power).sum::<f64>() * count_s
     }

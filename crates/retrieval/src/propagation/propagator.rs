@@ -1,7 +1,7 @@
 //! The linear model of one pass, from its levels back to its samples.
 
 use super::coarse;
-use super::response::{Response, Weights};
+use super::response::{BesidesNoise, ByCause, Response, Weights};
 use crate::above::Above;
 use crate::air_above::AirAbove;
 use crate::baseline::cells::Inversion;
@@ -17,7 +17,7 @@ use crate::outcome::Result;
 use crate::sun::{self, Sun};
 use crate::timeline::{Pair, Timeline};
 use occ_physics::abel::Kernel;
-use occ_physics::numerics::add_scaled;
+use occ_physics::numerics::{BATCH, Batch, Values, lane, side_by_side};
 use occ_physics::random::Random;
 
 /// The two series of bending.
@@ -88,13 +88,13 @@ impl Series {
     }
 
     /// Weights on the bending, as weights on the Doppler at each ray's place.
-    fn per_hz(&self, per_rad: &[f64], places: &[usize]) -> Vec<f64> {
+    fn per_hz<T: Values>(&self, per_rad: &[T], places: &[usize]) -> Vec<T> {
         if per_rad.is_empty() {
             return Vec::new();
         }
         let places = &places[..per_rad.len()];
-        let mut weights = vec![0.0; places.iter().max().map_or(0, |last| last + 1)];
-        for ((weight, gain), &place) in
+        let mut weights = vec![T::ZERO; places.iter().max().map_or(0, |last| last + 1)];
+        for ((&weight, &gain), &place) in
             self.kernel.before_filters(per_rad).iter().zip(&self.rad_per_hz).zip(places)
         {
             weights[place] = weight * gain;
@@ -317,49 +317,84 @@ impl Propagator {
     }
 
     pub fn respond(&self, weights: &Weights) -> Response {
-        let plasma = self.series(Part::Plasma);
-        let samples = self.on_samples(
-            self.main.per_hz(&weights.main, &self.places),
-            plasma.per_hz(&weights.plasma, &self.places),
-        );
-        let [with_brief, with_all] = self.covariance.times(&samples, samples.len());
-        let gaps = self.main.gap_errors(&weights.main).chain(plasma.gap_errors(&weights.plasma));
-        Response {
-            correction: self.estimator.as_ref().map(|estimator| estimator.correction(&samples)),
-            gaps: gaps.chain([weights.above]).chain(weights.air_above.iter().copied()).collect(),
-            coarse: Pair {
-                first: self.main.coarse_errors(&weights.main),
-                plasma: plasma.coarse_errors(&weights.plasma),
-            },
-            sun: self.sun_errors.iter().map(|error| error.dot(&samples)).collect(),
-            samples,
-            with_brief,
-            with_all,
-        }
+        self.responses::<f64>(std::slice::from_ref(weights)).swap_remove(0)
     }
 
-    /// From weights on the two parts' Doppler to weights on the measured series.
-    fn on_samples(&self, mut main: Vec<f64>, mut plasma: Vec<f64>) -> Pair {
+    /// The same for many sums, which costs less for each.
+    pub fn respond_all(
+        &self,
+        sums: impl IntoIterator<Item = Weights>,
+    ) -> impl Iterator<Item = Response> {
+        batches(sums).flat_map(|batch| self.responses::<Batch>(&batch))
+    }
+
+    /// Their variances alone, which cost less again.
+    pub fn variances(
+        &self,
+        sums: impl IntoIterator<Item = Weights>,
+    ) -> impl Iterator<Item = ByCause<f64>> {
+        batches(sums).flat_map(|batch| {
+            let samples = self.on_samples::<Batch>(&batch);
+            let noise = self.covariance.variances(&samples);
+            let besides = self.besides_noise(&batch, &samples).into_iter().enumerate();
+            besides.map(move |(k, own)| own.covariance(&own, noise.map(|all| all.0[k])))
+        })
+    }
+
+    /// Each of `sums` takes a lane.
+    fn responses<T: Values>(&self, sums: &[Weights]) -> Vec<Response> {
+        let samples = self.on_samples::<T>(sums);
+        let [with_brief, with_all] = self.covariance.times(&samples, samples.len());
+        let response = |(k, besides): (usize, BesidesNoise)| Response {
+            samples: samples.lane(k),
+            with_brief: with_brief.lane(k),
+            with_all: with_all.lane(k),
+            besides,
+        };
+        self.besides_noise(sums, &samples).into_iter().enumerate().map(response).collect()
+    }
+
+    fn besides_noise<T: Values>(&self, sums: &[Weights], samples: &Pair<T>) -> Vec<BesidesNoise> {
+        let (plasma, sun) = (self.series(Part::Plasma), samples.dots(&self.sun_errors));
+        let mut corrections = self.estimator.iter().flat_map(|own| own.corrections(samples));
+        let besides = |(k, own): (usize, &Weights)| {
+            let gaps = self.main.gap_errors(&own.main).chain(plasma.gap_errors(&own.plasma));
+            BesidesNoise {
+                correction: corrections.next(),
+                gaps: gaps.chain([own.above]).chain(own.air_above.iter().copied()).collect(),
+                coarse: Pair {
+                    first: self.main.coarse_errors(&own.main),
+                    plasma: plasma.coarse_errors(&own.plasma),
+                },
+                sun: lane(&sun, k),
+            }
+        };
+        sums.iter().enumerate().map(besides).collect()
+    }
+
+    /// From weights on the two parts' bending to weights on the measured series.
+    fn on_samples<T: Values>(&self, sums: &[Weights]) -> Pair<T> {
+        let main: Vec<T> = side_by_side(sums.iter().map(|own| &own.main[..]));
+        let plasma: Vec<T> = side_by_side(sums.iter().map(|own| &own.plasma[..]));
+        let mut weights = Pair {
+            first: self.main.per_hz(&main, &self.places),
+            plasma: self.series(Part::Plasma).per_hz(&plasma, &self.places),
+        };
         if self.plasma.is_none() {
-            return Pair { first: main, plasma };
+            return weights;
         }
         if let Some(combination) = &self.combination {
-            let on_timeline = |weights: &[f64]| {
-                let mut spread = vec![0.0; combination.samples[weights.len() - 1] + 1];
-                combination
-                    .samples
-                    .iter()
-                    .zip(weights)
-                    .for_each(|(&sample, &weight)| spread[sample] = weight);
-                spread
-            };
-            Pair { first: main, plasma } = combination.transposed(&main, &plasma).map(on_timeline);
+            weights = combination.transposed(weights);
+            combination.spread(&mut weights.first);
+            combination.spread(&mut weights.plasma);
         } else {
-            plasma.resize(plasma.len().max(main.len()), 0.0);
-            add_scaled(&mut plasma, -self.plasma_weight, &main);
+            weights.plasma.resize(weights.len(), T::ZERO);
+            for (plasma, &main) in weights.plasma.iter_mut().zip(&weights.first) {
+                *plasma -= main * self.plasma_weight;
+            }
         }
-        self.timeline.move_to_measured(&mut plasma);
-        Pair { first: main, plasma }
+        self.timeline.move_to_measured(&mut weights.plasma);
+        weights
     }
 
     /// What the baseline takes from each sum, if the air bends the lowest rays by this much more
@@ -379,6 +414,13 @@ impl Propagator {
     pub fn draw(&self, random: &mut Random) -> Option<Pair> {
         Some(self.estimator.as_ref()?.leave(self.covariance.draw(random), &self.timeline, random))
     }
+}
+
+/// The items, as many at a time as lie side by side.
+pub fn batches<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
+    let mut items = items.into_iter();
+    std::iter::repeat_with(move || Vec::from_iter(items.by_ref().take(BATCH)))
+        .take_while(|batch| !batch.is_empty())
 }
 
 fn one_band(measurement: &Measurement) -> Option<(f64, f64)> {

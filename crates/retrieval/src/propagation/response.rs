@@ -2,7 +2,7 @@
 
 use crate::baseline::estimator::Correction;
 use crate::timeline::Pair;
-use occ_physics::numerics::{add_scaled, dot};
+use occ_physics::numerics::{BATCH, Batch, add_scaled, dot};
 
 /// A weighted sum of refractivities, as weights on the bending of the rays.
 #[derive(Clone, Default)]
@@ -78,40 +78,74 @@ pub struct Response {
     /// The covariance of each of those samples with it: of the brief noise, and of all.
     pub(super) with_brief: Pair,
     pub(super) with_all: Pair,
-    pub(super) correction: Option<Correction>,
-    /// Its error from each gap, and from each coarse ray.
-    pub(super) gaps: Vec<f64>,
-    pub(super) coarse: Pair,
-    /// And from each error of the Sun's correction.
-    pub(super) sun: Vec<f64>,
+    pub(super) besides: BesidesNoise,
 }
 
-impl Response {
-    /// What it loses for each unit of the baseline's sums.
-    pub fn taken(&self) -> Option<&nalgebra::DVector<f64>> {
-        self.correction.as_ref().map(|own| &own.taken)
-    }
+/// What a weighted sum responds to, besides the noise of its own samples.
+pub(super) struct BesidesNoise {
+    pub correction: Option<Correction>,
+    /// Its error from each gap, and from each coarse ray.
+    pub gaps: Vec<f64>,
+    pub coarse: Pair,
+    /// And from each error of the Sun's correction.
+    pub sun: Vec<f64>,
+}
 
-    /// The part of the covariance that comes from what is assumed of the planet, and not from
-    /// noise. Other passes may have the same error.
-    pub fn shared_covariance(&self, other: &Self) -> f64 {
-        let corrections = self.correction.as_ref().zip(other.correction.as_ref());
-        let of_anchors = corrections.map_or(0.0, |(own, other)| own.of_signal(other));
-        of_anchors + dot(&self.gaps, &other.gaps) + dot(&self.sun, &other.sun)
-    }
-
-    pub fn covariance(&self, other: &Self) -> ByCause<f64> {
-        let (long, short) =
-            if self.samples.len() >= other.samples.len() { (self, other) } else { (other, self) };
-        let brief = long.with_brief.dot(&short.samples);
+impl BesidesNoise {
+    /// The covariance of two sums, given that from the brief noise and that from all noise.
+    pub fn covariance(&self, other: &Self, [brief, all]: [f64; 2]) -> ByCause<f64> {
         let corrections = self.correction.as_ref().zip(other.correction.as_ref());
         let corrected = corrections.map_or(0.0, |(own, other)| own.covariance(other));
         ByCause::from_fn(|cause| match cause {
             Cause::Noise => brief,
-            Cause::Baseline => long.with_all.dot(&short.samples) - brief + corrected,
+            Cause::Baseline => all - brief + corrected,
             Cause::Gaps => dot(&self.gaps, &other.gaps),
             Cause::Sun => dot(&self.sun, &other.sun),
             Cause::Coarse => self.coarse.dot(&other.coarse),
         })
     }
+}
+
+impl Response {
+    /// What it loses for each unit of the baseline's sums.
+    pub fn taken(&self) -> Option<&nalgebra::DVector<f64>> {
+        self.besides.correction.as_ref().map(|own| &own.taken)
+    }
+
+    /// The part of the covariance that comes from what is assumed of the planet, and not from
+    /// noise. Other passes may have the same error.
+    pub fn shared_covariance(&self, other: &Self) -> f64 {
+        let (own, other) = (&self.besides, &other.besides);
+        let corrections = own.correction.as_ref().zip(other.correction.as_ref());
+        let of_anchors = corrections.map_or(0.0, |(own, other)| own.of_signal(other));
+        of_anchors + dot(&own.gaps, &other.gaps) + dot(&own.sun, &other.sun)
+    }
+
+    pub fn covariance(&self, other: &Self) -> ByCause<f64> {
+        let (long, short) =
+            if self.samples.len() >= other.samples.len() { (self, other) } else { (other, self) };
+        let noise = [long.with_brief.dot(&short.samples), long.with_all.dot(&short.samples)];
+        self.besides.covariance(&other.besides, noise)
+    }
+}
+
+/// The covariance of each of `ones`, a row for each, with each of `others`.
+pub fn covariances_between(ones: &[Response], others: &[&Response]) -> Vec<Vec<ByCause<f64>>> {
+    let mut rows = Vec::new();
+    for batch in ones.chunks(BATCH) {
+        let samples = Pair::<Batch>::side_by_side(batch.iter().map(|own| &own.samples));
+        let brief = samples.dots(others.iter().map(|own| &own.with_brief));
+        let all = samples.dots(others.iter().map(|own| &own.with_all));
+        for (lane, one) in batch.iter().enumerate() {
+            let with = |(k, other): (usize, &&Response)| {
+                // The other's covariances with the samples end where its weights do.
+                if other.samples.len() < one.samples.len() {
+                    return one.covariance(other);
+                }
+                one.besides.covariance(&other.besides, [brief[k].0[lane], all[k].0[lane]])
+            };
+            rows.push(others.iter().enumerate().map(with).collect());
+        }
+    }
+    rows
 }

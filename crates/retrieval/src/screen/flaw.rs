@@ -112,7 +112,9 @@ impl Flaw {
         let done = match self.remedy {
             Remedy::Mended => "it was taken out, and its error is counted",
             Remedy::Cut => "those samples were left out",
-            Remedy::Left => "look at it with occ-plot --diagnose, and mask it with --mask-km",
+            Remedy::Left => {
+                "look at it with occ-plot --diagnose, and mask it with --mask-km or --mask-utc"
+            }
         };
         Some(Doubt::new(code, format!("{found}; {done}")))
     }

@@ -121,12 +121,14 @@ impl Searched {
     /// Whether a step explains what surprised the filter there. A sharp layer leaves as much behind.
     fn is_plain_step(&self, sample: usize) -> bool {
         const REACH: usize = 8;
-        let after = self.series.breaks_without(sample, self.breaks.step[sample]);
         let near = sample.saturating_sub(REACH)..(sample + REACH).min(self.series.samples.len());
-        let excess = |own: &Breaks| {
-            own.surprise[near.clone()].iter().map(|own| own * own - 1.0).sum::<f64>()
-        };
-        excess(&after) < (0.25 * excess(&self.breaks)).max(1.5 * near.len() as f64)
+        let excess = |own: f64| own * own - 1.0;
+        let surprise = &self.breaks.surprise;
+        let before: f64 = surprise[near.clone()].iter().copied().map(excess).sum();
+        let without = self.breaks.surprises_without_step(sample).take(REACH);
+        let after: f64 =
+            surprise[near.start..sample].iter().copied().chain(without).map(excess).sum();
+        after < (0.25 * before).max(1.5 * near.len() as f64)
     }
 
     /// A flaw from a sample down to the ground.

@@ -118,13 +118,6 @@ impl Series {
         breaks::find(&self.samples, &self.slow)
     }
 
-    /// The same, with a step taken out from a sample on.
-    pub fn breaks_without(&self, first: usize, step_hz: f64) -> Breaks {
-        let mut samples = self.samples.clone();
-        samples[first..].iter_mut().for_each(|own| own.value -= step_hz);
-        breaks::find(&samples, &self.slow)
-    }
-
     /// Whether a sample of the ionosphere's layers follows a gap.
     pub fn follows_gap(&self, sample: usize) -> bool {
         self.is_layered[sample] && self.samples[sample].moved * self.smooth_km > COARSE_KM

@@ -6,11 +6,12 @@ use super::prior::expected_k;
 use super::profile::Belief;
 use crate::measurement::Measurement;
 use crate::propagation::propagator::{Part, Propagator};
-use crate::propagation::response::{ByCause, Response};
+use crate::propagation::response::{ByCause, Response, covariances_between};
 use nalgebra::{DMatrix, DVector};
 use occ_physics::PhysicsError;
 use occ_physics::estimation::{self, DensityErrors, Grid, Measured, Prior, Solution};
 use occ_physics::ionosphere::{Column, density_per_refractivity};
+use occ_physics::numerics::BATCH;
 
 /// The thickness of the estimate's layers, and of the layers of electrons that guard it.
 pub const LAYER_KM: f64 = 2.0;
@@ -23,11 +24,14 @@ const CORRELATION_KM: f64 = 15.0;
 
 /// The covariances of all pairs of responses.
 pub fn covariances(responses: &[Response]) -> ByCause<DMatrix<f64>> {
-    let lower =
-        |i: usize| responses[..=i].iter().map(|other| responses[i].covariance(other)).collect();
-    let lower: Vec<Vec<ByCause<f64>>> = (0..responses.len()).map(lower).collect();
+    // Each is taken with the later ones, which are seldom shorter.
+    let (all, mut upper) = (Vec::from_iter(responses), Vec::new());
+    for batch in responses.chunks(BATCH) {
+        upper.extend(covariances_between(batch, &all[upper.len()..]));
+    }
+    let of = |row: usize, column: usize| upper[row][column - row / BATCH * BATCH];
     ByCause::from_fn(|cause| {
-        DMatrix::from_fn(lower.len(), lower.len(), |i, j| lower[i.max(j)][i.min(j)][cause])
+        DMatrix::from_fn(all.len(), all.len(), |i, j| of(i.min(j), i.max(j))[cause])
     })
 }
 
@@ -36,7 +40,7 @@ pub fn layer_responses(propagator: &Propagator, grid: &Grid) -> Vec<Response> {
     let layer = |nodes: &[usize]| {
         propagator.layer(Part::Main, [nodes[0], nodes[1]].map(|ray| propagator.impact_km()[ray]))
     };
-    grid.nodes.windows(2).map(|nodes| propagator.respond(&layer(nodes))).collect()
+    propagator.respond_all(grid.nodes.windows(2).map(layer)).collect()
 }
 
 /// What a noisy second band says of its own noise.
@@ -76,7 +80,7 @@ pub fn estimate(
     let layers_km = guard_layers_km(measurement, levels, propagator);
     let mut responses = layer_responses(propagator, &grid);
     responses.extend(
-        layers_km.iter().map(|&km| propagator.respond(&propagator.layer(Part::Plasma, km))),
+        propagator.respond_all(layers_km.iter().map(|&km| propagator.layer(Part::Plasma, km))),
     );
     let covariances = covariances(&responses);
     let total = DMatrix::from_fn(responses.len(), responses.len(), |i, j| {

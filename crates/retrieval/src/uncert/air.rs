@@ -3,12 +3,11 @@
 use super::budget::{Budget, Variances};
 use super::context::Context;
 use super::kernels;
-use super::linear::{LinearAir, Shared, Term, Value};
+use super::linear::{LinearAir, Term, Value};
 use super::result::{Errors, LAYER_KM, Matrix, Quantity};
 use super::sources::SOURCES;
 use crate::columns::spread;
 use crate::outcome::Result;
-use crate::propagation::response::Weights;
 use occ_physics::errors::interpolate_adaptively;
 use occ_physics::estimation::{Dependence, Sensitivity};
 use occ_physics::numerics::interpolate;
@@ -32,8 +31,10 @@ pub fn variances(
     let air = LinearAir::new(context, &density_m3, &pressure_pa)?;
     let mut seeds = seeds(context.air_radius_km());
     let closeness = (SOURCES.len(), context.settings.tolerance());
-    let levels = interpolate_adaptively(count, seeds.iter().copied(), closeness, |level| {
-        values_at(&air, level).iter().flat_map(|value| budget.variance(value)).collect()
+    let levels = interpolate_adaptively(count, seeds.iter().copied(), closeness, |levels| {
+        let variances =
+            |values: Vec<Value>| values.iter().flat_map(|own| budget.variance(own)).collect();
+        values_at(&air, levels).map(variances).collect()
     });
 
     seeds.retain(|&level| context.temperature_k[level] > 0.0);
@@ -77,13 +78,16 @@ pub fn dependences(air: &LinearAir, level: usize) -> [Dependence; 3] {
     [density, pressure, temperature]
 }
 
-fn values_at(air: &LinearAir, level: usize) -> Vec<Value> {
-    let direct = air.direct(&air.own_weights(level));
-    let value = |(quantity, dependence): (Quantity, Dependence)| {
-        let terms = vec![Term { quantity, level, weight: 1.0 }];
-        air.value(terms, (dependence.own, direct.clone()), air.shared(level, &dependence))
-    };
-    QUANTITIES.into_iter().zip(dependences(air, level)).map(value).collect()
+/// Those of [`QUANTITIES`], at each of the levels.
+fn values_at(air: &LinearAir, levels: &[usize]) -> impl Iterator<Item = Vec<Value>> {
+    let directs = air.directs(levels.iter().map(|&level| air.own_weights(level)));
+    levels.iter().zip(directs).map(|(&level, direct)| {
+        let value = |(quantity, dependence): (Quantity, Dependence)| {
+            let terms = vec![Term { quantity, level, weight: 1.0 }];
+            air.value(terms, (dependence.own, direct.clone()), air.shared(level, &dependence))
+        };
+        QUANTITIES.into_iter().zip(dependences(air, level)).map(value).collect()
+    })
 }
 
 /// The covariance of the mean temperatures of the seeds in each layer.
@@ -97,23 +101,15 @@ fn temperature_layers(
     let bottom_km =
         |level: usize| areoid_km + ((altitude_km[level] - areoid_km) / LAYER_KM).floor() * LAYER_KM;
     let mean = |members: &[usize]| {
-        let (mut terms, mut own, mut sum) = (Vec::new(), Weights::default(), None::<Shared>);
-        for &level in members {
+        let term = |&level: &usize| {
             let weight = context.temperature_k[level] / members.len() as f64;
-            let [.., temperature] = dependences(air, level);
-            let shared = air.shared(level, &temperature);
-            terms.push(Term { quantity: Quantity::Temperature, level, weight });
-            own.add(weight * temperature.own, &air.own_weights(level));
-            sum.get_or_insert_with(|| Shared {
-                measured: &shared.measured * 0.0,
-                miss: &shared.miss * 0.0,
-            })
-            .add(weight, &shared);
-        }
-        Some((bottom_km(members[0]), (1.0, air.value(terms, (1.0, air.direct(&own)), sum?))))
+            Term { quantity: Quantity::Temperature, level, weight }
+        };
+        (bottom_km(members[0]), members.iter().map(term).collect())
     };
-    let (bottoms_km, values): (Vec<f64>, Vec<_>) =
-        seeds.chunk_by(|&a, &b| bottom_km(a) == bottom_km(b)).filter_map(mean).unzip();
+    let (bottoms_km, means): (Vec<f64>, Vec<_>) =
+        seeds.chunk_by(|&a, &b| bottom_km(a) == bottom_km(b)).map(mean).unzip();
+    let values: Vec<_> = air.sums(means)?.into_iter().map(|own| (1.0, own)).collect();
     (!values.is_empty()).then(|| budget.matrix(bottoms_km, &values))
 }
 
@@ -124,10 +120,8 @@ fn level_covariances(
     seeds: &[usize],
 ) -> Vec<(Quantity, Matrix)> {
     let mut values = QUANTITIES.map(|_| Vec::new());
-    for &level in seeds {
-        for ((values, value), quantity) in
-            values.iter_mut().zip(values_at(air, level)).zip(QUANTITIES)
-        {
+    for (&level, own) in seeds.iter().zip(values_at(air, seeds)) {
+        for ((values, value), quantity) in values.iter_mut().zip(own).zip(QUANTITIES) {
             values.push((context.values(quantity)[level], value));
         }
     }

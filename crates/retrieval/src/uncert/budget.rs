@@ -5,7 +5,7 @@ use super::linear::Value;
 use super::result::{Matrix, Quantity};
 use super::source::{Change, Effect};
 use super::sources::{self, SOURCES};
-use crate::propagation::response::Cause;
+use crate::propagation::response::{ByCause, Cause};
 
 /// A variance or covariance from each of [`SOURCES`].
 pub type BySource = Vec<f64>;
@@ -20,6 +20,7 @@ pub struct Variances {
 pub struct Budget {
     effects: Vec<Vec<Effect>>,
     is_counted: Vec<bool>,
+    places: ByCause<usize>,
 }
 
 impl Budget {
@@ -27,16 +28,18 @@ impl Budget {
         let asked = context.settings.sources.as_ref();
         let is_counted =
             |name: &&str| asked.is_none_or(|asked| asked.iter().any(|own| own == name));
-        Self {
-            effects: sources::effects(context),
-            is_counted: SOURCES.iter().map(is_counted).collect(),
-        }
+        let effects = sources::effects(context);
+        let place = |cause: Cause| {
+            let holds = |effect: &Effect| matches!(effect, Effect::Measured(own) if *own == cause);
+            effects.iter().position(|own| own.iter().any(holds)).expect("every cause has a source")
+        };
+        let places = ByCause::from_fn(place);
+        Self { effects, is_counted: SOURCES.iter().map(is_counted).collect(), places }
     }
 
     /// The place of the source that holds a cause.
     pub fn place(&self, cause: Cause) -> usize {
-        let holds = |effect: &Effect| matches!(effect, Effect::Measured(own) if *own == cause);
-        self.effects.iter().position(|own| own.iter().any(holds)).expect("every cause has a source")
+        self.places[cause]
     }
 
     /// The part of a variance that comes from each source that is counted.
@@ -81,12 +84,21 @@ impl Budget {
             .collect()
     }
 
+    pub fn variance(&self, value: &Value) -> BySource {
+        self.without_negatives(self.covariance(value, value))
+    }
+
+    /// That of a value which has errors of measurement alone.
+    pub fn measured_variance(&self, measured: ByCause<f64>) -> BySource {
+        let mut variance = vec![0.0; SOURCES.len()];
+        Cause::ALL.into_iter().for_each(|cause| variance[self.place(cause)] += measured[cause]);
+        self.without_negatives(variance)
+    }
+
     /// Where the baseline removes more noise than it adds, its share is nil and the
     /// noise's is what remains.
-    pub fn variance(&self, value: &Value) -> BySource {
-        let mut variance = self.covariance(value, value);
-        let (noise, baseline) = (self.place(Cause::Noise), self.place(Cause::Baseline));
-        variance[noise] += variance[baseline].min(0.0);
+    fn without_negatives(&self, mut variance: BySource) -> BySource {
+        variance[self.place(Cause::Noise)] += variance[self.place(Cause::Baseline)].min(0.0);
         variance.into_iter().map(|own| own.max(0.0)).collect()
     }
 

@@ -68,12 +68,9 @@ impl Electrons<'_> {
             .iter()
             .rposition(|&sigma| sigma != 0.0)
             .map_or(0, |last| last + 1);
-        let measured = |weights: &Weights| {
-            self.budget.variance(&Value::of_refractivity(
-                Vec::new(),
-                1.0,
-                propagator.respond(weights),
-            ))
+        let measured = |levels: &[usize], weights: &dyn Fn(usize) -> Weights| {
+            let variances = propagator.variances(levels.iter().map(|&level| weights(level)));
+            variances.map(|own| self.budget.measured_variance(own)).collect()
         };
         let at_anchors = self.anchor_levels();
         // Errors change fastest at the two ends, at the anchors, and beside gaps.
@@ -84,17 +81,17 @@ impl Electrons<'_> {
             ends.chain(propagator.gaps().iter().take(50).flat_map(beside))
         };
         let closeness = (SOURCES.len(), context.settings.tolerance());
-        let mut of_part = interpolate_adaptively(count, seeds(count), closeness, |level| {
-            measured(&propagator.level(part, level))
+        let mut of_part = interpolate_adaptively(count, seeds(count), closeness, |levels| {
+            measured(levels, &|level| propagator.level(part, level))
         });
         let both = |level: usize| {
             let mut weights = propagator.level(Part::Main, level);
             let has_both = level >= context.levels.without_second_band(&context.measurement);
             weights.add(f64::from(has_both), &propagator.level(Part::Plasma, level));
-            measured(&weights)
+            weights
         };
         let mut whole = if part == Part::Plasma {
-            interpolate_adaptively(with_air, seeds(with_air), closeness, both)
+            interpolate_adaptively(with_air, seeds(with_air), closeness, |own| measured(own, &both))
         } else {
             Vec::new()
         };
@@ -139,8 +136,16 @@ impl Electrons<'_> {
             .collect()
     }
 
+    /// The values of weighted sums of the electron densities.
+    fn values(&self, sums: impl Iterator<Item = (Vec<Term>, Weights)>) -> Vec<Value> {
+        let (terms, weights): (Vec<_>, Vec<_>) = sums.unzip();
+        let scale = self.context.electrons_per_refractivity();
+        let both = terms.into_iter().zip(self.propagator.respond_all(weights));
+        both.map(|(terms, response)| Value::of_refractivity(terms, scale, response)).collect()
+    }
+
     /// A weighted sum of the mean electron densities of layers.
-    fn of_layers(&self, layers_km: &[(f64, [f64; 2])]) -> Value {
+    fn of_layers(&self, layers_km: &[(f64, [f64; 2])]) -> (Vec<Term>, Weights) {
         const POINTS: u32 = 16;
         let (context, mut weights, mut terms) = (self.context, Weights::default(), Vec::new());
         for &(weight, [low, high]) in layers_km {
@@ -160,29 +165,23 @@ impl Electrons<'_> {
                 }));
             }
         }
-        Value::of_refractivity(
-            terms,
-            context.electrons_per_refractivity(),
-            self.propagator.respond(&weights),
-        )
+        (terms, weights)
     }
 
     /// The errors of the content and of the peak.
     fn summarise(&self, errors: &mut Errors) {
         let Some(ionosphere) = self.context.profile.ionosphere else { return };
         let [low, high] = ionosphere.tec_altitudes_km;
-        errors.tec_sigma_m2 =
-            Some(self.budget.sigma(&self.of_layers(&[(1e3 * (high - low), [low, high])])));
+        let mut sums = vec![vec![(1e3 * (high - low), [low, high])]];
         let peak = Column::new(&self.altitude_km, &self.density_m3)
             .peak(self.context.planet.ionosphere_base_km);
         if let Some(peak) = peak.filter(|_| ionosphere.peak_density_m3.is_some()) {
-            [errors.peak_density_sigma_m3, errors.peak_altitude_sigma_km] =
-                peak.sensitivities().map(|weights| {
-                    let layers: Vec<_> =
-                        weights.into_iter().zip(Peak::layers_km(peak.radius_km)).collect();
-                    Some(self.budget.sigma(&self.of_layers(&layers)))
-                });
+            let layers_km = Peak::layers_km(peak.radius_km);
+            sums.extend(peak.sensitivities().map(|own| own.into_iter().zip(layers_km).collect()));
         }
+        let values = self.values(sums.iter().map(|own| self.of_layers(own)));
+        [errors.tec_sigma_m2, errors.peak_density_sigma_m3, errors.peak_altitude_sigma_km] =
+            [0, 1, 2].map(|k| values.get(k).map(|own| self.budget.sigma(own)));
     }
 
     /// The covariance of the layers in the neutral air, with a doubt if they hold electrons.
@@ -195,10 +194,8 @@ impl Electrons<'_> {
         let bottom_km: Vec<f64> = bottoms
             .filter(|&km| km >= planet.towards_ionosphere_km(0.25) && covered.contains(&km))
             .collect();
-        let values: Vec<_> = bottom_km
-            .iter()
-            .map(|&km| (1.0, self.of_layers(&[(1.0, [km, km + LAYER_KM])])))
-            .collect();
+        let sums = bottom_km.iter().map(|&km| self.of_layers(&[(1.0, [km, km + LAYER_KM])]));
+        let values: Vec<_> = self.values(sums).into_iter().map(|own| (1.0, own)).collect();
         let matrix = self.budget.matrix(bottom_km, &values);
 
         let column = Column::new(&self.altitude_km, &self.density_m3);
@@ -220,15 +217,13 @@ impl Electrons<'_> {
 
     fn level_covariance(&self) -> Matrix {
         let (context, propagator) = (self.context, self.propagator);
-        let level = |&level: &usize| {
+        let levels = self.known.iter().step_by(self.known.len().div_ceil(MOST_LEVELS));
+        let sum = |&level: &usize| {
             let terms = vec![Term { quantity: Quantity::Electrons, level, weight: 1.0 }];
-            let response = propagator.respond(&propagator.level(context.electron_part(), level));
-            let value =
-                Value::of_refractivity(terms, context.electrons_per_refractivity(), response);
-            (context.levels.altitude_km[level], (1.0, value))
+            (terms, propagator.level(context.electron_part(), level))
         };
-        let (altitude_km, values): (Vec<f64>, Vec<_>) =
-            self.known.iter().step_by(self.known.len().div_ceil(MOST_LEVELS)).map(level).unzip();
-        self.budget.matrix(altitude_km, &values)
+        let values = self.values(levels.clone().map(sum)).into_iter().map(|own| (1.0, own));
+        let altitude_km = levels.map(|&level| context.levels.altitude_km[level]).collect();
+        self.budget.matrix(altitude_km, &Vec::from_iter(values))
     }
 }

@@ -1,13 +1,15 @@
 //! Retrieved values as linear functions of all that may be wrong.
 
+use super::air::dependences;
 use super::context::Context;
 use super::result::Quantity;
 use crate::outcome::Result;
-use crate::propagation::propagator::Part;
-use crate::propagation::response::{ByCause, Response, Weights};
+use crate::propagation::propagator::{Part, batches};
+use crate::propagation::response::{ByCause, Response, Weights, covariances_between};
 use crate::thermo::estimate::{covariances, layer_responses};
 use nalgebra::{DMatrix, DVector};
 use occ_physics::estimation::{Dependence, Grid, Profile, Sensitivity};
+use occ_physics::numerics::product;
 use std::rc::Rc;
 
 /// Without an estimate, the weight of the air is followed on layers this thick.
@@ -140,7 +142,7 @@ impl<'a> LinearAir<'a> {
         let sensitivity = Sensitivity::new(profile, grid, solution, context.top_is_imposed());
         let mut air = Self { context, sensitivity, covariances: covariances(&extra), extra };
         if let Some((estimate, top)) = estimate.zip(air.extra.last()) {
-            let with_top = air.with_shared(top);
+            let with_top = air.with_shared(std::slice::from_ref(top)).swap_remove(0);
             air.covariances = ByCause::from_fn(|cause| {
                 let size = with_top[cause].len();
                 let mut matrix = estimate.covariances[cause].clone().resize(size, size, 0.0);
@@ -157,12 +159,13 @@ impl<'a> LinearAir<'a> {
         self.context.estimate.iter().flat_map(|own| &own.responses).chain(&self.extra)
     }
 
-    fn with_shared(&self, response: &Response) -> ByCause<DVector<f64>> {
-        let each: Vec<ByCause<f64>> =
-            self.responses().map(|other| response.covariance(other)).collect();
-        ByCause::from_fn(|cause| {
-            DVector::from_iterator(each.len(), each.iter().map(|own| own[cause]))
-        })
+    /// For each of `responses`.
+    fn with_shared(&self, responses: &[Response]) -> Vec<ByCause<DVector<f64>>> {
+        let by_cause = |row: Vec<ByCause<f64>>| {
+            ByCause::from_fn(|cause| DVector::from_fn(row.len(), |k, _| row[k][cause]))
+        };
+        let rows = covariances_between(responses, &Vec::from_iter(self.responses()));
+        rows.into_iter().map(by_cause).collect()
     }
 
     /// The weights in a level's own measured density.
@@ -174,9 +177,42 @@ impl<'a> LinearAir<'a> {
         weights
     }
 
-    pub fn direct(&self, weights: &Weights) -> Option<Rc<Direct>> {
-        let response = self.context.propagator.as_ref()?.respond(weights);
-        Some(Rc::new(Direct { with_shared: self.with_shared(&response), response }))
+    /// The direct part of each sum. All are `None` if the measurement's noise is not known.
+    pub fn directs(
+        &self,
+        sums: impl IntoIterator<Item = Weights>,
+    ) -> impl Iterator<Item = Option<Rc<Direct>>> {
+        let responses = self.context.propagator.as_ref().map(|own| own.respond_all(sums));
+        let both = batches(responses.into_iter().flatten())
+            .flat_map(|batch| self.with_shared(&batch).into_iter().zip(batch));
+        let direct = |(with_shared, response)| Some(Rc::new(Direct { with_shared, response }));
+        both.map(direct).chain(std::iter::repeat(None))
+    }
+
+    /// A weighted sum of relative values, for each list of terms. `None` if a list is empty.
+    pub fn sums(&self, lists: Vec<Vec<Term>>) -> Option<Vec<Value>> {
+        let parts = |terms: &Vec<Term>| {
+            let (mut own, mut sum) = (Weights::default(), None::<Shared>);
+            for &Term { quantity, level, weight } in terms {
+                let [density, pressure, temperature] = dependences(self, level);
+                let dependence = match quantity {
+                    Quantity::Density => density,
+                    Quantity::Pressure => pressure,
+                    _ => temperature,
+                };
+                own.add(weight * dependence.own, &self.own_weights(level));
+                let shared = self.shared(level, &dependence);
+                let zero = || Shared { measured: &shared.measured * 0.0, miss: &shared.miss * 0.0 };
+                sum.get_or_insert_with(zero).add(weight, &shared);
+            }
+            Some((own, sum?))
+        };
+        let (own, shared): (Vec<Weights>, Vec<Shared>) =
+            lists.iter().map(parts).collect::<Option<_>>()?;
+        let all = lists.into_iter().zip(shared).zip(self.directs(own));
+        Some(
+            all.map(|((terms, shared), direct)| self.value(terms, (1.0, direct), shared)).collect(),
+        )
     }
 
     /// What a level's value takes from the layers and the top.
@@ -219,7 +255,7 @@ impl<'a> LinearAir<'a> {
             [&guard.mistaken * &own, own]
         });
         let with_measured = ByCause::from_fn(|cause| match direct {
-            Some(_) => &self.covariances[cause] * &shared.measured,
+            Some(_) => product(&self.covariances[cause], &shared.measured),
             None => DVector::zeros(0),
         });
         let air = Prepared {

@@ -106,10 +106,10 @@ fn shared_electrons_m3(context: &Context) -> Vec<[f64; 2]> {
     let mut levels: Vec<usize> = heights_km.map(|km| context.levels.count_below(km)).collect();
     levels.dedup();
     levels.retain(|&level| context.electrons_m3.get(level).is_some_and(|m3| !m3.is_nan()));
-    let at = |level: usize| {
-        let response = propagator.respond(&propagator.level(part, level));
+    let responses = propagator.respond_all(levels.iter().map(|&own| propagator.level(part, own)));
+    let at = |(&level, response): (&usize, Response)| {
         let sigma = response.shared_covariance(&response).max(0.0).sqrt();
         [context.levels.altitude_km[level], sigma * context.electrons_per_refractivity().abs()]
     };
-    levels.into_iter().map(at).collect()
+    levels.iter().zip(responses).map(at).collect()
 }

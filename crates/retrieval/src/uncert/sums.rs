@@ -1,9 +1,9 @@
 //! The covariances of any weighted sums of a profile's values.
 
-use super::air::{dependences, usable};
+use super::air::usable;
 use super::budget::Budget;
 use super::context::Context;
-use super::linear::{LinearAir, Shared, Term, Value};
+use super::linear::{LinearAir, Term, Value};
 use super::result::Quantity;
 use super::settings::UncertSettings;
 use super::stage::with_guessed_noise;
@@ -93,42 +93,27 @@ impl Sums<'_> {
             self.context.values(quantity).get(level).filter(|own| own.is_finite())?;
             Some(Term { quantity, level, weight: weight * self.context.unit(quantity, level) })
         };
-        let value = |sum: &Sum| {
-            let terms = sum.iter().map(term).collect::<Option<_>>()?;
-            if quantity == Quantity::Electrons {
-                self.of_electrons(terms)
-            } else {
-                self.of_air(terms)
-            }
-        };
-        sums.iter().map(value).collect()
-    }
-
-    fn of_electrons(&self, terms: Vec<Term>) -> Option<Value> {
-        let (part, mut weights) = (self.context.electron_part(), Weights::default());
-        self.propagator.has(part).then_some(())?;
-        terms
-            .iter()
-            .for_each(|own| weights.add(own.weight, &self.propagator.level(part, own.level)));
-        let response = self.propagator.respond(&weights);
-        Some(Value::of_refractivity(terms, self.context.electrons_per_refractivity(), response))
-    }
-
-    fn of_air(&self, terms: Vec<Term>) -> Option<Value> {
-        let (air, mut own, mut sum) = (self.air.as_ref()?, Weights::default(), None::<Shared>);
-        for &Term { quantity, level, weight } in &terms {
-            let [density, pressure, temperature] = dependences(air, level);
-            let dependence = match quantity {
-                Quantity::Density => density,
-                Quantity::Pressure => pressure,
-                _ => temperature,
-            };
-            own.add(weight * dependence.own, &air.own_weights(level));
-            let shared = air.shared(level, &dependence);
-            let zero = || Shared { measured: &shared.measured * 0.0, miss: &shared.miss * 0.0 };
-            sum.get_or_insert_with(zero).add(weight, &shared);
+        let lists = sums.iter().map(|sum| sum.iter().map(term).collect()).collect::<Option<_>>()?;
+        if quantity == Quantity::Electrons {
+            self.of_electrons(lists)
+        } else {
+            self.air.as_ref()?.sums(lists)
         }
-        Some(air.value(terms, (1.0, air.direct(&own)), sum?))
+    }
+
+    fn of_electrons(&self, lists: Vec<Vec<Term>>) -> Option<Vec<Value>> {
+        let (part, scale) =
+            (self.context.electron_part(), self.context.electrons_per_refractivity());
+        self.propagator.has(part).then_some(())?;
+        let weights = |terms: &Vec<Term>| {
+            let mut weights = Weights::default();
+            terms
+                .iter()
+                .for_each(|own| weights.add(own.weight, &self.propagator.level(part, own.level)));
+            weights
+        };
+        let both = lists.iter().zip(self.propagator.respond_all(lists.iter().map(weights)));
+        Some(both.map(|(terms, own)| Value::of_refractivity(terms.clone(), scale, own)).collect())
     }
 }
 
