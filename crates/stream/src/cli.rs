@@ -1,6 +1,7 @@
 //! The flags that every tool has.
 
 use crate::Encoding;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgAction, Args, Parser, value_parser};
 use clap_complete::Shell;
 use std::num::NonZeroUsize;
@@ -49,7 +50,9 @@ pub fn parse_args<A: Parser>() -> A {
                 .value_name("SHELL")
                 .value_parser(value_parser!(Shell)),
         );
-    let matches = command.get_matches_mut();
+    let matches = command
+        .try_get_matches_from_mut(std::env::args_os())
+        .unwrap_or_else(|error| with_tip(error).exit());
     let mut text = Vec::new();
     if let Some(&shell) = matches.get_one::<Shell>("completions") {
         let name = command.get_name().to_owned();
@@ -60,6 +63,18 @@ pub fn parse_args<A: Parser>() -> A {
         return A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     }
     std::process::exit(crate::write_stdout(&text).is_err().into())
+}
+
+/// A file that is given as an argument, to a tool that takes none, was meant for stdin.
+fn with_tip(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidArg)
+        && error.kind() == ErrorKind::UnknownArgument
+        && std::path::Path::new(word).is_file()
+    {
+        let tip = format!("records are read from stdin: write < {word}");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 /// Reports wrong usage and exits with status 2.
