@@ -1,4 +1,4 @@
-"""Measure occ beside its peers on simulated passes, and print Markdown tables."""
+"""Measure occ beside its peers, and print Markdown tables."""
 
 import argparse
 import os
@@ -10,12 +10,13 @@ from pathlib import Path
 from bench import hardware
 from bench.measure import BenchError
 from bench.report import Report
-from bench.sections import campaign, inversion, one_pass, overhead, scaling
+from bench.sections import campaign, inversion, one_pass, overhead, scaling, tracking
 from bench.setting import FULL, QUICK, ROOT, Setting
 
 SECTIONS = {
     "one-pass": one_pass.run,
     "campaign": campaign.run,
+    "tracking": tracking.run,
     "inversion": inversion.run,
     "scaling": scaling.run,
     "overhead": overhead.run,

@@ -2,16 +2,21 @@
 
 import json
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from bench.measure import BenchError, Command, pipe
+from bench.measure import BenchError, Command, best_of, pipe
+from bench.peers import kernels, numpy_retrieval
 from bench.peers.interface import Profile, Timed, true_top_k
 
 ROOT = Path(__file__).resolve().parents[2]
 STAGES = ("occ-residuals", "occ-baseline", "occ-bend", "occ-abel", "occ-thermo", "occ-uncert")
 ORDINARY = 1200
+# What is timed: the flattened, sunlit planet, with waves and Mars Express's noise.
+REALISTIC = ("--shape", "oblate", "--noise", "mex", "--waves-k", "4")
+# What is scored: the peers know only a sphere.
+CLEAN = ("--noise-hz", "0", "--thermal-hz", "0")
 
 
 @dataclass(frozen=True)
@@ -48,11 +53,11 @@ class Setting:
         return [self.binaries / name, *flags]
 
     def volume(self, samples: int, *, seed: int = 1, is_noisy: bool = True) -> Path:
-        """A simulated two-band volume, with its kernels and true profile."""
+        """A simulated two-band volume, realistic or clean, with its kernels and true profile."""
         path = self.folder / f"{samples}-{seed if is_noisy else 'clean'}"
         if not path.exists():
-            noise = ["--seed", str(seed)] if is_noisy else ["--noise-hz", "0", "--thermal-hz", "0"]
-            flags = ["--samples", str(samples), "--station", "32", *noise]
+            kind = ("--seed", str(seed), *REALISTIC) if is_noisy else CLEAN
+            flags = ["--samples", str(samples), "--station", "32", *kind]
             pipe([self.tool("occ-simulate", "--volume", path, *flags)])
         return path
 
@@ -61,6 +66,13 @@ class Setting:
         source: Command = ["--kernels", volume / "kernels.tm", volume] if volume else []
         first = self.tool(STAGES[0], *flags, *source)
         return [first, *(self.tool(name, *flags) for name in STAGES[1:])]
+
+    def numpy_seconds(self, samples: int) -> float:
+        """The NumPy baseline's time for a realistic pass, with its kernels loaded."""
+        volume = self.volume(samples)
+        kernels.load(volume)
+        work = partial(numpy_retrieval.retrieve, volume, true_top_k(volume))
+        return best_of(self.plan.runs, work)
 
     def profile(self, volume: Path) -> Profile:
         """occ's profile, given the same top as the peers."""

@@ -55,6 +55,7 @@ fn main() -> anyhow::Result<()> {
     [1200, 12_000, 120_000].into_iter().try_for_each(inversion)?;
     let simulated = std::process::Command::new(env!("CARGO_BIN_EXE_occ-simulate"))
         .args(["--binary", "--samples", "1200"])
+        .args(["--shape", "oblate", "--noise", "mex", "--waves-k", "4"])
         .output()?;
     let record =
         Reader::new(std::io::Cursor::new(simulated.stdout)).next().expect("one record").decode()?;

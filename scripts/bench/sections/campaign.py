@@ -8,7 +8,7 @@ from bench.measure import peaks_mb
 from bench.report import Report, duration, figure
 from bench.setting import ORDINARY, STAGES, Setting
 
-RADIOCC_TARGET = 200
+NUMPY_TARGET, RADIOCC_TARGET = 6, 600
 MOST_MB = 100
 # "Flat" allows for the allocator's high-water mark, which creeps up in a long run.
 MOST_GROWTH = 1.5
@@ -35,6 +35,8 @@ def run(setting: Setting, report: Report) -> None:
     report.table(["Passes", "Time", "A pass", "Passes a minute", *names], rows)
 
     *_, fewer, most = setting.plan.passes
+    over_numpy = setting.numpy_seconds(ORDINARY) / per_pass[-1]
+    report.at_least(f"{most:,} passes: speed over NumPy", over_numpy, NUMPY_TARGET)
     radiocc = setting.radiocc(setting.volume(ORDINARY, is_noisy=False))
     gain = radiocc.seconds / per_pass[-1] if radiocc else None
     report.at_least(f"{most:,} passes: speed over radiocc", gain, RADIOCC_TARGET)

@@ -9,7 +9,7 @@ from bench.report import Report, duration, figure
 from bench.setting import ORDINARY, Setting
 
 RADIOCC_TARGETS = {ORDINARY: 50, 6000: 500}
-NUMPY_TARGET = 5
+NUMPY_TARGET = 1.5
 
 
 def run(setting: Setting, report: Report) -> None:
@@ -23,8 +23,7 @@ def run(setting: Setting, report: Report) -> None:
         binary = best_of(runs, partial(pipe, setting.stages(noisy, "--binary")))
         errors = setting.profile(clean).error_cells(clean)
 
-        kernels.load(noisy)
-        numpy = best_of(runs, partial(numpy_retrieval.retrieve, noisy, true_top_k(noisy)))
+        numpy = setting.numpy_seconds(samples)
         kernels.load(clean)
         baseline = numpy_retrieval.retrieve(clean, true_top_k(clean)).profile()
 

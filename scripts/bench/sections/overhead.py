@@ -4,7 +4,7 @@ from functools import partial
 
 from bench.measure import BenchError, best_of, pipe
 from bench.report import Report, duration, figure
-from bench.setting import ORDINARY, STAGES, Setting
+from bench.setting import ORDINARY, REALISTIC, STAGES, Setting
 
 MOST_OVER_ARITHMETIC = 3
 JQ_TARGET = 5
@@ -22,7 +22,7 @@ def _binary(setting: Setting, report: Report) -> None:
     arithmetic = {line["stage"]: line["seconds"] for line in lines if line["samples"] == ORDINARY}
     count, runs = setting.plan.records, min(setting.plan.runs, 3)
     source = setting.folder / "simulated.bin"
-    flags = ["--samples", str(ORDINARY), "--count", str(count), "--binary"]
+    flags = ["--samples", str(ORDINARY), "--count", str(count), "--binary", *REALISTIC]
     pipe([setting.tool("occ-simulate", *flags)], sink=source)
 
     rows, ratios = [], []
