@@ -1,5 +1,6 @@
 //! Undoing a slight smoothing by subtracting curvature.
 
+use super::lanes::leading_zeros;
 use super::{Values, vectorised};
 
 /// The least distance between a sharpener's taps, in units of √spread. At this
@@ -90,7 +91,7 @@ impl Sharpener {
     /// The same, for one series or several.
     pub(crate) fn transposed_each<T: Values>(&self, weights: &[T]) -> Vec<T> {
         let mut out = weights.to_vec();
-        let below = weights.iter().take_while(|own| own.lanes().iter().all(|&w| w == 0.0)).count();
+        let below = leading_zeros(weights);
         vectorised(
             #[inline(always)]
             || {

@@ -126,6 +126,11 @@ pub fn lane<T: Values>(joined: &[T], lane: usize) -> Vec<f64> {
     joined.iter().map(|all| all.lanes()[lane]).collect()
 }
 
+/// The number of samples at the start at which all lanes are zero.
+pub(super) fn leading_zeros<T: Values>(joined: &[T]) -> usize {
+    joined.iter().take_while(|all| all.lanes().iter().all(|&own| own == 0.0)).count()
+}
+
 /// The scalar product of `joined` with each of `others`, over the samples that both have.
 pub fn dots<T: Values>(joined: &[T], others: &[&[f64]]) -> Vec<T> {
     /// Taking this many together reads `joined` so much less often.

@@ -1,5 +1,6 @@
 //! Smoothing to a stated resolution.
 
+use super::lanes::leading_zeros;
 use super::{Values, bracket, vectorised};
 
 /// The filter's width at half maximum, in widths of its running mean.
@@ -68,36 +69,36 @@ impl Smoother {
 
     fn mean_transposed<T: Values>(&self, weights: &[T]) -> Vec<T> {
         let (mut out, mut above) = (vec![T::ZERO; weights.len()], vec![T::ZERO; weights.len()]);
+        let all = self.windows.iter().zip(weights).enumerate().skip(leading_zeros(weights));
         vectorised(
             #[inline(always)]
             || {
-                for (i, (&([start, end], width), &weight)) in
-                    self.windows.iter().zip(weights).enumerate()
-                {
-                    if width > 1e-6 {
-                        self.spread(&mut out, &mut above, start, weight * width.recip());
-                        self.spread(&mut out, &mut above, end, weight * -width.recip());
-                    } else {
+                for (i, (&([start, end], width), &weight)) in all {
+                    if width <= 1e-6 {
                         out[i] += weight;
+                        continue;
+                    }
+                    // The window is the integral from its start upwards, less that from its end.
+                    for (end, share) in [(start, width.recip()), (end, -width.recip())] {
+                        let [lower, upper] = self.upper_part(end);
+                        above[end.0 + 1] += weight * share;
+                        out[end.0] += weight * (share * lower);
+                        out[end.0 + 1] += weight * (share * upper);
                     }
                 }
-                for low in 0..weights.len() - 1 {
-                    let weight = above[low];
-                    self.spread(&mut out, &mut above, (low, 0.0), weight);
+                // Each interval is in the integrals from all the samples below its top.
+                let (mut integrals, mut of_interval) = (T::ZERO, T::ZERO);
+                for (low, (own, &above)) in out.iter_mut().zip(&above).enumerate() {
+                    *own += of_interval;
+                    integrals += above;
+                    if low + 1 < weights.len() {
+                        of_interval = integrals * ((self.x[low + 1] - self.x[low]) / 2.0);
+                        *own += of_interval;
+                    }
                 }
             },
         );
         out
-    }
-
-    /// Hands the weight of an integral from `end` upwards to the samples beside that, and to the
-    /// integral from the upper one.
-    #[inline(always)]
-    fn spread<T: Values>(&self, out: &mut [T], above: &mut [T], end: (usize, f64), weight: T) {
-        let [lower, upper] = self.upper_part(end);
-        above[end.0 + 1] += weight;
-        out[end.0] += weight * lower;
-        out[end.0 + 1] += weight * upper;
     }
 }
 
