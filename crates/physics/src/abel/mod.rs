@@ -69,10 +69,10 @@ pub fn refractivity(
 
 /// n − 1 from ln n. In thin air the series is exact to rounding, and faster.
 fn less_one(log_index: f64) -> f64 {
-    if log_index.abs() > 1e-3 {
+    if log_index.abs() > 1e-5 {
         return log_index.exp_m1();
     }
-    log_index * evaluate(&[1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0], log_index)
+    log_index * evaluate(&[1.0, 1.0 / 2.0, 1.0 / 6.0], log_index)
 }
 
 /// The radius of a ray's lowest point, by Bouguer's rule.
@@ -96,17 +96,20 @@ pub fn criticality(impact_km: [f64; 2], radius_km: [f64; 2]) -> f64 {
 fn curved(a: &[f64], s: &[f64], beta: &[f64], sum: fn(&[f64], &[f64]) -> Vec<f64>) -> Vec<f64> {
     const NEAR_SEGMENTS: f64 = 12.0 * 0.033_980;
     let last = s.len() - 1;
-    let spread = |i: usize| {
-        let (low, high) = (i.saturating_sub(1), (i + 1).min(last));
-        let (below, above) = (s[i] - s[low], s[high] - s[i]);
-        let is_smooth =
-            (a[i] - a[low]).max(a[high] - a[i]) < LONGEST_SMOOTH_STEP_KM || is_coarse(a, i);
-        if is_smooth { (below * below - below * above + above * above) * (1.0 / 12.0) } else { 0.0 }
-    };
-    let excess = Sharpener::correction_once(s, spread, |i| is_coarse(a, i), beta);
+    let spread =
+        |below: f64, above: f64| (below * below - below * above + above * above) * (1.0 / 12.0);
+    let mut spreads = vec![spread(0.0, s[1] - s[0])];
+    spreads.extend(s.windows(3).map(|s| spread(s[1] - s[0], s[2] - s[1])));
+    spreads.push(spread(s[last] - s[last - 1], 0.0));
+    for low in (0..last).filter(|&low| a[low + 1] - a[low] >= LONGEST_SMOOTH_STEP_KM) {
+        [low, low + 1].into_iter().filter(|&i| !is_coarse(a, i)).for_each(|i| spreads[i] = 0.0);
+    }
+    let excess = Sharpener::correction_once(s, &spreads, |i| is_coarse(a, i), beta);
     let lowered: Vec<f64> = beta.iter().zip(&excess).map(|(beta, excess)| beta - excess).collect();
     let mut integral = sum(s, &lowered);
-    (0..last).for_each(|i| integral[i] += NEAR_SEGMENTS * excess[i] * (s[i + 1] - s[i]).sqrt());
+    for ((own, excess), (low, high)) in integral.iter_mut().zip(excess).zip(s.iter().zip(&s[1..])) {
+        *own += NEAR_SEGMENTS * excess * (high - low).sqrt();
+    }
     integral
 }
 

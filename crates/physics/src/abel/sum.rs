@@ -147,6 +147,14 @@ impl Cluster {
     }
 }
 
+/// What two leaves need, with a row for each node or segment of the source: √(s − sᵢ), and that
+/// at each end of a segment over the square of the two's sum.
+struct Room {
+    roots: [[f32; LEAF]; LEAF + 1],
+    lows: [f32; LEAF * LEAF],
+    highs: [f32; LEAF * LEAF],
+}
+
 struct Tree<'a> {
     s: &'a [f64],
     beta: &'a [f64],
@@ -210,17 +218,20 @@ impl<'a> Tree<'a> {
         let longest = step.0.iter().fold(0.0, |most, &own| if own > most { own } else { most });
         let pieces = (7.0 * longest / cluster.radius).ceil();
         for piece in 0..pieces as usize {
-            let point = |gauss: f64| {
-                let along = (piece as f64 + gauss) / pieces;
-                (low + step * along, (start + (end - start) * along) * step * (0.5 / pieces))
-            };
-            cluster.absorb(chebyshev, [point(GAUSS[0]), point(GAUSS[1])]);
+            let (rise, length) = (end - start, step * (0.5 / pieces));
+            let [a, b] = [(piece as f64 + GAUSS[0]) / pieces, (piece as f64 + GAUSS[1]) / pieces];
+            let points = [
+                (low + step * a, (start + rise * a) * length),
+                (low + step * b, (start + rise * b) * length),
+            ];
+            cluster.absorb(chebyshev, points);
         }
     }
 
     #[inline(always)]
     fn interact(&mut self, chebyshev: &Chebyshev) {
         let root = self.clusters.len() - 1;
+        let mut room = Room { roots: [[0.0; LEAF]; LEAF + 1], lows: [0.0; _], highs: [0.0; _] };
         let mut pairs = vec![(root, root)];
         while let Some((t, u)) = pairs.pop() {
             let (target, source) = (&self.clusters[t], &self.clusters[u]);
@@ -240,7 +251,7 @@ impl<'a> Tree<'a> {
                     add_rows(&mut field, &kernel, source.sources);
                     self.clusters[t].field = field;
                 }
-                (None, None) => self.add_near(t, u),
+                (None, None) => self.add_near(t, u, &mut room),
                 (Some(halves), None) => pairs.extend(halves.map(|half| (half, u))),
                 (Some(halves), _) if target.radius > source.radius => {
                     pairs.extend(halves.map(|half| (half, u)))
@@ -252,27 +263,27 @@ impl<'a> Tree<'a> {
 
     /// The sum of [`segment_weights`] over one leaf's segments, at another's nodes.
     #[inline(always)]
-    fn add_near(&mut self, target: usize, source: usize) {
+    fn add_near(&mut self, target: usize, source: usize, room: &mut Room) {
         let (target, source) = (&self.clusters[target], &self.clusters[source]);
         let ([at, _], [bottoms, tops]) = (target.ends(self.s), source.ends(self.s));
+        let ([lower, upper], scale) = (source.ends(self.beta), (tops - bottoms) * (2.0 / 3.0));
         // Each step is a plain loop over all pairs, which the compiler makes into vectors.
-        let mut roots = [[0.0; LEAF]; LEAF + 1];
+        let Room { roots, lows, highs } = room;
         for (row, &s) in roots.iter_mut().zip(bottoms.0[..1].iter().chain(&tops.0)) {
             row.iter_mut().zip(at.0).for_each(|(own, at)| *own = (s - at) as f32);
         }
         let roots = roots.as_flattened_mut();
         roots.iter_mut().for_each(|own| *own = if *own > 0.0 { *own } else { 0.0 }.sqrt());
-        let (mut lows, mut highs) = ([0.0; LEAF * LEAF], [0.0; LEAF * LEAF]);
         for pair in 0..LEAF * LEAF {
             let (low, high) = (roots[pair], roots[pair + LEAF]);
             let per_square = ((low + high) * (low + high) + 1e-30).recip();
             (lows[pair], highs[pair]) = (low * per_square, high * per_square);
         }
-        let ([lower, upper], scale) = (source.ends(self.beta), (tops - bottoms) * (2.0 / 3.0));
-        let mut sums = Lanes::<LEAF>::ZERO;
-        add_rows(&mut sums, lows.as_chunks().0, (lower + upper * 2.0) * scale);
-        add_rows(&mut sums, highs.as_chunks().0, (lower * 2.0 + upper) * scale);
-        self.sums[target.first..].iter_mut().zip(sums.0).for_each(|(sum, near)| *sum += near);
+        let [mut of_lows, mut of_highs] = [Lanes::<LEAF>::ZERO; 2];
+        add_rows(&mut of_lows, lows.as_chunks().0, (lower + upper * 2.0) * scale);
+        add_rows(&mut of_highs, highs.as_chunks().0, (lower * 2.0 + upper) * scale);
+        let sums = self.sums[target.first..].iter_mut();
+        sums.zip((of_lows + of_highs).0).for_each(|(sum, near)| *sum += near);
     }
 
     #[inline(always)]

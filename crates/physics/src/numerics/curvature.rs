@@ -31,6 +31,27 @@ struct Tap {
 }
 
 impl Tap {
+    fn new(x: &[f64], spreads: &[f64], i: usize, is_coarse: bool) -> Self {
+        if x.len() >= 5 && is_coarse {
+            return fourth_order(x, i, spreads[i]);
+        }
+        let up = |j: Option<usize>| j.and_then(|j| above(x, j, spreads[j]));
+        let down = |j: Option<usize>| j.and_then(|j| below(x, j, spreads[j]));
+        let own = Some(i);
+        let (b1, a1) = (down(own), up(own));
+        let (b2, a2) = (down(b1), up(a1));
+        let nodes = match (b2, a2) {
+            (Some(_), Some(_)) => [b2, b1, a1, a2],
+            (None, _) if b1.is_some() => [b1, own, a1, a2],
+            (None, _) => [own, a1, a2, up(a2)],
+            _ if a1.is_some() => [b2, b1, own, a1],
+            _ => [down(b2), b2, b1, own],
+        };
+        let [Some(a), Some(b), Some(c), Some(d)] = nodes else { return Self::default() };
+        let [p, q, r, s] = second_derivative([a, b, c, d].map(|j| x[j] - x[i]), spreads[i]);
+        Self { samples: [a, b, c, d, i].map(|j| j as u32), weights: [p, q, r, s, 0.0] }
+    }
+
     #[inline(always)]
     fn of(&self, y: &[f64]) -> f64 {
         (0..5).map(|k| self.weights[k] * y[self.samples[k] as usize]).sum()
@@ -61,17 +82,41 @@ impl Sharpener {
         spread: impl Fn(usize) -> f64,
         is_coarse: impl Fn(usize) -> bool,
     ) -> Self {
-        Self { taps: taps(x, spread, is_coarse).collect() }
+        let spreads: Vec<f64> = (0..x.len()).map(spread).collect();
+        Self { taps: (0..x.len()).map(|i| Tap::new(x, &spreads, i, is_coarse(i))).collect() }
     }
 
     /// [`Self::correction`] for a single series, without keeping the filter.
     pub(crate) fn correction_once(
         x: &[f64],
-        spread: impl Fn(usize) -> f64,
+        spreads: &[f64],
         is_coarse: impl Fn(usize) -> bool,
         y: &[f64],
     ) -> Vec<f64> {
-        taps(x, spread, is_coarse).map(|tap| tap.of(y)).collect()
+        // Nearly everywhere the taps are the samples next to one, and can be done in vectors.
+        // Where they are not, this leaves NaN.
+        let mut correction = vec![0.0; x.len()];
+        let inner = correction.get_mut(2..).unwrap_or_default();
+        vectorised(
+            #[inline(always)]
+            || {
+                let near = x.windows(5).zip(y.windows(5)).zip(spreads.windows(5));
+                for (own, ((x, y), spreads)) in inner.iter_mut().zip(near) {
+                    let offsets = [x[0] - x[2], x[1] - x[2], x[3] - x[2], x[4] - x[2]];
+                    let [p, q, r, s] = second_derivative(offsets, spreads[2]);
+                    let reaches = |from: usize, to: usize| is_far(x[to] - x[from], spreads[from]);
+                    let is_next = reaches(2, 1) & reaches(1, 0) & reaches(2, 3) & reaches(3, 4);
+                    *own = (p * y[0] + q * y[1] + r * y[3] + s * y[4])
+                        + if is_next { 0.0 } else { f64::NAN };
+                }
+            },
+        );
+        for (i, own) in correction.iter_mut().enumerate() {
+            if own.is_nan() || i < 2 || i + 2 >= x.len() || is_coarse(i) {
+                *own = Tap::new(x, spreads, i, is_coarse(i)).of(y);
+            }
+        }
+        correction
     }
 
     /// spread · y″ at each sample.
@@ -106,37 +151,6 @@ impl Sharpener {
     }
 }
 
-fn taps(
-    x: &[f64],
-    spread: impl Fn(usize) -> f64,
-    is_coarse: impl Fn(usize) -> bool,
-) -> impl Iterator<Item = Tap> {
-    let spreads: Vec<f64> = (0..x.len()).map(spread).collect();
-    let neighbours = neighbours(x, &spreads);
-    (0..x.len()).map(move |i| {
-        if x.len() >= 5 && is_coarse(i) {
-            return fourth_order(x, i, spreads[i]);
-        }
-        let [b1, a1] = neighbours[i];
-        let next = |side: usize, j: u32| neighbours.get(j as usize).map_or(NONE, |own| own[side]);
-        let (b2, a2, own) = (next(0, b1), next(1, a1), i as u32);
-        let [a, b, c, d] = match (b2, a2) {
-            (NONE, _) if b1 != NONE => [b1, own, a1, a2],
-            (NONE, _) => [own, a1, a2, next(1, a2)],
-            (_, NONE) if a1 != NONE => [b2, b1, own, a1],
-            (_, NONE) => [next(0, b2), b2, b1, own],
-            _ => [b2, b1, a1, a2],
-        };
-        if a == NONE || d == NONE {
-            return Tap::default();
-        }
-        let from_own = |j: u32| x[j as usize] - x[i];
-        let [p, q, r, s] =
-            second_derivative([from_own(a), from_own(b), from_own(c), from_own(d)], spreads[i]);
-        Tap { samples: [a, b, c, d, own], weights: [p, q, r, s, 0.0] }
-    })
-}
-
 /// spread · y″ less the next order, from the quartic through the five nearest samples.
 fn fourth_order(x: &[f64], i: usize, spread: f64) -> Tap {
     let first = i.saturating_sub(2).min(x.len() - 5);
@@ -154,32 +168,23 @@ fn fourth_order(x: &[f64], i: usize, spread: f64) -> Tap {
     }
 }
 
-/// Stands for a neighbour that is not there.
-const NONE: u32 = u32::MAX;
+/// Whether a distance is enough for a tap.
+#[inline(always)]
+fn is_far(distance: f64, spread: f64) -> bool {
+    distance * distance > TAP_DISTANCE * TAP_DISTANCE * spread
+}
 
-/// For each sample, the nearest ones below and above that are far enough off.
-fn neighbours(x: &[f64], spreads: &[f64]) -> Vec<[u32; 2]> {
-    /// The number of samples for which `is_before` holds, found from a near guess.
-    fn count_before(x: &[f64], mut count: usize, is_before: impl Fn(f64) -> bool) -> usize {
-        while count < x.len() && is_before(x[count]) {
-            count += 1;
-        }
-        while count > 0 && !is_before(x[count - 1]) {
-            count -= 1;
-        }
-        count
-    }
-    let (mut low, mut high) = (0, 0);
-    let both = x.iter().zip(spreads).map(|(&here, spread)| {
-        let reach = TAP_DISTANCE * spread.sqrt();
-        low = count_before(x, (low + 1).min(x.len()), |x| x < here - reach);
-        high = count_before(x, (high + 1).min(x.len()), |x| x <= here + reach);
-        [
-            if low > 0 { low as u32 - 1 } else { NONE },
-            if high < x.len() { high as u32 } else { NONE },
-        ]
-    });
-    both.collect()
+/// The nearest sample below one that is far enough off. It is mostly the next.
+fn below(x: &[f64], i: usize, spread: f64) -> Option<usize> {
+    let (next, is_far) = (i.checked_sub(1)?, |other: &f64| is_far(x[i] - other, spread));
+    if is_far(&x[next]) { Some(next) } else { x[..i].partition_point(is_far).checked_sub(1) }
+}
+
+/// And the nearest above.
+fn above(x: &[f64], i: usize, spread: f64) -> Option<usize> {
+    let is_near = |other: &f64| !is_far(other - x[i], spread);
+    let skipped = if is_near(x.get(i + 1)?) { x[i + 1..].partition_point(is_near) } else { 0 };
+    Some(i + 1 + skipped).filter(|&j| j < x.len())
 }
 
 /// The weights that give, at zero, `factor` times the second derivative of the cubic through
@@ -190,4 +195,17 @@ fn second_derivative([a, b, c, d]: [f64; 4], factor: f64) -> [f64; 4] {
         -2.0 * factor * (p + q + r) / ((own - p) * (own - q) * (own - r))
     };
     [weight(a, b, c, d), weight(b, a, c, d), weight(c, a, b, d), weight(d, a, b, c)]
+}
+
+#[test]
+fn a_single_correction_is_that_of_the_filter() {
+    let mut random = crate::random::Random::new(4, 0);
+    for len in [1, 4, 5, 6, 300] {
+        let x: Vec<f64> = (0..len).map(|i| f64::from(i) + random.between(0.0, 0.9)).collect();
+        let (y, spreads): (Vec<f64>, Vec<f64>) =
+            x.iter().map(|_| (random.normal(), random.between(0.0, 0.15))).unzip();
+        let filter = Sharpener::with_next_order(&x, |i| spreads[i], |i| i % 7 == 0);
+        let once = Sharpener::correction_once(&x, &spreads, |i| i % 7 == 0, &y);
+        assert!(filter.correction(&y).zip(once).all(|(a, b)| (a - b).abs() < 1e-12), "{len}");
+    }
 }

@@ -114,9 +114,6 @@ pub(crate) fn gaps_wider_than(x: &[f64], least: f64) -> Vec<usize> {
         };
         exceeds(below) && exceeds(above)
     };
-    if steps < 4 {
-        Vec::new()
-    } else {
-        (0..steps).filter(|&i| step(i) > least && is_gap(i)).collect()
-    }
+    let wide = x.windows(2).enumerate().filter(|(_, x)| steps >= 4 && x[1] - x[0] > least);
+    wide.map(|(i, _)| i).filter(|&i| is_gap(i)).collect()
 }
