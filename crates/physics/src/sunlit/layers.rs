@@ -1,6 +1,6 @@
 //! Chapman layers under a Sun that may graze the horizon, or lie below it.
 //!
-//! A fit needs them at some 100,000 places. So they are taken for many places at once and in single
+//! A fit needs them at tens of thousands of places. So they are taken for many places at once and in single
 //! precision, whose errors of about 1e-6 are a thousandth of those of the layers' form.
 
 use std::f32::consts::FRAC_PI_2;

@@ -7,3 +7,4 @@
 mod coarse;
 pub mod propagator;
 pub mod response;
+mod series;

@@ -1,0 +1,166 @@
+//! The filter, and its sweep back.
+
+use super::{Sample, SlowNoise};
+use crate::numerics::{Lanes, Values};
+
+/// The state: the line's level and slope, the signal and the two that drive it, two red
+/// noises, and the phase at the start and the end of a count.
+const SIZE: usize = 9;
+type State = Lanes<SIZE>;
+/// A symmetric matrix, by rows.
+type Square = [State; SIZE];
+
+/// The matrix T that moves the state on to a sample, and the vector that reads the sample off it.
+#[derive(Clone, Copy, Debug)]
+struct Move {
+    step_s: f64,
+    /// Three first-order lags in a chain make a signal with a continuous curvature. These are what
+    /// each keeps of itself, and takes from the next and from the one after.
+    chain: [f64; 3],
+    red: [f64; 2],
+    signal: f64,
+    phase: f64,
+}
+
+impl Move {
+    fn to(sample: &Sample, slow: &SlowNoise) -> Self {
+        let Sample { step_s, moved, signal, phase, .. } = *sample;
+        let kept = (-moved).exp();
+        let red = |(variance, memory_s): (f64, f64)| {
+            if variance > 0.0 { (-step_s / memory_s.max(1e-9)).exp() } else { 0.0 }
+        };
+        let chain = [kept, kept * moved, kept * moved * moved / 2.0];
+        Self { step_s, chain, red: slow.red.map(red), signal, phase }
+    }
+
+    /// T x, where x may be the rows of a matrix.
+    #[inline(always)]
+    #[rustfmt::skip]
+    fn on<T: Values>(&self, x: &[T; SIZE]) -> [T; SIZE] {
+        let [own, next, after] = self.chain;
+        [
+            x[0] + x[1] * self.step_s, x[1],
+            x[2] * own + x[3] * next + x[4] * after, x[3] * own + x[4] * next, x[4] * own,
+            x[5] * self.red[0], x[6] * self.red[1], x[8], T::ZERO,
+        ]
+    }
+
+    /// Tᵀ x
+    #[inline(always)]
+    #[rustfmt::skip]
+    fn back<T: Values>(&self, x: &[T; SIZE]) -> [T; SIZE] {
+        let [own, next, after] = self.chain;
+        [
+            x[0], x[1] + x[0] * self.step_s,
+            x[2] * own, x[3] * own + x[2] * next, x[4] * own + x[3] * next + x[2] * after,
+            x[5] * self.red[0], x[6] * self.red[1], T::ZERO, x[7],
+        ]
+    }
+
+    #[inline(always)]
+    fn loading(&self) -> State {
+        Lanes([1.0, 0.0, self.signal, 0.0, 0.0, 1.0, 1.0, -self.phase, self.phase])
+    }
+}
+
+/// Σ weightᵢ xᵢ: a scalar product, or that of a symmetric matrix with a vector.
+#[inline(always)]
+fn weighed<T: Values>(x: &[T; SIZE], weights: &State) -> T {
+    let mut sum = T::ZERO;
+    for (&own, weight) in x.iter().zip(weights.0) {
+        sum += own * weight;
+    }
+    sum
+}
+
+/// The covariance that the state settles to, but for the line's.
+fn steady(slow: &SlowNoise) -> Square {
+    let mut steady = [State::ZERO; SIZE];
+    for (row, chain) in
+        steady[2..].iter_mut().zip([[3.0, 3.0, 2.0], [3.0, 4.0, 4.0], [2.0, 4.0, 8.0]])
+    {
+        row.0[2..5].copy_from_slice(&chain.map(|own| own / 3.0));
+    }
+    for (i, variance) in (5..).zip([slow.red[0].0, slow.red[1].0, 0.5, 0.5]) {
+        steady[i].0[i] = variance;
+    }
+    steady
+}
+
+/// What the filter learnt from a sample.
+#[derive(Clone, Debug)]
+pub struct Update {
+    movement: Move,
+    pub miss: f64,
+    pub variance: f64,
+    gain: State,
+}
+
+#[inline(always)]
+pub fn filter(samples: &[Sample], slow: &SlowNoise) -> Vec<Update> {
+    /// The line at the start is known this many times worse than a sample, and its slope over this time.
+    const UNKNOWN: f64 = 100.0;
+    const SPAN_S: f64 = 300.0;
+    let steady = steady(slow);
+    // The state's covariance is the steady one plus this.
+    let (mut state, mut excess) = (State::ZERO, [State::ZERO; SIZE]);
+    let level = samples
+        .first()
+        .map_or(0.0, |own| UNKNOWN * own.white.hypot(own.phase).max(own.value.abs()));
+    (excess[0].0[0], excess[1].0[1]) = (level * level, (level / SPAN_S).powi(2));
+    let mut updates = Vec::with_capacity(samples.len());
+    for sample in samples {
+        let movement = Move::to(sample, slow);
+        state = Lanes(movement.on(&state.0));
+        excess = movement.on(&excess);
+        for row in &mut excess {
+            row.0 = movement.on(&row.0);
+        }
+        excess[0].0[0] += slow.walk * sample.step_s;
+        excess[1].0[1] += slow.bending * sample.step_s;
+        let loading = movement.loading();
+        let shared = weighed(&steady, &loading) + weighed(&excess, &loading);
+        let variance = weighed(&shared.0, &loading).max(0.0) + sample.white * sample.white;
+        let (miss, gain) = (sample.value - weighed(&state.0, &loading), shared * variance.recip());
+        state += gain * miss;
+        for (row, own) in excess.iter_mut().zip(shared.0) {
+            *row -= shared * own * variance.recip();
+        }
+        updates.push(Update { movement, miss, variance, gain });
+    }
+    updates
+}
+
+/// The step that begins at each sample, and its standard error.
+#[inline(always)]
+pub fn sweep_back(updates: &[Update]) -> (Vec<f64>, Vec<f64>) {
+    let (mut step, mut step_sigma) = (vec![0.0; updates.len()], vec![0.0; updates.len()]);
+    let (mut score, mut information) = (State::ZERO, [State::ZERO; SIZE]);
+    for (i, Update { movement, miss, variance, gain }) in updates.iter().enumerate().rev() {
+        let (loading, informed) = (movement.loading(), weighed(&information, gain));
+        score += loading * (miss / variance - weighed(&score.0, gain));
+        let half = loading * ((variance.recip() + weighed(&informed.0, gain)) / 2.0) - informed;
+        for (k, row) in information.iter_mut().enumerate() {
+            *row += half * loading.0[k] + loading * half.0[k];
+        }
+        let on_level = information[0].0[0];
+        (step[i], step_sigma[i]) = (score.0[0] / on_level, on_level.sqrt().recip());
+        (score, information) = (Lanes(movement.back(&score.0)), movement.back(&information));
+        for row in &mut information {
+            row.0 = movement.back(&row.0);
+        }
+    }
+    (step, step_sigma)
+}
+
+/// The surprises that would be left, had a step been taken out from the first of `updates` on.
+pub fn surprises_without(updates: &[Update], step: f64) -> impl Iterator<Item = f64> {
+    // The filter is linear, so it is enough to follow the step alone.
+    let mut state = State::ZERO;
+    updates.iter().map(move |Update { movement, miss, variance, gain }| {
+        state = Lanes(movement.on(&state.0));
+        let of_step = step - weighed(&state.0, &movement.loading());
+        state += *gain * of_step;
+        (miss - of_step) / variance.sqrt()
+    })
+}
