@@ -11,14 +11,19 @@ use std::time::Instant;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// The least time of many runs, each on its own input.
+/// The least time of the runs that fit in a second, each on its own input.
 fn best<T, R>(input: impl Fn() -> T, work: impl Fn(T) -> R) -> (f64, R) {
     let run = |_| {
         let (input, start) = (input(), Instant::now());
         let result = std::hint::black_box(work(input));
         (start.elapsed().as_secs_f64(), result)
     };
-    (0..40).map(run).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are runs")
+    let began = Instant::now();
+    (0..)
+        .take_while(|&count| count == 0 || began.elapsed().as_secs() < 1)
+        .map(run)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .expect("there are runs")
 }
 
 fn inversion(samples: usize) -> anyhow::Result<()> {

@@ -2,7 +2,10 @@
 
 use crate::columns::{filled, sorted_rows, value_at, values_at};
 use crate::pass::Pass;
-use occ_physics::numerics::{Values, add_scaled, dot, dots, gather, lane, median, side_by_side};
+use occ_physics::numerics::{
+    Values, add_scaled, dot, dots, gather, lane, leading_zeros, median, side_by_side,
+};
+use std::ops::Range;
 
 /// Two series over a [`Timeline`], or over its first samples, in hertz of the first
 /// band. They are residuals, or the weights that something gives to residuals.
@@ -33,6 +36,13 @@ impl<T: Values> Pair<T> {
 
     pub fn len(&self) -> usize {
         self.first.len().max(self.plasma.len())
+    }
+
+    /// The samples from the first at which a series is not zero.
+    pub fn support(&self) -> Range<usize> {
+        let start = |own: &[T]| Some(leading_zeros(own)).filter(|&zeros| zeros < own.len());
+        let starts = [start(&self.first), start(&self.plasma)];
+        starts.into_iter().flatten().min().unwrap_or(self.len())..self.len()
     }
 
     /// Both series at a sample. They are zero beyond their ends.

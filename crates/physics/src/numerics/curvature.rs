@@ -1,7 +1,6 @@
 //! Undoing a slight smoothing by subtracting curvature.
 
-use super::lanes::leading_zeros;
-use super::{Values, vectorised};
+use super::{Values, leading_zeros, vectorised};
 
 /// The least distance between a sharpener's taps, in units of √spread. At this
 /// distance the four taps weigh 0.115 each, and the variance of white noise grows by 5 %.

@@ -127,34 +127,46 @@ pub fn lane<T: Values>(joined: &[T], lane: usize) -> Vec<f64> {
 }
 
 /// The number of samples at the start at which all lanes are zero.
-pub(super) fn leading_zeros<T: Values>(joined: &[T]) -> usize {
+pub fn leading_zeros<T: Values>(joined: &[T]) -> usize {
     joined.iter().take_while(|all| all.lanes().iter().all(|&own| own == 0.0)).count()
 }
 
 /// The scalar product of `joined` with each of `others`, over the samples that both have.
 pub fn dots<T: Values>(joined: &[T], others: &[&[f64]]) -> Vec<T> {
-    /// Taking this many together reads `joined` so much less often.
-    const TOGETHER: usize = 4;
-    let mut sums = Vec::with_capacity(others.len());
-    for group in others.chunks(TOGETHER) {
-        let len = group.iter().fold(joined.len(), |len, own| len.min(own.len()));
-        let [a, b, c, d] = std::array::from_fn(|k| &group[k % group.len()][..len]);
-        let common: [T; TOGETHER] = vectorised(
-            #[inline(always)]
-            || {
-                let [mut p, mut q, mut r, mut s] = [T::ZERO; TOGETHER];
-                for ((((&own, &a), &b), &c), &d) in joined.iter().zip(a).zip(b).zip(c).zip(d) {
-                    (p, q, r, s) = (p + own * a, q + own * b, r + own * c, s + own * d);
-                }
-                [p, q, r, s]
-            },
-        );
-        sums.extend(group.iter().zip(common).map(|(other, common)| {
-            let rest = joined[len..].iter().zip(&other[len..]);
-            rest.fold(common, |sum, (&own, &other)| sum + own * other)
-        }));
+    /// So many samples of `joined` stay in the fastest cache while all the others pass by.
+    const STRETCH: usize = 256;
+    let mut sums = vec![T::ZERO; others.len()];
+    for start in (leading_zeros(joined)..joined.len()).step_by(STRETCH) {
+        let own = &joined[start..joined.len().min(start + STRETCH)];
+        for (sums, group) in sums.chunks_mut(4).zip(others.chunks(4)) {
+            let four =
+                std::array::from_fn(|k| group[k % group.len()].get(start..).unwrap_or_default());
+            sums.iter_mut().zip(four_dots(own, four)).for_each(|(sum, own)| *sum += own);
+        }
     }
     sums
+}
+
+/// Four sums that do not wait for each other keep the processor busy.
+fn four_dots<T: Values>(joined: &[T], others: [&[f64]; 4]) -> [T; 4] {
+    let len = others.iter().fold(joined.len(), |len, own| len.min(own.len()));
+    let [a, b, c, d] = others;
+    vectorised(
+        #[inline(always)]
+        || {
+            let [mut p, mut q, mut r, mut s] = [T::ZERO; 4];
+            for ((((&own, &a), &b), &c), &d) in joined.iter().zip(a).zip(b).zip(c).zip(d) {
+                (p, q, r, s) = (p + own * a, q + own * b, r + own * c, s + own * d);
+            }
+            let mut sums = [p, q, r, s];
+            for (sum, other) in sums.iter_mut().zip(others) {
+                for (&own, &other) in joined[len..].iter().zip(&other[len..]) {
+                    *sum += own * other;
+                }
+            }
+            sums
+        },
+    )
 }
 
 #[cfg(test)]
@@ -166,7 +178,8 @@ mod tests {
     fn series_of_any_lengths_have_the_same_products_side_by_side_as_alone() {
         let mut random = Random::new(3, 0);
         let mut draw = |len: usize| (0..len).map(|_| random.normal()).collect::<Vec<f64>>();
-        let (ones, others) = ([40, 0, 7, 33, 1].map(&mut draw), [50, 9, 0, 40, 21, 39].map(draw));
+        let (ones, others) =
+            ([400, 0, 7, 330, 1].map(&mut draw), [500, 9, 0, 400, 256, 39].map(draw));
         let joined: Vec<Batch> = side_by_side(ones.iter().map(Vec::as_slice));
         let products = dots(&joined, &others.each_ref().map(Vec::as_slice));
         for (k, one) in ones.iter().enumerate() {

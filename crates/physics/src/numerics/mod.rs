@@ -9,7 +9,7 @@ mod spline;
 
 pub use curvature::{Sharpener, is_coarse};
 pub use interpolate::{Curve, bracket, interpolate};
-pub use lanes::{BATCH, Batch, Lanes, Values, dots, lane, side_by_side, vectorised};
+pub use lanes::{BATCH, Batch, Lanes, Values, dots, lane, leading_zeros, side_by_side, vectorised};
 pub use polynomial::{Basis, evaluate};
 pub use smoothing::Smoother;
 pub use spline::Spline;

@@ -1,7 +1,6 @@
 //! Smoothing to a stated resolution.
 
-use super::lanes::leading_zeros;
-use super::{Values, bracket, vectorised};
+use super::{Values, bracket, leading_zeros, vectorised};
 
 /// The filter's width at half maximum, in widths of its running mean.
 const WIDTH_RATIO: f64 = 0.8;

@@ -1,6 +1,6 @@
 //! Smoothing by a penalty on curvature.
 
-use super::{Values, vectorised};
+use super::{Values, leading_zeros, vectorised};
 use std::f64::consts::TAU;
 
 /// The filter that gives the curve z which makes Σ (y − z)² + Σ λ (z″)² least.
@@ -64,23 +64,48 @@ impl Spline {
 
     /// The same, for one series or several.
     pub fn apply_in_place<T: Values>(&self, z: &mut [T]) {
+        /// Into zeros at the start, the response is followed until it has fallen to this part.
+        const NEGLIGIBLE: f64 = 1e-12;
+        let (zeros, rest) = z.split_at_mut(leading_zeros(z));
+        let (lower, inverse_pivot) =
+            (&self.lower[zeros.len()..], &self.inverse_pivot[zeros.len()..]);
         vectorised(
             #[inline(always)]
             || {
                 let mut earlier = [T::ZERO; 2];
-                for (value, &[near, far]) in z.iter_mut().zip(&self.lower) {
+                for (value, &[near, far]) in rest.iter_mut().zip(lower) {
                     *value = *value - earlier[1] * far - earlier[0] * near;
                     earlier = [*value, earlier[0]];
                 }
                 // What the rows already solved take from the next two.
                 let mut taken = [T::ZERO; 2];
                 for ((value, &[near, far]), &inverse) in
-                    z.iter_mut().zip(&self.lower).zip(&self.inverse_pivot).rev()
+                    rest.iter_mut().zip(lower).zip(inverse_pivot).rev()
                 {
                     *value = *value * inverse - taken[0];
+                    taken = [taken[1] + *value * near, *value * far];
+                }
+                let square = |[a, b]: [T; 2]| a * a + b * b;
+                let least = square(taken) * (NEGLIGIBLE * NEGLIGIBLE);
+                for (value, &[near, far]) in zeros.iter_mut().zip(&self.lower).rev() {
+                    if (square(taken) - least).lanes().iter().all(|&own| own <= 0.0) {
+                        break;
+                    }
+                    *value -= taken[0];
                     taken = [taken[1] + *value * near, *value * far];
                 }
             },
         )
     }
+}
+
+#[test]
+fn zeros_at_the_start_get_the_whole_response() {
+    let x: Vec<f64> = (0..400).map(f64::from).collect();
+    let spline = Spline::new(&x, |_| 12.0);
+    let mut y: Vec<f64> = x.iter().map(|&x| if x < 300.0 { 0.0 } else { x.sin() + 1.0 }).collect();
+    let cut_short = spline.apply(&y);
+    y[0] = 1e-100;
+    assert!(cut_short[100] == 0.0 && cut_short[290] != 0.0);
+    assert!(cut_short.iter().zip(spline.apply(&y)).all(|(a, b)| (a - b).abs() < 1e-11));
 }

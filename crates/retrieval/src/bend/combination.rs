@@ -117,7 +117,8 @@ impl Combination {
 
     /// Carries weights on the combined neutral part and plasma back to X and Δ.
     pub fn transposed<T: Values>(&self, weights: Pair<T>) -> Pair<T> {
-        let len = (weights.len() + self.reach).min(self.samples.len());
+        let (start, len) =
+            (weights.support().start, (weights.len() + self.reach).min(self.samples.len()));
         let (Pair { mut first, mut plasma }, mut broad) = (weights, vec![T::ZERO; len]);
         first.resize(len, T::ZERO);
         plasma.resize(len, T::ZERO);
@@ -125,7 +126,7 @@ impl Combination {
         vectorised(
             #[inline(always)]
             || {
-                for k in 0..len {
+                for k in start..len {
                     // The weight on the plasma, counting that it is taken from the neutral part.
                     let on_plasma = plasma[k] - first[k] * self.plasma_weight;
                     let on_added = on_plasma * self.above_air[k];
@@ -138,7 +139,10 @@ impl Combination {
         );
         self.smoother.apply_in_place(&mut broad);
         self.smoother.apply_in_place(&mut plasma);
-        first.iter_mut().zip(broad).for_each(|(own, broad)| *own -= broad);
+        vectorised(
+            #[inline(always)]
+            || first.iter_mut().zip(&broad).for_each(|(own, &broad)| *own -= broad),
+        );
         Pair { first, plasma }
     }
 

@@ -201,12 +201,13 @@ impl Covariance {
 
     /// The variance of a weighted sum: from the brief components, and from all.
     pub fn variances<T: Values>(&self, weights: &Pair<T>) -> [T; 2] {
+        let samples = weights.support();
         let add = |sum: T, own: &Process| {
             sum + vectorised(
                 #[inline(always)]
                 || {
                     own.variance_of(
-                        0..weights.len(),
+                        samples.clone(),
                         #[inline(always)]
                         |i| own.loaded(weights.at(i), own.size[i]),
                     )
