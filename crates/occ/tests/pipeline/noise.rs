@@ -115,6 +115,20 @@ fn the_kinds_of_noise_are_told_apart() {
 }
 
 #[test]
+fn phase_noise_is_known_as_such_at_over_a_hundred_samples_a_second() {
+    let pass = one("occ-simulate --samples 120000 --noise mex --binary | occ-baseline --binary");
+    let components = member(&pass, "noise/components");
+    let second = components
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|own| own["colour"] == "white-phase" && own["origin"] == "second-band");
+    // The preset has 10 mHz in a second.
+    let true_hz = 0.01 / member(&pass, "noise/count_s").as_f64().unwrap();
+    assert!((second.unwrap()["sigma_hz"].as_f64().unwrap() / true_hz - 1.0).abs() < 0.02);
+}
+
+#[test]
 fn a_poor_second_band_is_no_worse_than_none() {
     let error_k = |flags: &str| {
         rms_error(&retrieved(&format!("--count 40 {flags}")), "temperature_k", [20.0, 45.0])

@@ -180,7 +180,8 @@ impl<'a> Model<'a> {
     fn settle(&mut self) {
         for _ in 0..8 {
             for index in self.taken() {
-                self.candidates[index].variance = self.profile(index).best();
+                let now = self.candidates[index].variance;
+                self.candidates[index].variance = self.profile(index).better_than(now);
             }
         }
     }
@@ -269,6 +270,17 @@ impl Profile {
             term.freedom * (grown.ln() - variance * term.seen / grown)
         };
         self.0.iter().map(term).sum()
+    }
+
+    /// A variance on the way from `now` to [`Self::best`] that is no less likely. Where octaves
+    /// differ a millionfold in power, the scoring may overshoot, and the fit would run away.
+    fn better_than(&self, now: f64) -> f64 {
+        const MOST_HALVINGS: usize = 10;
+        let deviance = self.deviance(now);
+        std::iter::successors(Some(self.best()), |tried| Some((tried + now) / 2.0))
+            .take(MOST_HALVINGS)
+            .find(|&tried| self.deviance(tried) <= deviance)
+            .unwrap_or(now)
     }
 
     /// The likeliest variance. Each octave has an estimate of its own, and Fisher's
