@@ -7,32 +7,11 @@
 
 mod kalman;
 
+pub use kalman::{Sample, SlowNoise};
+
 use crate::numerics::{median, vectorised};
 use kalman::{Update, filter, sweep_back};
 use nalgebra::{Matrix2, Vector2};
-
-/// One sample, in the order in which they are followed.
-#[derive(Clone, Copy, Debug)]
-pub struct Sample {
-    pub value: f64,
-    /// The time from the sample before, and how far the signal has moved, in its own length.
-    pub step_s: f64,
-    pub moved: f64,
-    /// The standard deviations of the signal, and of noise that is white in frequency and in phase.
-    pub signal: f64,
-    pub white: f64,
-    pub phase: f64,
-}
-
-/// The noise that is slower than a sample.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct SlowNoise {
-    /// Two red noises: the variance of each, and its memory in seconds.
-    pub red: [(f64, f64); 2],
-    /// The variance that the level gains in a second, and that the slope does.
-    pub walk: f64,
-    pub bending: f64,
-}
 
 /// What the filter found at each sample.
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The linear model of one pass, from its levels back to its samples.
 
 use super::response::{BesidesNoise, ByCause, Response, Weights};
+pub use super::series::Part;
 use super::series::Series;
 use crate::baseline::cells::Inversion;
 use crate::baseline::estimator::Estimator;
@@ -16,14 +17,6 @@ use crate::timeline::{Pair, Timeline};
 use occ_physics::abel::Kernel;
 use occ_physics::numerics::{BATCH, Batch, Values, lane, side_by_side};
 use occ_physics::random::Random;
-
-/// The two series of bending.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Part {
-    /// The neutral part, or with one band the whole.
-    Main,
-    Plasma,
-}
 
 /// The linear model of the rays at some rows, which run upwards.
 pub struct Propagator {

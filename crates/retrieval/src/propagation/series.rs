@@ -1,7 +1,6 @@
 //! The linear model of one part's bending, from its rays back to their Doppler.
 
 use super::coarse;
-use super::propagator::Part;
 use crate::above::Above;
 use crate::air_above::AirAbove;
 use crate::columns::all_at;
@@ -9,6 +8,14 @@ use crate::measurement::Measurement;
 use crate::outcome::Result;
 use occ_physics::abel::Kernel;
 use occ_physics::numerics::Values;
+
+/// The two series of bending.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// The neutral part, or with one band the whole.
+    Main,
+    Plasma,
+}
 
 /// The rays of one part, from the lowest up.
 pub(super) struct Series {

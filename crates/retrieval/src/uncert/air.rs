@@ -9,7 +9,7 @@ use super::sources::SOURCES;
 use crate::columns::spread;
 use crate::outcome::Result;
 use occ_physics::errors::interpolate_adaptively;
-use occ_physics::estimation::{Dependence, Sensitivity};
+use occ_physics::estimation::Dependence;
 use occ_physics::numerics::interpolate;
 
 const QUANTITIES: [Quantity; 3] = [Quantity::Density, Quantity::Pressure, Quantity::Temperature];
@@ -70,14 +70,6 @@ fn seeds(radius_km: &[f64]) -> Vec<usize> {
     seeds
 }
 
-/// Those of [`QUANTITIES`].
-pub fn dependences(air: &LinearAir, level: usize) -> [Dependence; 3] {
-    let (density, pressure) =
-        (air.sensitivity.log_density(level), air.sensitivity.log_pressure(level));
-    let temperature = Sensitivity::log_temperature(&density, &pressure);
-    [density, pressure, temperature]
-}
-
 /// Those of [`QUANTITIES`], at each of the levels.
 fn values_at(air: &LinearAir, levels: &[usize]) -> impl Iterator<Item = Vec<Value>> {
     let directs = air.directs(levels.iter().map(|&level| air.own_weights(level)));
@@ -86,7 +78,7 @@ fn values_at(air: &LinearAir, levels: &[usize]) -> impl Iterator<Item = Vec<Valu
             let terms = vec![Term { quantity, level, weight: 1.0 }];
             air.value(terms, (dependence.own, direct.clone()), air.shared(level, &dependence))
         };
-        QUANTITIES.into_iter().zip(dependences(air, level)).map(value).collect()
+        QUANTITIES.into_iter().zip(air.dependences(level)).map(value).collect()
     })
 }
 
@@ -141,7 +133,7 @@ fn resolution_km(context: &Context, air: &LinearAir, seeds: &[usize]) -> Vec<f64
     }
     let radius = &context.levels.radius_km;
     let kernel_km = |&level: &usize| {
-        let [.., temperature] = dependences(air, level);
+        let [.., temperature] = air.dependences(level);
         let width_km =
             air.sensitivity.kernel_width_km(level, &air.sensitivity.miss(level, &temperature));
         (radius[level], width_km.unwrap_or(0.0))

@@ -1,6 +1,5 @@
 //! Retrieved values as linear functions of all that may be wrong.
 
-use super::air::dependences;
 use super::context::Context;
 use super::result::Quantity;
 use crate::outcome::Result;
@@ -168,6 +167,14 @@ impl<'a> LinearAir<'a> {
         rows.into_iter().map(by_cause).collect()
     }
 
+    /// Those of a level's density, pressure and temperature.
+    pub fn dependences(&self, level: usize) -> [Dependence; 3] {
+        let (density, pressure) =
+            (self.sensitivity.log_density(level), self.sensitivity.log_pressure(level));
+        let temperature = Sensitivity::log_temperature(&density, &pressure);
+        [density, pressure, temperature]
+    }
+
     /// The weights in a level's own measured density.
     pub fn own_weights(&self, level: usize) -> Weights {
         let mut weights = Weights::default();
@@ -194,7 +201,7 @@ impl<'a> LinearAir<'a> {
         let parts = |terms: &Vec<Term>| {
             let (mut own, mut sum) = (Weights::default(), None::<Shared>);
             for &Term { quantity, level, weight } in terms {
-                let [density, pressure, temperature] = dependences(self, level);
+                let [density, pressure, temperature] = self.dependences(level);
                 let dependence = match quantity {
                     Quantity::Density => density,
                     Quantity::Pressure => pressure,

@@ -1,6 +1,5 @@
 //! The filter, and its sweep back.
 
-use super::{Sample, SlowNoise};
 use crate::numerics::{Lanes, Values};
 
 /// The state: the line's level and slope, the signal and the two that drive it, two red
@@ -9,6 +8,29 @@ const SIZE: usize = 9;
 type State = Lanes<SIZE>;
 /// A symmetric matrix, by rows.
 type Square = [State; SIZE];
+
+/// One sample, in the order in which they are followed.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub value: f64,
+    /// The time from the sample before, and how far the signal has moved, in its own length.
+    pub step_s: f64,
+    pub moved: f64,
+    /// The standard deviations of the signal, and of noise that is white in frequency and in phase.
+    pub signal: f64,
+    pub white: f64,
+    pub phase: f64,
+}
+
+/// The noise that is slower than a sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SlowNoise {
+    /// Two red noises: the variance of each, and its memory in seconds.
+    pub red: [(f64, f64); 2],
+    /// The variance that the level gains in a second, and that the slope does.
+    pub walk: f64,
+    pub bending: f64,
+}
 
 /// The matrix T that moves the state on to a sample, and the vector that reads the sample off it.
 #[derive(Clone, Copy, Debug)]
