@@ -27,7 +27,7 @@ def run(setting: Setting, report: Report) -> None:
         return
     kernels = [word for name in KERNELS for word in ("--kernels", str(real / name))]
     first = setting.tool(STAGES[0], *kernels, *COVERED, real / ODF)
-    stages = [first, *(setting.tool(name) for name in STAGES[1:])]
+    stages = [first, *setting.stages(None)[1:]]
 
     def row(name: str, commands: list[Command], source: Path, sink: Path) -> list[str]:
         peak = max(peaks_mb(commands, source, sink))

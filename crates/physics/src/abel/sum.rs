@@ -1,6 +1,6 @@
 //! ∫ β ds / √(s − sᵢ) from each node upwards, with β linear between nodes.
 
-use crate::numerics::{Lanes, Values as _, vectorised};
+use crate::numerics::{Lanes, Values, vectorised, weighed};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -9,7 +9,8 @@ const LEAF: usize = 16;
 /// Chebyshev points that stand for a cluster. The error falls sixfold with each.
 const ORDER: usize = 8;
 
-type Values = Lanes<ORDER>;
+/// A value at each Chebyshev point.
+type AtPoints = Lanes<ORDER>;
 
 /// The weights of β at the lower and upper ends of a segment of length `step`.
 /// `low` and `high` are √(s − sᵢ) there. The form has no cancellation.
@@ -55,10 +56,10 @@ fn add_rows<const N: usize>(sums: &mut Lanes<N>, rows: &[[f32; N]], factors: Lan
 }
 
 struct Chebyshev {
-    points: Values,
+    points: AtPoints,
     /// `transform[k][j]`: the weight of the value at point j in the coefficient of Tₖ.
-    transform: [Values; ORDER],
-    transposed: [Values; ORDER],
+    transform: [AtPoints; ORDER],
+    transposed: [AtPoints; ORDER],
 }
 
 static CHEBYSHEV: LazyLock<Chebyshev> = LazyLock::new(|| {
@@ -82,14 +83,14 @@ struct Cluster {
     /// They come before it in the tree.
     children: Option<[usize; 2]>,
     /// Point sources at the Chebyshev points that act, from afar, as its segments do.
-    sources: Values,
+    sources: AtPoints,
     /// The integral over distant segments, at the Chebyshev points.
-    field: Values,
+    field: AtPoints,
 }
 
 impl Cluster {
     #[inline(always)]
-    fn points(&self, chebyshev: &Chebyshev) -> Values {
+    fn points(&self, chebyshev: &Chebyshev) -> AtPoints {
         chebyshev.points * self.radius + Lanes([self.centre; ORDER])
     }
 
@@ -126,19 +127,9 @@ impl Cluster {
         }
     }
 
-    /// The field's coefficients in Chebyshev's polynomials.
+    /// The sum of a Chebyshev series at places within the cluster, by Clenshaw's recurrence.
     #[inline(always)]
-    fn series(&self, chebyshev: &Chebyshev) -> Values {
-        let mut series = Values::ZERO;
-        for (&row, value) in chebyshev.transposed.iter().zip(self.field.0) {
-            series += row * value;
-        }
-        series
-    }
-
-    /// Their sum at places within the cluster, by Clenshaw's recurrence.
-    #[inline(always)]
-    fn field_at<const N: usize>(&self, series: &Values, at: Lanes<N>) -> Lanes<N> {
+    fn field_at<const N: usize>(&self, series: &AtPoints, at: Lanes<N>) -> Lanes<N> {
         let (twice, mut now, mut before) = (self.doubled(at), Lanes::ZERO, Lanes::ZERO);
         for &coefficient in series.0.iter().rev() {
             (before, now) = (now, Lanes([coefficient; N]) - before + twice * now);
@@ -182,8 +173,8 @@ impl<'a> Tree<'a> {
             centre,
             radius,
             children,
-            sources: Values::ZERO,
-            field: Values::ZERO,
+            sources: AtPoints::ZERO,
+            field: AtPoints::ZERO,
         });
         self.clusters.len() - 1
     }
@@ -289,7 +280,7 @@ impl<'a> Tree<'a> {
     #[inline(always)]
     fn spread_field(&mut self, chebyshev: &Chebyshev, index: usize) {
         let (lower, [cluster, ..]) = self.clusters.split_at_mut(index) else { return };
-        let series = cluster.series(chebyshev);
+        let series = weighed(&chebyshev.transposed, &cluster.field);
         let Some(children) = cluster.children else {
             let far = cluster.field_at(&series, cluster.ends(self.s)[0]);
             self.sums[cluster.first..].iter_mut().zip(far.0).for_each(|(sum, far)| *sum += far);

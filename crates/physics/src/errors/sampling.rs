@@ -36,30 +36,28 @@ pub fn interpolate_adaptively(
     };
     let mut open: Vec<_> = known.windows(2).map(|pair| (pair[0], pair[1])).collect();
     let mut budget = MOST_REFINEMENTS + open.len();
+    // Spans that are close enough to a line, or for which no evaluation is left.
+    let mut settled = Vec::new();
     while !open.is_empty() {
         open.retain(|(low, high)| high - low > 1);
-        let middles: Vec<usize> =
-            open.iter().take(budget).map(|(low, high)| (low + high) / 2).collect();
-        budget -= middles.len();
-        let mut found = middles.iter().copied().zip(evaluate(&middles));
-        for (low, high) in std::mem::take(&mut open) {
-            let mut settled = vec![(low, high)];
-            if let Some((middle, exact)) = found.next() {
-                let guess = blend(&values, (low, high), middle);
-                let mut groups = guess.chunks(group.max(1)).zip(exact.chunks(group.max(1)));
-                let is_close = groups.all(|(guess, exact)| {
-                    let (guess, exact): (f64, f64) = (guess.iter().sum(), exact.iter().sum());
-                    (guess - exact).abs() <= tolerance * exact.abs()
-                });
-                (values[middle], settled) = (exact, vec![(low, middle), (middle, high)]);
-                if !is_close {
-                    open.append(&mut settled);
-                }
-            }
-            for span in settled {
-                (span.0 + 1..span.1).for_each(|level| values[level] = blend(&values, span, level));
-            }
+        settled.extend(open.split_off(budget.min(open.len())));
+        budget -= open.len();
+        let middles: Vec<usize> = open.iter().map(|(low, high)| (low + high) / 2).collect();
+        let found = middles.iter().copied().zip(evaluate(&middles));
+        for ((low, high), (middle, exact)) in std::mem::take(&mut open).into_iter().zip(found) {
+            let guess = blend(&values, (low, high), middle);
+            let mut groups = guess.chunks(group.max(1)).zip(exact.chunks(group.max(1)));
+            let is_close = groups.all(|(guess, exact)| {
+                let (guess, exact): (f64, f64) = (guess.iter().sum(), exact.iter().sum());
+                (guess - exact).abs() <= tolerance * exact.abs()
+            });
+            values[middle] = exact;
+            let halves = if is_close { &mut settled } else { &mut open };
+            halves.extend([(low, middle), (middle, high)]);
         }
+    }
+    for span in settled {
+        (span.0 + 1..span.1).for_each(|level| values[level] = blend(&values, span, level));
     }
     values
 }

@@ -93,8 +93,8 @@ impl Sharpener {
         y: &[f64],
     ) -> Vec<f64> {
         // Nearly everywhere the taps are the samples next to one, and can be done in vectors.
-        // Where they are not, this leaves NaN.
-        let mut correction = vec![0.0; x.len()];
+        // At the ends, and where they are not, this leaves NaN.
+        let mut correction = vec![f64::NAN; x.len()];
         let inner = correction.get_mut(2..).unwrap_or_default();
         vectorised(
             #[inline(always)]
@@ -111,7 +111,7 @@ impl Sharpener {
             },
         );
         for (i, own) in correction.iter_mut().enumerate() {
-            if own.is_nan() || i < 2 || i + 2 >= x.len() || is_coarse(i) {
+            if own.is_nan() || is_coarse(i) {
                 *own = Tap::new(x, spreads, i, is_coarse(i)).of(y);
             }
         }

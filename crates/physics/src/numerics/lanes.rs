@@ -112,6 +112,16 @@ impl<const N: usize> SubAssign for Lanes<N> {
     }
 }
 
+/// Σ weightᵢ xᵢ: a scalar product, or a weighted sum of a matrix's rows.
+#[inline(always)]
+pub(crate) fn weighed<T: Values, const N: usize>(x: &[T; N], weights: &Lanes<N>) -> T {
+    let mut sum = T::ZERO;
+    for (&own, weight) in x.iter().zip(weights.0) {
+        sum += own * weight;
+    }
+    sum
+}
+
 /// Puts each series in a lane. Short series are continued with zeros, and spare lanes are zero.
 pub fn side_by_side<'a, T: Values>(series: impl Iterator<Item = &'a [f64]> + Clone) -> Vec<T> {
     let mut joined = vec![T::ZERO; series.clone().map(<[f64]>::len).max().unwrap_or(0)];

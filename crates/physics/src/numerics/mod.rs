@@ -15,6 +15,7 @@ pub use smoothing::Smoother;
 pub use spline::Spline;
 
 pub(crate) use curvature::TAP_DISTANCE;
+pub(crate) use lanes::weighed;
 
 use nalgebra::{DMatrix, DVector};
 
@@ -58,6 +59,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<LANES>(), b[..len].as_chunks());
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     if a.is_empty() {
+        // An empty sum is −0, which this makes 0.
         return 0.0 + rest;
     }
     rest + vectorised(

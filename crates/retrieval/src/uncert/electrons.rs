@@ -138,10 +138,7 @@ impl Electrons<'_> {
 
     /// The values of weighted sums of the electron densities.
     fn values(&self, sums: impl Iterator<Item = (Vec<Term>, Weights)>) -> Vec<Value> {
-        let (terms, weights): (Vec<_>, Vec<_>) = sums.unzip();
-        let scale = self.context.electrons_per_refractivity();
-        let both = terms.into_iter().zip(self.propagator.respond_all(weights));
-        both.map(|(terms, response)| Value::of_refractivity(terms, scale, response)).collect()
+        Value::of_electrons(self.context, self.propagator, sums)
     }
 
     /// A weighted sum of the mean electron densities of layers.

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::result::Quantity;
 use crate::outcome::Result;
-use crate::propagation::propagator::{Part, batches};
+use crate::propagation::propagator::{Part, Propagator, batches};
 use crate::propagation::response::{ByCause, Response, Weights, covariances_between};
 use crate::thermo::estimate::{covariances, layer_responses};
 use nalgebra::{DMatrix, DVector};
@@ -67,6 +67,23 @@ impl Value {
     pub fn of_refractivity(terms: Vec<Term>, factor: f64, response: Response) -> Self {
         let direct = Direct { response, with_shared: ByCause::from_fn(|_| DVector::zeros(0)) };
         Self { terms, direct: Some((factor, Rc::new(direct))), air: None }
+    }
+
+    /// Weighted sums of the electron densities, each given by its terms and its weights.
+    pub fn of_electrons(
+        context: &Context,
+        propagator: &Propagator,
+        sums: impl Iterator<Item = (Vec<Term>, Weights)>,
+    ) -> Vec<Self> {
+        let (scale, mut lists) = (context.electrons_per_refractivity(), Vec::new());
+        // Weights are long, so they are used as they come and not kept.
+        let weights = sums.map(|(terms, weights)| {
+            lists.push(terms);
+            weights
+        });
+        let responses: Vec<Response> = propagator.respond_all(weights).collect();
+        let both = lists.into_iter().zip(responses);
+        both.map(|(terms, response)| Self::of_refractivity(terms, scale, response)).collect()
     }
 
     /// One level's value, for the sources that do not come through the measurement.

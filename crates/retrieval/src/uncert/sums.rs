@@ -102,18 +102,20 @@ impl Sums<'_> {
     }
 
     fn of_electrons(&self, lists: Vec<Vec<Term>>) -> Option<Vec<Value>> {
-        let (part, scale) =
-            (self.context.electron_part(), self.context.electrons_per_refractivity());
+        let part = self.context.electron_part();
         self.propagator.has(part).then_some(())?;
-        let weights = |terms: &Vec<Term>| {
+        let with_weights = |terms: Vec<Term>| {
             let mut weights = Weights::default();
-            terms
-                .iter()
-                .for_each(|own| weights.add(own.weight, &self.propagator.level(part, own.level)));
-            weights
+            for own in &terms {
+                weights.add(own.weight, &self.propagator.level(part, own.level));
+            }
+            (terms, weights)
         };
-        let both = lists.iter().zip(self.propagator.respond_all(lists.iter().map(weights)));
-        Some(both.map(|(terms, own)| Value::of_refractivity(terms.clone(), scale, own)).collect())
+        Some(Value::of_electrons(
+            self.context,
+            self.propagator,
+            lists.into_iter().map(with_weights),
+        ))
     }
 }
 

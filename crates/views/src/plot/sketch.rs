@@ -325,7 +325,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// Other values of each pass that has them.
-    pub fn beside_of<V: AsRef<[f64]>>(
+    fn beside_of<V: AsRef<[f64]>>(
         mut self,
         values: impl Fn(&'a PassView) -> Option<V>,
         style: Style,
@@ -344,7 +344,17 @@ impl<'a> Sketch<'a> {
 
     /// Like [`Self::beside`], but only while the panel has room.
     pub fn detail(self, field: &str, style: Style, key: &str) -> Self {
-        if self.detailed().len() <= FEW { self.beside(field, style, key) } else { self }
+        self.detail_of(|pass| pass.get(field), style, key)
+    }
+
+    /// Like [`Self::detail`], with other values in the place of a field's.
+    pub fn detail_of<V: AsRef<[f64]>>(
+        self,
+        values: impl Fn(&'a PassView) -> Option<V>,
+        style: Style,
+        key: &str,
+    ) -> Self {
+        if self.detailed().len() <= FEW { self.beside_of(values, style, key) } else { self }
     }
 
     /// What a simulation put in, over the stretch in which it was retrieved.

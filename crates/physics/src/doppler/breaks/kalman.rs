@@ -1,6 +1,6 @@
 //! The filter, and its sweep back.
 
-use crate::numerics::{Lanes, Values};
+use crate::numerics::{Lanes, Values, weighed};
 
 /// The state: the line's level and slope, the signal and the two that drive it, two red
 /// noises, and the phase at the start and the end of a count.
@@ -83,16 +83,6 @@ impl Move {
     fn loading(&self) -> State {
         Lanes([1.0, 0.0, self.signal, 0.0, 0.0, 1.0, 1.0, -self.phase, self.phase])
     }
-}
-
-/// Σ weightᵢ xᵢ: a scalar product, or that of a symmetric matrix with a vector.
-#[inline(always)]
-fn weighed<T: Values>(x: &[T; SIZE], weights: &State) -> T {
-    let mut sum = T::ZERO;
-    for (&own, weight) in x.iter().zip(weights.0) {
-        sum += own * weight;
-    }
-    sum
 }
 
 /// The covariance that the state settles to, but for the line's.

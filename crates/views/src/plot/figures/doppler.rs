@@ -2,7 +2,7 @@
 
 use crate::along::{STRAIGHT, TIME};
 use crate::pass::{PassView, coordinate};
-use crate::plot::sketch::{FEW, Result, Sketch};
+use crate::plot::sketch::{Result, Sketch};
 use crate::plot::{Subject, axes};
 use occ_figures::{Axis, Colour, Panel, Scale, Style};
 use occ_record::sample;
@@ -35,14 +35,12 @@ pub fn signal(subject: &Subject) -> Result<Panel> {
 pub fn against_time(subject: &Subject) -> Result<Panel> {
     let sketch =
         Sketch::new(subject, "Doppler residual", sample::RESIDUAL_HZ, residual_axis(), TIME)?;
-    let mut sketch = sketch.lines_of(|pass| in_scale(pass, sample::RESIDUAL_HZ));
-    if sketch.detailed().len() <= FEW {
-        let second = |pass: &PassView| {
-            let field = sample::SECOND_RESIDUAL_HZ;
-            pass.has(field).then(|| in_scale(pass, field))
-        };
-        sketch = sketch.beside_of(second, Style::Dotted, "second band");
-    }
+    let second = |pass: &PassView| {
+        let field = sample::SECOND_RESIDUAL_HZ;
+        pass.has(field).then(|| in_scale(pass, field))
+    };
+    let sketch = sketch.lines_of(|pass| in_scale(pass, sample::RESIDUAL_HZ));
+    let sketch = sketch.detail_of(second, Style::Dotted, "second band");
     Ok(with_spikes(sketch.truth(sample::TRUE_RESIDUAL_HZ)))
 }
 
